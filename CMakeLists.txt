@@ -47,14 +47,15 @@ endif()
 set(CMAKE_UNITY_BUILD ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 # A folder may include only those before it, which .ci/layers.py checks.
-set(stages core linalg formats cones presolve structure program certificate points admm rays bound
-           proof search tree)
+set(stages core linalg formats cones presolve structure program certificate solvers/nlp
+           solvers/admm solvers/lp heuristics rays bound proof search tree)
 foreach(stage IN LISTS stages)
   file(GLOB sources CONFIGURE_DEPENDS cpp/${stage}/*.cpp)
   if(sources)
-    add_library(${stage} OBJECT ${sources})
-    target_include_directories(${stage} PUBLIC cpp)
-    list(APPEND libraries ${stage})
+    get_filename_component(name ${stage} NAME)
+    add_library(${name} OBJECT ${sources})
+    target_include_directories(${name} PUBLIC cpp)
+    list(APPEND libraries ${name})
   endif()
 endforeach()
 

@@ -3,7 +3,7 @@
 
 #include "bindings/common.hpp"
 #include "core/errors.hpp"
-#include "points/search.hpp"
+#include "heuristics/search.hpp"
 
 namespace conepop::bindings {
 namespace {

@@ -20,8 +20,8 @@ template <class Work>
 auto unlimited(py::handle backends, Work&& work) {
   const Host host = host_of(backends);
   return without_gil([&] {
-    Watch watch(kInfinity);
-    return work(Resources{host, watch});
+    Deadline deadline(kInfinity);
+    return work(Resources{host, deadline});
   });
 }
 

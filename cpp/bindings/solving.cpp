@@ -2,7 +2,7 @@
 #include "bindings/backends.hpp"
 #include "bindings/names.hpp"
 #include "bindings/outcome.hpp"
-#include "proof/notary.hpp"
+#include "proof/logger.hpp"
 #include "search/minimizers.hpp"
 
 namespace conepop::bindings {
@@ -54,20 +54,20 @@ SignedOutcome run_solve(const Model& model, const std::optional<HeldApproach>& a
     options.warm_start = std::make_shared<WarmStart>(warm_start_from_bytes(*warm_start));
   attach(listener, sign, options);
   const Host host = host_of(backends);
-  Watch watch(settings.seconds, [listener] {
+  Deadline deadline(settings.seconds, [listener] {
     const InPython scope;
     return listener.attr("interrupted")().cast<bool>();
   });
   const InCore scope;
-  std::optional<proof::Notary> notary;
-  if (with_proof) notary.emplace(model).open(proof::kFirstCase);
-  const Resources resources{host, watch, settings.threads, notary ? &*notary : nullptr};
+  std::optional<proof::ProofLogger> logger;
+  if (with_proof) logger.emplace(model).open(proof::kFirstCase);
+  const Resources resources{host, deadline, settings.threads, logger ? &*logger : nullptr};
   SignedOutcome outcome{solve(model, approach_of(approach), like, options, resources), sign};
   const Conclusion& end = outcome.conclusion;
-  if (notary && end.certified && proof::confirms(notary->prove(end.bound), end.bound)) {
-    outcome.proof = notary->close();
+  if (logger && end.certified && proof::confirms(logger->prove(end.bound), end.bound)) {
+    outcome.proof = logger->close();
   }
-  if (notary) outcome.proof_seconds = notary->take_seconds();
+  if (logger) outcome.proof_seconds = logger->take_seconds();
   return outcome;
 }
 
@@ -173,9 +173,10 @@ void bind_solving(py::module_ module) {
   module.def("find_minimizers",
              [](const Model& model, const Array<double>& x, double seconds, py::handle backends) {
                const Host host = host_of(backends);
-               Watch watch(seconds);
-               return without_gil(
-                   [&, point = copy(x)] { return find_minimizers(model, point, {host, watch}); });
+               Deadline deadline(seconds);
+               return without_gil([&, point = copy(x)] {
+                 return find_minimizers(model, point, {host, deadline});
+               });
              });
 }
 

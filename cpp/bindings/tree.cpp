@@ -21,7 +21,7 @@ void run_search(Search& search, py::handle backends, py::handle watcher, double 
                 int threads, std::optional<std::int64_t> nodes, std::optional<std::int64_t> open,
                 double least_seconds) {
   const Host host = host_of(backends);
-  Watch watch(seconds, [watcher] {
+  Deadline deadline(seconds, [watcher] {
     const InPython scope;
     return watcher.attr("interrupted")().cast<bool>();
   });
@@ -31,7 +31,7 @@ void run_search(Search& search, py::handle backends, py::handle watcher, double 
   };
   const InCore scope;
   search.run({nodes.value_or(kNoNodeLimit), open.value_or(kNoNodeLimit), least_seconds}, reporter,
-             {host, watch, threads});
+             {host, deadline, threads});
 }
 
 void bind_sharing(py::class_<Search>& search) {

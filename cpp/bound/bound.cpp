@@ -32,7 +32,7 @@ class Attempts {
           solve_and_judge(*best_.relaxation, nullptr, request(solver, patience), resources_));
     } catch (const Abandoned&) {
       if (!any_) throw;
-      best_.status = status_of(resources_.watch.stop());
+      best_.status = status_of(resources_.deadline.stop());
       return false;
     }
   }
@@ -93,7 +93,7 @@ class Attempts {
 
     const bool better = !std::exchange(any_, true) || std::max(proven, unproven) > highest();
     const Status before = std::exchange(best_.status, judgement.status);
-    const bool again = best_.fell_short() && !resources_.watch.stopped();
+    const bool again = best_.fell_short() && !resources_.deadline.stopped();
     if (better || best_.status == Status::kSolved || best_.status == Status::kInfeasible) {
       best_.solution = std::move(solution);
     } else if (best_.fell_short() || best_.status == Status::kUnbounded) {
@@ -111,7 +111,7 @@ class Attempts {
           {row.seconds, before + row.iteration, row.bound * scale_, row.estimate * scale_});
     }
     if (!solution.history.empty()) return;
-    best_.history.push_back({resources_.watch.elapsed(),
+    best_.history.push_back({resources_.deadline.elapsed(),
                              before + static_cast<double>(solution.iterations), proven,
                              solution.value * scale_});
   }
@@ -138,7 +138,7 @@ Bound bound(SharedRelaxation relaxation, const BoundOptions& options, const Reso
   const Costs& costs = relaxation->as_solved().costs();
   Attempts attempts(std::move(relaxation), options, resources);
   const bool automatic = options.choice.wanted == Solver::kAuto;
-  const double clarabel = can_start(Solver::kClarabel, costs, resources.watch)
+  const double clarabel = can_start(Solver::kClarabel, costs, resources.deadline)
                               ? costs.affordable_clarabel_seconds()
                               : kInfinity;
   const Solver first =

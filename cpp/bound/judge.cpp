@@ -36,7 +36,7 @@ class Judge {
 
   Judgement run() const {
     Judgement first = attempt(request_);
-    if (!request_.persist || resources_.watch.stopped()) return first;
+    if (!request_.persist || resources_.deadline.stopped()) return first;
     try {
       if (first.status == Status::kInaccurate && request_.solver != Solver::kAdmm) refine(first);
       if (first.unproven > -kInfinity) {
@@ -45,7 +45,7 @@ class Judge {
         prove_with_margin(first, std::min(kLooser * request_.tolerance, kLoosest));
       }
     } catch (const Abandoned&) {
-      first.status = status_of(resources_.watch.stop());
+      first.status = status_of(resources_.deadline.stop());
     }
     return first;
   }
@@ -63,7 +63,7 @@ class Judge {
   Judgement attempt(const SolverRequest& request) const {
     Judgement judgement;
     judgement.solution = run_solver(view_, view_.objective, request, resources_);
-    const DeadlineScope deadline(resources_.watch, overtime_to_prove(resources_.watch));
+    const DeadlineScope scope(resources_.deadline, overtime_to_prove(resources_.deadline));
     judgement.status = assess(judgement.solution, judgement.proven, judgement.unproven);
     return judgement;
   }
@@ -159,7 +159,7 @@ class Judge {
     first.iterations += second.iterations;
     if (!second.dual) return false;
 
-    const DeadlineScope deadline(resources_.watch, overtime_to_prove(resources_.watch));
+    const DeadlineScope scope(resources_.deadline, overtime_to_prove(resources_.deadline));
     const Dual definite = certifier().with_margin(std::move(*second.dual), margin);
     const double proven = noted(certifier().lower_bound(view_.objective, definite), definite);
     judgement.proven = std::max(judgement.proven, proven);

@@ -28,14 +28,14 @@ std::optional<std::vector<Interval>> solve_for(const std::vector<End>& ends,
   const PreparedProgram prepared(std::make_shared<const MomentProgram>(
       assemble(std::make_shared<const Structure>(linear_structure(form)), nullptr)));
   const ConicForm& conic = *prepared.conic_form();
-  const double reserve = (1 - kLinearShare) * std::min(resources.watch.remaining(), kLargest);
+  const double reserve = (1 - kLinearShare) * std::min(resources.deadline.remaining(), kLargest);
   std::vector<LinearEnd> found;
   std::vector<std::pair<End, Dual>> duals;
   ConicTask task;
   task.program = prepared.conic_program();
   for (const End& end : ends) {
-    task.seconds = resources.watch.remaining() - reserve;
-    if (conic.num_columns() == 0 || resources.watch.stopped() || task.seconds <= 0) break;
+    task.seconds = resources.deadline.remaining() - reserve;
+    if (conic.num_columns() == 0 || resources.deadline.stopped() || task.seconds <= 0) break;
     const Form objective = conic.express(prepared.program()->linearize(end.objective()));
     task.cost = conic.cost(objective, 1, false);
     const ConicAnswer answer = resources.host.linear(task);

@@ -4,8 +4,8 @@
 #include <memory>
 #include <variant>
 
-#include "admm/warm_start.hpp"
 #include "bound/odd_cuts.hpp"
+#include "solvers/admm/warm_start.hpp"
 #include "structure/structure.hpp"
 
 namespace conepop {

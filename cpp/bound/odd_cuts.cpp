@@ -1,6 +1,6 @@
 #include "bound/odd_cuts.hpp"
 
-#include "core/watch.hpp"
+#include "core/deadline.hpp"
 
 namespace conepop {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <array>
 
-#include "admm/solver.hpp"
 #include "bound/overtime.hpp"
 #include "core/errors.hpp"
+#include "solvers/admm/solver.hpp"
 
 namespace conepop {
 namespace {
@@ -32,7 +32,7 @@ constexpr std::array<AdmmEnding, 7> kAdmmEndings{{
     {"failed", Status::kFailed},
 }};
 
-AdmmOptions admm_options(const Costs& costs, const SolverRequest& request, Watch& watch) {
+AdmmOptions admm_options(const Costs& costs, const SolverRequest& request, Deadline& deadline) {
   const double patience =
       request.patience > 0 ? request.patience : kLeastPatience * std::max(1.0, costs.admm_seconds);
   const double iterations =
@@ -45,12 +45,12 @@ AdmmOptions admm_options(const Costs& costs, const SolverRequest& request, Watch
   options.polish = request.polish && costs.admm_seconds < kPolishSeconds;
   options.max_iterations =
       request.max_iterations > 0 ? request.max_iterations : static_cast<long>(iterations);
-  options.seconds = watch.remaining();
+  options.seconds = deadline.remaining();
   options.warm_start = request.warm_start;
   options.prove_progress = request.observer != nullptr;
-  options.observer = [&request, &watch](const AdmmProgress& progress) {
+  options.observer = [&request, &deadline](const AdmmProgress& progress) {
     if (request.observer) request.observer(progress.iteration, progress.bound, progress.estimate);
-    return watch.stop() == Stop::kInterrupted;
+    return deadline.stop() == Stop::kInterrupted;
   };
   return options;
 }
@@ -60,9 +60,9 @@ Solution run_admm(const SolverView& view, const Form& objective, const SolverReq
   const Costs& costs = view.relaxation.as_solved().costs();
   const bool in_blas = resources.threads > 1 && costs.largest_order >= kThreadedBlasOrder &&
                        costs.largest_share > kThreadedBlasShare;
-  AdmmOptions options = admm_options(costs, request, resources.watch);
+  AdmmOptions options = admm_options(costs, request, resources.deadline);
   options.threads = in_blas ? 1 : resources.threads;
-  const double started = resources.watch.elapsed();
+  const double started = resources.deadline.elapsed();
   if (in_blas) resources.host.set_blas_threads(resources.threads);
   AdmmResult result =
       solve_by_admm(view.relaxation.form(), *view.program, objective, view.certifier, options);
@@ -85,20 +85,20 @@ Solution run_admm(const SolverView& view, const Form& objective, const SolverReq
   return solution;
 }
 
-// Ends a back end's run when the watch has stopped, or when another iteration would not fit.
+// Ends a back end's run when the deadline has stopped, or when another iteration would not fit.
 class IterationGuard {
  public:
-  explicit IterationGuard(Watch& watch) : watch_(watch) {}
+  explicit IterationGuard(Deadline& deadline) : deadline_(deadline) {}
 
   bool should_stop() {
-    const double now = watch_.elapsed();
+    const double now = deadline_.elapsed();
     const double step = last_ < 0 ? 0 : now - last_;
     last_ = now;
-    return watch_.stopped() || step > watch_.remaining() + overtime_to_build(watch_) / 2;
+    return deadline_.stopped() || step > deadline_.remaining() + overtime_to_build(deadline_) / 2;
   }
 
  private:
-  Watch& watch_;
+  Deadline& deadline_;
   double last_ = -1;
 };
 
@@ -108,7 +108,7 @@ Solution run_backend(const SolverView& view, const Form& objective, const Solver
   const ConicForm& conic = *prepared.conic_form();
   const bool scs = request.solver == Solver::kScs;
   const double constant = constant_of(objective);
-  IterationGuard guard(resources.watch);
+  IterationGuard guard(resources.deadline);
   ConicTask task;
   task.program = prepared.conic_program();
   task.cost = conic.cost(objective, 1, false);
@@ -120,7 +120,7 @@ Solution run_backend(const SolverView& view, const Form& objective, const Solver
   const bool gives_up = scs && request.max_iterations == 0 && request.give_up_after < kInfinity;
   task.max_iterations = gives_up ? std::lround(request.give_up_after) : request.max_iterations;
   task.seconds =
-      std::max(0.0, resources.watch.remaining() - prepared.costs().unstoppable(request.solver));
+      std::max(0.0, resources.deadline.remaining() - prepared.costs().unstoppable(request.solver));
   task.threads = resources.threads;
   task.observe = [&](long iteration, double value) {
     if (request.observer) request.observer(iteration, -kInfinity, value + constant);
@@ -128,10 +128,10 @@ Solution run_backend(const SolverView& view, const Form& objective, const Solver
   };
   ConicAnswer answer = (scs ? resources.host.scs : resources.host.clarabel)(task);
 
-  if (answer.status == Status::kInterrupted) resources.watch.interrupt();
+  if (answer.status == Status::kInterrupted) resources.deadline.interrupt();
   Solution solution;
   solution.status =
-      answer.status == Status::kTimeLimit ? status_of(resources.watch.stop()) : answer.status;
+      answer.status == Status::kTimeLimit ? status_of(resources.deadline.stop()) : answer.status;
   solution.report = std::move(answer.report);
   solution.iterations = answer.iterations;
   solution.doubtful = answer.doubtful;
@@ -160,14 +160,14 @@ SolverView view_for(Solver solver, const Relaxation& relaxation, const Form& obj
   return {relaxation, conic.program(), prepared.conic_certifier(), conic.express(objective)};
 }
 
-bool can_start(Solver solver, const Costs& costs, const Watch& watch) {
-  return costs.unstoppable(solver) <= watch.remaining() + overtime_to_build(watch);
+bool can_start(Solver solver, const Costs& costs, const Deadline& deadline) {
+  return costs.unstoppable(solver) <= deadline.remaining() + overtime_to_build(deadline);
 }
 
 Solution run_solver(const SolverView& view, const Form& objective, const SolverRequest& request,
                     const Resources& resources) {
   Solution solution;
-  if (!can_start(request.solver, view.relaxation.as_solved().costs(), resources.watch)) {
+  if (!can_start(request.solver, view.relaxation.as_solved().costs(), resources.deadline)) {
     solution.status = Status::kTimeLimit;
     solution.report = "not started, as its first step would not end within the time limit";
   } else if (request.solver == Solver::kAdmm) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bound/relaxation.hpp"
-#include "core/watch.hpp"
+#include "core/deadline.hpp"
 
 namespace conepop {
 
@@ -19,7 +19,7 @@ class Witness;
 // What all the work of one solve shares.
 struct Resources {
   const Host& host;
-  Watch& watch;
+  Deadline& deadline;
   int threads = 1;
   Witness* witness = nullptr;  // if a proof file is wanted; it serves one thread
 };
@@ -71,7 +71,7 @@ struct SolverView {
 SolverView view_for(Solver solver, const Relaxation& relaxation, const Form& objective);
 
 // Whether the solver's first stretch without a stop ends about within the time limit.
-bool can_start(Solver solver, const Costs& costs, const Watch& watch);
+bool can_start(Solver solver, const Costs& costs, const Deadline& deadline);
 
 // `objective` is in the terms of the view.
 Solution run_solver(const SolverView& view, const Form& objective, const SolverRequest& request,

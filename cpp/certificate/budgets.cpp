@@ -1,6 +1,6 @@
 #include "certificate/budgets.hpp"
 
-#include "core/watch.hpp"
+#include "core/deadline.hpp"
 
 namespace conepop {
 

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "core/watch.hpp"
+#include "core/deadline.hpp"
 
 namespace conepop {
 namespace {

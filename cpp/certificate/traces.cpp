@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "core/watch.hpp"
+#include "core/deadline.hpp"
 
 namespace conepop {
 namespace {

@@ -5,7 +5,7 @@
 #include <functional>
 #include <vector>
 
-#include "core/watch.hpp"
+#include "core/deadline.hpp"
 
 namespace conepop {
 

@@ -1,6 +1,6 @@
 #include "presolve/coordinates.hpp"
 
-#include "core/watch.hpp"
+#include "core/deadline.hpp"
 #include "presolve/recognize.hpp"
 
 namespace conepop {

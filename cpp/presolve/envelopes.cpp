@@ -1,6 +1,6 @@
 // Lines and parabolas on either side of a power, and the cone of a root of a convex quadratic.
 #include "cones/semidefinite.hpp"
-#include "core/watch.hpp"
+#include "core/deadline.hpp"
 #include "presolve/images.hpp"
 #include "presolve/lifting.hpp"
 #include "presolve/propagate.hpp"

@@ -1,7 +1,7 @@
 #include "presolve/matrices.hpp"
 
 #include "cones/semidefinite.hpp"
-#include "core/watch.hpp"
+#include "core/deadline.hpp"
 #include "presolve/propagate.hpp"
 
 namespace conepop {

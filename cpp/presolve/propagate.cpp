@@ -1,6 +1,6 @@
 #include "presolve/propagate.hpp"
 
-#include "core/watch.hpp"
+#include "core/deadline.hpp"
 #include "presolve/images.hpp"
 
 namespace conepop {

@@ -2,8 +2,8 @@
 
 #include <optional>
 
+#include "core/deadline.hpp"
 #include "core/forms.hpp"
-#include "core/watch.hpp"
 #include "presolve/propagate.hpp"
 
 namespace conepop {

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "core/watch.hpp"
+#include "core/deadline.hpp"
 #include "presolve/coordinates.hpp"
 #include "presolve/lifting.hpp"
 #include "presolve/matrices.hpp"

@@ -7,8 +7,8 @@
 #include <numeric>
 
 #include "core/buffer.hpp"
+#include "core/deadline.hpp"
 #include "core/monomials.hpp"
-#include "core/watch.hpp"
 
 namespace conepop {
 

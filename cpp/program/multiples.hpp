@@ -1,7 +1,7 @@
 // Multiples of conditions by monomials: finding those that fit, and remembering them.
 #pragma once
 
-#include "core/watch.hpp"
+#include "core/deadline.hpp"
 #include "structure/structure.hpp"
 
 namespace conepop {

@@ -5,8 +5,8 @@
 
 #include <memory>
 
+#include "core/deadline.hpp"
 #include "core/forms.hpp"
-#include "core/watch.hpp"
 #include "program/moment_index.hpp"
 #include "program/row_origins.hpp"
 #include "structure/structure.hpp"

@@ -1,6 +1,6 @@
 #include "program/views.hpp"
 
-#include "core/watch.hpp"
+#include "core/deadline.hpp"
 
 namespace conepop {
 namespace {

@@ -50,12 +50,12 @@ bool Course::wants_more() const {
 }
 
 double Course::budget() const {
-  const Watch& watch = inquiry_.resources().watch;
+  const Deadline& deadline = inquiry_.resources().deadline;
   if (ledger_.closes_gap(ledger_.estimate().value)) return kProofSeconds - spent_;
   const double given = inquiry_.options().budget;
-  if (given < kInfinity) return std::min(given - spent_, watch.remaining() / 2);
-  if (watch.limit() == kInfinity) return kBudgetSeconds - spent_;
-  return std::min(watch.remaining(), std::max(kBudgetSeconds, watch.limit()) - spent_);
+  if (given < kInfinity) return std::min(given - spent_, deadline.remaining() / 2);
+  if (deadline.limit() == kInfinity) return kBudgetSeconds - spent_;
+  return std::min(deadline.remaining(), std::max(kBudgetSeconds, deadline.limit()) - spent_);
 }
 
 bool Course::lower_cutoff(Region& region, bool dear) const {

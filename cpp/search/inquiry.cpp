@@ -1,7 +1,7 @@
 #include "search/inquiry.hpp"
 
 #include "bound/overtime.hpp"
-#include "points/starts.hpp"
+#include "heuristics/starts.hpp"
 
 namespace conepop {
 namespace {
@@ -17,7 +17,7 @@ Inquiry::Inquiry(const Model& model, const SolveOptions& options, const Resource
       options_(options),
       resources_(resources),
       ledger_(options.choice.tolerance, options.recover),
-      clock_(resources.watch),
+      clock_(resources.deadline),
       points_(model) {}
 
 double Inquiry::solve(SharedRelaxation relaxation, std::optional<double> budget, double gap_share,
@@ -31,16 +31,16 @@ double Inquiry::solve(SharedRelaxation relaxation, std::optional<double> budget,
   wanted.gap_share = gap_share;
   if (options_.callback) {
     wanted.observer = [this](long iteration, double proven, double estimate) {
-      Progress progress{resources_.watch.elapsed(), ledger_.iterations() + iteration,
+      Progress progress{resources_.deadline.elapsed(), ledger_.iterations() + iteration,
                         std::max(ledger_.proven().value, proven), estimate, std::nullopt};
       if (ledger_.point() && options_.recover) progress.objective = ledger_.best_value();
-      if (options_.callback(progress)) resources_.watch.interrupt();
+      if (options_.callback(progress)) resources_.deadline.interrupt();
     };
   }
   const auto& solvable = relaxation->as_solved();
   clock_.lap(Stage::kAssemble);
   // A solve that runs into the time limit leaves none for a search after it.
-  const double left = resources_.watch.remaining();
+  const double left = resources_.deadline.remaining();
   if (left < kInfinity && !ledger_.point() && wanted.choice.seconds(solvable.costs()) > left / 2) {
     search(&relaxation->form(), Depth::kBrief,
            std::clamp(kEarlySearchShare * left, 0.0, kEarlySearchSeconds));
@@ -60,8 +60,8 @@ PointRequest Inquiry::request_for(const StandardForm* form, Depth depth, double 
   request.target = target;
   if (form && !form->infeasible) request.box = form->restore_box(ranges_of(form->domains));
   request.should_stop = [this] {
-    Watch& watch = resources_.watch;
-    return watch.overdue(overtime_to_search(watch, points_.best().has_value()));
+    Deadline& deadline = resources_.deadline;
+    return deadline.overdue(overtime_to_search(deadline, points_.best().has_value()));
   };
   const Bound* latest = guide ? guide : ledger_.latest();
   if (!latest || !latest->has_moments()) return request;
@@ -77,7 +77,7 @@ PointRequest Inquiry::request_for(const StandardForm* form, Depth depth, double 
 bool Inquiry::improve(const PointRequest& request) {
   bool finished = false;
   try {
-    const DeadlineScope deadline(resources_.watch, overtime_to_search(resources_.watch, false));
+    const DeadlineScope scope(resources_.deadline, overtime_to_search(resources_.deadline, false));
     finished = points_.improve(request);
   } catch (const Abandoned&) {
     finished = false;
@@ -104,7 +104,7 @@ void Inquiry::challenge() {
   if (improve(request_for(nullptr, Depth::kFar, -kInfinity))) {
     ledger_.record_failed_refutation();
   } else {
-    ledger_.record_stop(resources_.watch.stop());
+    ledger_.record_stop(resources_.deadline.stop());
   }
   look_for_ray();
 }
@@ -118,8 +118,10 @@ void Inquiry::look_for_ray() {
   if (const auto& point = ledger_.point()) hints.push_back(point->x);
   std::vector<double> mean = request_for(nullptr, Depth::kBrief, -kInfinity).first;
   if (!mean.empty()) hints.push_back(std::move(mean));
-  Watch& watch = resources_.watch;
-  const auto should_stop = [&watch] { return watch.overdue(overtime_to_search(watch, true)); };
+  Deadline& deadline = resources_.deadline;
+  const auto should_stop = [&deadline] {
+    return deadline.overdue(overtime_to_search(deadline, true));
+  };
   if (auto ray = find_ray(model_, hints, should_stop)) ledger_.record(std::move(*ray));
   clock_.lap(Stage::kRecover);
 }

@@ -13,7 +13,7 @@ class Inquiry {
   const Model& model() const { return model_; }
   const SolveOptions& options() const { return options_; }
   const Resources& resources() const { return resources_; }
-  bool stopped() const { return resources_.watch.stopped(); }
+  bool stopped() const { return resources_.deadline.stopped(); }
   Ledger& ledger() { return ledger_; }
   StageClock& clock() { return clock_; }
 

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "bound/bound.hpp"
-#include "points/search.hpp"
+#include "heuristics/search.hpp"
 #include "rays/ray.hpp"
 
 namespace conepop {

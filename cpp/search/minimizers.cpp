@@ -4,9 +4,9 @@
 
 #include "core/algebraic.hpp"
 #include "core/errors.hpp"
-#include "points/atoms.hpp"
-#include "points/judgement.hpp"
-#include "points/starts.hpp"
+#include "heuristics/atoms.hpp"
+#include "heuristics/judgement.hpp"
+#include "heuristics/starts.hpp"
 #include "structure/bases.hpp"
 
 namespace conepop {
@@ -68,7 +68,7 @@ class MinimizerSearch {
     const Identities identities(*form);
     BoundOptions options;
     options.choice = {Solver::kClarabel, 1e-7};
-    double seconds = std::min(kSecondsForFlatness, resources_.watch.remaining());
+    double seconds = std::min(kSecondsForFlatness, resources_.deadline.remaining());
     for (int order = std::max(1, (form->degree() + 1) / 2); order <= kHighestFlatOrder; ++order) {
       if (count_monomials(variables, {0, order}, identities) > kLargestFlatBlock) break;
       const Node node{region, LasserreOptions{order, false, false, true}, {}};
@@ -112,7 +112,7 @@ class MinimizerSearch {
     const double limit = search_.work() + kWorkForRestarts;
     std::size_t mirrored = 0;
     for (int fruitless = 0; search_.work() < limit && found_.size() < kMostMinimizers &&
-                            !resources_.watch.stopped();) {
+                            !resources_.deadline.stopped();) {
       Point start;
       if (mirrored < found_.size()) {
         start = mirror_image(found_[mirrored++].x);
@@ -156,7 +156,7 @@ class MinimizerSearch {
     request.box = box_;
     request.target = level_;
     request.depth = Depth::kBrief;
-    request.should_stop = [this] { return resources_.watch.stopped(); };
+    request.should_stop = [this] { return resources_.deadline.stopped(); };
     search_.forget();
     search_.improve(request);
     const std::optional<FeasiblePoint>& point = search_.best();
@@ -177,15 +177,15 @@ class MinimizerSearch {
     }
     if (distance <= kSamePoint || distance > kSameValley) return distance <= kSamePoint;
     if (!complete_point(model_.definitions, middle)) return false;
-    const auto [grade, value] = points::judge(model_, middle, random_);
+    const auto [grade, value] = primal::judge(model_, middle, random_);
     const double higher = std::max(a.value, b.value);
-    return grade != points::Grade::kInfeasible && value <= higher + 1e-14 * (1 + std::abs(higher));
+    return grade != primal::Grade::kInfeasible && value <= higher + 1e-14 * (1 + std::abs(higher));
   }
 
   const Model& model_;
   const Resources& resources_;
   PointSearch search_;
-  points::Effort random_{{}, 0};
+  primal::WorkMeter random_{{}, 0};
   double level_;  // the worst value that counts as optimal
   std::vector<Interval> box_;
   std::vector<Point> starts_;
@@ -197,7 +197,7 @@ class MinimizerSearch {
 std::vector<Point> find_minimizers(const Model& model, Point optimal, const Resources& resources) {
   MinimizerSearch search(model, std::move(optimal), resources);
   try {
-    const DeadlineScope deadline(resources.watch, 0);
+    const DeadlineScope scope(resources.deadline, 0);
     search.run();
   } catch (const Abandoned&) {
     return search.points();

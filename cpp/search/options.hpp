@@ -32,17 +32,17 @@ class StageClock {
  public:
   using Times = std::array<double, 5>;  // by stage; 0 for one that never ran
 
-  explicit StageClock(const Watch& watch) : watch_(watch) {}
+  explicit StageClock(const Deadline& deadline) : deadline_(deadline) {}
 
   // Charges the time since the last lap.
   void lap(Stage stage) {
-    const double now = watch_.elapsed();
+    const double now = deadline_.elapsed();
     times_.at(static_cast<std::size_t>(stage)) += now - std::exchange(last_, now);
   }
   const Times& times() const { return times_; }
 
  private:
-  const Watch& watch_;
+  const Deadline& deadline_;
   double last_ = 0;
   Times times_{};
 };

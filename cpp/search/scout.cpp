@@ -1,7 +1,7 @@
 #include "search/scout.hpp"
 
 #include "search/common_root.hpp"
-#include "search/misfit.hpp"
+#include "search/violations.hpp"
 
 namespace conepop {
 namespace {
@@ -130,7 +130,7 @@ void Scouting::try_narrow_cliques(double rival_seconds) {
   for (std::size_t count = 1; goes_on(); count *= 2) {
     const std::optional<Step> step = planner_.step(method, 0, rival_seconds / kWorthwhileSaving);
     if (!step || try_before(*step, rival_seconds) < kPayingGain) return;
-    if (!mark_misfits(*inquiry_.ledger().latest(), count, method.raised)) return;
+    if (!mark_violations(*inquiry_.ledger().latest(), count, method.raised)) return;
   }
 }
 
@@ -161,7 +161,7 @@ void Scouting::raise_locally(const Step& last) {
   if (last.dense()) return;
   LasserreOptions method = planner_.sparse(1);
   for (std::size_t count = 1; goes_on(); count *= 2) {
-    if (!mark_misfits(*inquiry_.ledger().latest(), count, method.raised)) return;
+    if (!mark_violations(*inquiry_.ledger().latest(), count, method.raised)) return;
     const double budget = kRaisingShare * course_.budget();
     const std::optional<Step> step = planner_.step(method, 1, budget);
     if (!step || root_.dense(step->seconds)) return;

@@ -21,13 +21,13 @@ Proven bound_by_stated_ranges(const Model& model) {
 // Runs `work` until it ends or its time does. False in the second case.
 template <class Work>
 bool in_time(Inquiry& inquiry, Work&& work) {
-  Watch& watch = inquiry.resources().watch;
+  Deadline& deadline = inquiry.resources().deadline;
   try {
-    const DeadlineScope deadline(watch, overtime_to_build(watch));
+    const DeadlineScope scope(deadline, overtime_to_build(deadline));
     work();
     return true;
   } catch (const Abandoned&) {
-    inquiry.ledger().record_stop(watch.stop());
+    inquiry.ledger().record_stop(deadline.stop());
     inquiry.clock().lap(Stage::kAssemble);
     return false;
   }

@@ -40,7 +40,7 @@ void Strengthening::climb() {
     }
   }
   if (course_.wants_more() && inquiry_.stopped())
-    ledger_.record_stop(inquiry_.resources().watch.stop());
+    ledger_.record_stop(inquiry_.resources().deadline.stop());
 }
 
 // Where nothing is proven, the same optimum in other variables may have a proof.

@@ -122,7 +122,7 @@ Tightening tighten(const Relaxation& relaxation, double budget, const SolveOptio
   ReachedEnds reached(before);
   Tightening result;
   for (const End& end : wanted_ends(relaxation.form())) {
-    if (result.empty || result.work > budget || resources.watch.stopped()) break;
+    if (result.empty || result.work > budget || resources.deadline.stopped()) break;
     if (reached.holds(end) || program.moments->find({&end.variable, 1}) == kAbsent) continue;
     const Form objective = program.linearize(end.objective());
     const Judgement found = solve_and_judge(relaxation, &objective, request, resources);

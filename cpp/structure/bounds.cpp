@@ -1,6 +1,6 @@
 #include "structure/bounds.hpp"
 
-#include "core/watch.hpp"
+#include "core/deadline.hpp"
 #include "structure/multiplied.hpp"
 
 namespace conepop {

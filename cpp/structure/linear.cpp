@@ -1,7 +1,7 @@
 // The linear relaxation, which presolve derives ranges from.
 #include "structure/structure.hpp"
 
-#include "core/watch.hpp"
+#include "core/deadline.hpp"
 
 namespace conepop {
 

@@ -1,6 +1,6 @@
 #include "structure/matrix_blocks.hpp"
 
-#include "core/watch.hpp"
+#include "core/deadline.hpp"
 #include "structure/multiplied.hpp"
 
 namespace conepop {

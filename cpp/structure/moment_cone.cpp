@@ -1,8 +1,8 @@
 // The doubly nonnegative relaxations (33) and (37) of the moment cone problem.
 #include <numeric>
 
+#include "core/deadline.hpp"
 #include "core/errors.hpp"
-#include "core/watch.hpp"
 #include "structure/lift.hpp"
 #include "structure/matrix_blocks.hpp"
 

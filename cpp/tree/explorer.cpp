@@ -24,12 +24,12 @@ constexpr double kRecentWeight = 0.6;  // of the last round, in the pace of the 
 Explorer::Explorer(const Expedition& expedition, const Resources& resources, Observer observer)
     : shared_(expedition),
       model_(expedition.restricted.model),
-      notary_(expedition.with_proof
-                  ? std::make_unique<proof::Notary>(model_, expedition.restricted.at_ends)
+      logger_(expedition.with_proof
+                  ? std::make_unique<proof::ProofLogger>(model_, expedition.restricted.at_ends)
                   : nullptr),
-      resources_{resources.host, resources.watch, resources.threads, notary_.get()},
+      resources_{resources.host, resources.deadline, resources.threads, logger_.get()},
       solver_(resources_, std::move(observer)),
-      scout_(model_, resources.watch) {}
+      scout_(model_, resources.deadline) {}
 
 Finding Explorer::explore(const Subproblem& subproblem) {
   if (!std::exchange(begun_, true) && subproblem.depth > 0 && shared_.tree.point()) {
@@ -38,13 +38,13 @@ Finding Explorer::explore(const Subproblem& subproblem) {
   Visit visit;
   visit.bound = subproblem.bound;
   visit.rung = subproblem.rung;
-  if (notary_) {
+  if (logger_) {
     const Box box = box_at(model_, subproblem.path.get());
-    notary_->open(subproblem.depth == 0 ? proof::kFirstCase : proof::name_of(box), box);
+    logger_->open(subproblem.depth == 0 ? proof::kFirstCase : proof::name_of(box), box);
   }
   Finding finding;
   try {
-    const DeadlineScope deadline(resources_.watch, overtime_to_build(resources_.watch));
+    const DeadlineScope scope(resources_.deadline, overtime_to_build(resources_.deadline));
     finding = search(subproblem, visit);
   } catch (const Abandoned&) {
     finding.fate = Finding::Fate::kUnfinished;
@@ -53,7 +53,7 @@ Finding Explorer::explore(const Subproblem& subproblem) {
     finding.fate = Finding::Fate::kGivenUp;
     confirm(subproblem, visit);
   }
-  if (notary_) write_proof(finding);
+  if (logger_) write_proof(finding);
   finding.bound = visit.bound;
   finding.iterations = visit.iterations;
   finding.seconds = visit.seconds;
@@ -73,16 +73,16 @@ Finding Explorer::search(const Subproblem& subproblem, Visit& visit) {
   try_next_rung(visit);
   confirm(subproblem, visit);
   if (!still_open(visit)) return {};
-  if (resources_.watch.stopped()) throw Abandoned();
+  if (resources_.deadline.stopped()) throw Abandoned();
   return split(subproblem, visit);
 }
 
 // With a proof file, the node's bound is what that can establish.
 void Explorer::confirm(const Subproblem& subproblem, Visit& visit) {
-  if (!notary_ || !(visit.bound > subproblem.bound)) return;
+  if (!logger_ || !(visit.bound > subproblem.bound)) return;
   const Goal& goal = shared_.tree.goal();
   const double cutoff = shared_.tree.cutoff_and_best().first;
-  const double proven = notary_->prove(std::min(visit.bound, cutoff), cutoff);
+  const double proven = logger_->prove(std::min(visit.bound, cutoff), cutoff);
   if (!proof::confirms(goal.lift(proven), std::min(goal.lift(visit.bound), cutoff))) {
     visit.bound = std::max(subproblem.bound, proven);
   }
@@ -95,13 +95,13 @@ void Explorer::write_proof(Finding& finding) {
       Box box = box_at(model_, child.path.get());
       parts.push_back({proof::name_of(box), std::move(box)});
     }
-    if (auto steps = notary_->split(std::move(parts))) {
+    if (auto steps = logger_->split(std::move(parts))) {
       finding.proof = std::move(*steps);
       return;
     }
     finding.fate = Finding::Fate::kGivenUp;
   }
-  finding.proof = finding.fate == Finding::Fate::kUnfinished ? notary_->keep() : notary_->close();
+  finding.proof = finding.fate == Finding::Fate::kUnfinished ? logger_->keep() : logger_->close();
 }
 
 // False if that is enough to discard the node.
@@ -168,7 +168,7 @@ void Explorer::cut_in_rounds(Visit& visit, bool at_root) {
   double pace = 0;
   int attempts = 0;
   for (int round = 0; round < kMostRounds && still_open(visit); ++round) {
-    if (!visit.latest || !visit.latest->has_moments() || resources_.watch.stopped()) return;
+    if (!visit.latest || !visit.latest->has_moments() || resources_.deadline.stopped()) return;
     if (visit.latest->relaxation->structure().degree != 2) return;
     const double before = visit.value();
     const double ahead = at_root ? kRoundsAheadAtRoot : kRoundsAhead;
@@ -192,7 +192,7 @@ void Explorer::cut_in_rounds(Visit& visit, bool at_root) {
 }
 
 void Explorer::try_next_rung(Visit& visit) {
-  if (!visit.latest || !still_open(visit) || resources_.watch.stopped()) return;
+  if (!visit.latest || !still_open(visit) || resources_.deadline.stopped()) return;
   const double allowed = shared_.ladder.start_trial(visit.rung);
   if (allowed == 0) return;
   Visit trial = visit;
@@ -242,10 +242,10 @@ Branching Explorer::choose_split(const Subproblem& subproblem, const Visit& visi
 Finding Explorer::split(const Subproblem& subproblem, Visit& visit) {
   Finding finding;
   Box& box = visit.region.box;
-  if (notary_) widen(box, notary_->presolved_box());
+  if (logger_) widen(box, logger_->presolved_box());
   Branching branching = choose_split(subproblem, visit);
   if (branching.children.empty()) {
-    if (!notary_ && fixes_a_violation(model_, box)) return finding;
+    if (!logger_ && fixes_a_violation(model_, box)) return finding;
     if (!visit.form->infeasible) look_for_points(visit, true);
     if (still_open(visit)) finding.fate = Finding::Fate::kGivenUp;
     finding.blocker = branching.blocker;

@@ -1,7 +1,7 @@
 // One thread's work on a node: bound it, cut it, look for points, and split what is left.
 #pragma once
 
-#include "proof/notary.hpp"
+#include "proof/logger.hpp"
 #include "tree/branching.hpp"
 #include "tree/cut_pool.hpp"
 #include "tree/ladder.hpp"
@@ -28,7 +28,7 @@ class Explorer {
 
   Finding explore(const Subproblem& subproblem);
 
-  double take_proof_seconds() { return notary_ ? notary_->take_seconds() : 0; }
+  double take_proof_seconds() { return logger_ ? logger_->take_seconds() : 0; }
 
  private:
   // The node in hand.
@@ -63,7 +63,7 @@ class Explorer {
 
   const Expedition& shared_;
   const Model& model_;
-  std::unique_ptr<proof::Notary> notary_;  // null unless a proof is wanted
+  std::unique_ptr<proof::ProofLogger> logger_;  // null unless a proof is wanted
   Resources resources_;
   NodeSolver solver_;
   Scout scout_;

@@ -47,7 +47,7 @@ Bound NodeSolver::solve(const SharedRelaxation& relaxation, double tolerance, do
   Bound first = bound(relaxation, options, resources_);
   first.work += building;
   if (brief) return first;
-  const bool stalled = has_rival && first.fell_short() && !resources_.watch.stopped() &&
+  const bool stalled = has_rival && first.fell_short() && !resources_.deadline.stopped() &&
                        first.proven.value < relaxation->node().region.cutoff;
   stalls_ = kStallMemory * stalls_ + (stalled ? 1 - kStallMemory : 0);
   if (!stalled) return first;

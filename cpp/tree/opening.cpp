@@ -48,7 +48,7 @@ Opening open_root(const Model& model, double tolerance, double budget, const Obs
   Inquiry inquiry(model, options, resources);
   Region region;
   try {
-    const DeadlineScope deadline(resources.watch, overtime_to_build(resources.watch));
+    const DeadlineScope scope(resources.deadline, overtime_to_build(resources.deadline));
     Strengthening strengthening(inquiry, nullptr);
     strengthening.run();
     region = strengthening.region();

@@ -25,7 +25,7 @@ void NodeQueue::push(Subproblem node, std::size_t sharers) {
   double bytes = kBytesPerNode;
   if (node.heritage) bytes += bytes_of(*node.heritage) / static_cast<double>(sharers);
   if (node.path && node.path->parent) {
-    bytes += static_cast<double>(sizeof(Narrowing) * node.path->parent->narrowings.size());
+    bytes += static_cast<double>(sizeof(BoundChange) * node.path->parent->changes.size());
   }
   bytes_ += bytes;
   order_.emplace(node.bound, --next_key_);

@@ -1,6 +1,6 @@
 #include "tree/ranges.hpp"
 
-#include "points/search.hpp"
+#include "heuristics/search.hpp"
 
 namespace conepop {
 

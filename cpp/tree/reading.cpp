@@ -1,7 +1,7 @@
 #include "tree/reading.hpp"
 
 #include "core/algebraic.hpp"
-#include "points/starts.hpp"
+#include "heuristics/starts.hpp"
 #include "program/views.hpp"
 
 namespace conepop {

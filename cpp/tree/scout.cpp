@@ -2,8 +2,8 @@
 
 #include "bound/overtime.hpp"
 #include "core/algebraic.hpp"
-#include "points/judgement.hpp"
-#include "points/starts.hpp"
+#include "heuristics/judgement.hpp"
+#include "heuristics/starts.hpp"
 
 namespace conepop {
 namespace {
@@ -26,9 +26,9 @@ std::optional<FeasiblePoint> check_point(const Model& model, std::vector<double>
     if (kind != Kind::kContinuous) x[v] = std::round(x[v]) + 0.0;
   }
   if (!complete_point(model.definitions, x)) return {};
-  points::Effort effort({}, 0);
-  const points::Judgement verdict = points::judge(model, x, effort);
-  if (verdict.grade == points::Grade::kInfeasible) return {};
+  primal::WorkMeter meter({}, 0);
+  const primal::Judgement verdict = primal::judge(model, x, meter);
+  if (verdict.grade == primal::Grade::kInfeasible) return {};
   return FeasiblePoint{std::move(x), verdict.value};
 }
 
@@ -47,7 +47,7 @@ std::optional<FeasiblePoint> Scout::search(std::vector<double> first, const Boun
   request.target = target;
   request.depth = earned_ >= thorough_at_ ? Depth::kThorough : Depth::kBrief;
   request.should_stop = [this] {
-    return watch_.overdue(overtime_to_search(watch_, searches_ > 0 || points_.best()));
+    return deadline_.overdue(overtime_to_search(deadline_, searches_ > 0 || points_.best()));
   };
   if (found && found->has_moments()) {
     request.more = [found] {
@@ -56,7 +56,7 @@ std::optional<FeasiblePoint> Scout::search(std::vector<double> first, const Boun
     };
   }
   const double before = points_.work();
-  const DeadlineScope deadline(watch_, overtime_to_search(watch_, false));
+  const DeadlineScope scope(deadline_, overtime_to_search(deadline_, false));
   points_.forget();
   points_.improve(request);
   const double seconds = kSecondsPerWork * (points_.work() - before);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bound/bound.hpp"
-#include "points/search.hpp"
+#include "heuristics/search.hpp"
 
 namespace conepop {
 
@@ -12,7 +12,7 @@ std::optional<FeasiblePoint> check_point(const Model& model, std::vector<double>
 
 class Scout {
  public:
-  Scout(const Model& model, Watch& watch) : watch_(watch), points_(model) {}
+  Scout(const Model& model, Deadline& deadline) : deadline_(deadline), points_(model) {}
 
   // Others have found a point already, so a thorough search can wait. A worker has a new scout for
   // each subtree, and would otherwise pay for one every few seconds.
@@ -27,7 +27,7 @@ class Scout {
                                       std::vector<Interval> box, double target);
 
  private:
-  Watch& watch_;
+  Deadline& deadline_;
   PointSearch points_;
   double earned_ = 0;
   double credit_ = 0;

@@ -77,19 +77,20 @@ bool Search::resume(Snapshot snapshot, bool whole) {
 // Plants the root, and chooses the relaxations.
 void Search::begin(const Observer& observer, const Resources& resources) {
   const Model& model = restricted_.model;
-  const DeadlineScope deadline(resources.watch, overtime_to_build(resources.watch));
+  const DeadlineScope scope(resources.deadline, overtime_to_build(resources.deadline));
   if (!hint_.empty()) {
     hint_.resize(model.variables.size());
-    tree_.offer(Scout(model, resources.watch).search(std::move(hint_), nullptr, {}, -kInfinity));
+    tree_.offer(Scout(model, resources.deadline).search(std::move(hint_), nullptr, {}, -kInfinity));
   }
   std::optional<Sweeper> sweeper;
-  if (std::optional<Outline> outline =
-          with_proof_ ? std::nullopt : Outline::of(model, most_columns_)) {
+  if (std::optional<LpRelaxation> relaxation =
+          with_proof_ ? std::nullopt : LpRelaxation::of(model, most_columns_)) {
     Region region = default_region();
     const auto form = presolve(model, region, resources);
-    Sweep& sweep = sweep_.emplace(std::move(*outline), form->restore_box(ranges_of(form->domains)),
-                                  restricted_, tree_, kSweepBytes * most_bytes_);
-    sweeper.emplace(sweep, resources.watch, observer).run(kHeadStart);
+    Sweep& sweep =
+        sweep_.emplace(std::move(*relaxation), form->restore_box(ranges_of(form->domains)),
+                       restricted_, tree_, kSweepBytes * most_bytes_);
+    sweeper.emplace(sweep, resources.deadline, observer).run(kHeadStart);
     if (finished()) return;
   }
   const Ladder& ladder = ladder_.emplace(model, default_region(), resources);
@@ -106,15 +107,15 @@ void Search::begin(const Observer& observer, const Resources& resources) {
 Snapshot Search::open(const Ladder& ladder, const Observer& observer, const Resources& resources) {
   const Model& model = restricted_.model;
   const StandardForm& form = ladder.root_form();
-  std::optional<proof::Notary> notary;
+  std::optional<proof::ProofLogger> logger;
   const auto begin_proof = [&] {
     if (!with_proof_) return;
-    notary.emplace(model, restricted_.at_ends).restrict_from(model_);
-    notary->open(proof::kFirstCase);
+    logger.emplace(model, restricted_.at_ends).restrict_from(model_);
+    logger->open(proof::kFirstCase);
   };
   begin_proof();
-  const Resources own{resources.host, resources.watch, resources.threads,
-                      notary ? &*notary : nullptr};
+  const Resources own{resources.host, resources.deadline, resources.threads,
+                      logger ? &*logger : nullptr};
   Snapshot root;
   root.open.emplace_back();
   const double budget = form.infeasible || finished() ? 0 : opening_budget(model, ladder);
@@ -126,18 +127,18 @@ Snapshot Search::open(const Ladder& ladder, const Observer& observer, const Reso
     root = fit_to(goal_, std::move(opening.snapshot));
   }
   root.proven = std::max(root.proven, form.infeasible ? kInfinity : bound_by_ranges(form).value);
-  if (notary) {
+  if (logger) {
     Region region = default_region();
     presolve(model, region, own);
     const double wanted = std::min(root.proven, root.cutoff);
-    const double proven = notary->prove(wanted, root.cutoff);
+    const double proven = logger->prove(wanted, root.cutoff);
     root.proven = proof::confirms(goal_.lift(proven), goal_.lift(wanted)) ? wanted : proven;
     Box box = box_at(model, root.open[0].path.get());
-    if (root.open[0].path) widen(box, notary->presolved_box());
+    if (root.open[0].path) widen(box, logger->presolved_box());
     root.open[0].path =
         std::make_shared<const Path>(nullptr, difference(box_at(model, nullptr), box));
-    root.proof = notary->keep();
-    proof_nanoseconds_ += std::llround(1e9 * notary->take_seconds());
+    root.proof = logger->keep();
+    proof_nanoseconds_ += std::llround(1e9 * logger->take_seconds());
   }
   root.open[0].bound = root.proven;
   return root;
@@ -150,18 +151,18 @@ bool Search::finished() const {
 
 void Search::run(const SearchLimits& limits, const Reporter& reporter, const Resources& resources) {
   const ExactArithmetic arithmetic;
-  Watch& watch = resources.watch;
+  Deadline& deadline = resources.deadline;
   double next_report = 0;
   // While the root is the only node, its solver's bound is the search's.
   const Observer observer = [&](long iterations, double bound, double /*estimate*/) {
-    if (watch.elapsed() < next_report) return;
-    next_report = watch.elapsed() + kSecondsBetweenReports;
+    if (deadline.elapsed() < next_report) return;
+    next_report = deadline.elapsed() + kSecondsBetweenReports;
     Standing now = tree_.standing();
     if (now.nodes == 0 && now.open <= 1) {
       now.bound = std::max(now.bound, std::min(bound, tree_.cutoff_and_best().first));
       now.iterations += iterations;
     }
-    if (reporter(now)) watch.interrupt();
+    if (reporter(now)) deadline.interrupt();
   };
   try {
     if (!ladder_ && !finished()) begin(observer, resources);
@@ -179,13 +180,13 @@ void Search::search_together(const Expedition& expedition, const SearchLimits& l
   if (resources.threads == 1) return work(expedition, limits, observer, resources);
   work(expedition, {std::min<std::int64_t>(limits.nodes, 1)}, observer, resources);
   if (finished()) return;
-  const Resources each{resources.host, resources.watch, 1};
+  const Resources each{resources.host, resources.deadline, 1};
   const auto guarded = [&](const Observer& own) {
     try {
       const ExactArithmetic arithmetic;
       work(expedition, limits, own, each);
     } catch (...) {
-      resources.watch.interrupt();
+      resources.deadline.interrupt();
       throw;
     }
   };
@@ -199,16 +200,16 @@ void Search::search_together(const Expedition& expedition, const SearchLimits& l
 
 void Search::work(const Expedition& expedition, const SearchLimits& limits,
                   const Observer& observer, const Resources& resources) {
-  Watch& watch = resources.watch;
+  Deadline& deadline = resources.deadline;
   Explorer explorer(expedition, resources, observer);
   std::optional<Sweeper> sweeper;
-  if (sweep_) sweeper.emplace(*sweep_, watch, observer);
+  if (sweep_) sweeper.emplace(*sweep_, deadline, observer);
   std::optional<Tree::Ticket> ticket;
   const std::int64_t searched = tree_.standing().nodes;
   // The root is begun even without time, as a solve's is.
-  for (bool first = searched == 0; first || !watch.stopped(); first = false) {
+  for (bool first = searched == 0; first || !deadline.stopped(); first = false) {
     const Standing now = tree_.standing();
-    const bool due = now.nodes > searched && watch.elapsed() >= limits.least_seconds;
+    const bool due = now.nodes > searched && deadline.elapsed() >= limits.least_seconds;
     if (now.closed || (due && now.open >= limits.open)) break;
     if (!ticket) ticket = tree_.take(limits.nodes);
     if (ticket) {

@@ -1,6 +1,6 @@
 #include "tree/separation.hpp"
 
-#include "points/effort.hpp"
+#include "solvers/nlp/work_meter.hpp"
 
 namespace conepop {
 namespace {
@@ -174,7 +174,7 @@ class LongCutSearch {
   }
 
   const Correlations& x_;
-  points::Effort random_;
+  primal::WorkMeter random_;
   std::vector<float> pull_;  // by row: its correlation with the sum of the members
   std::vector<float> taken_;
 };

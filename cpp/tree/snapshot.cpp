@@ -116,8 +116,8 @@ void write_nodes(const std::vector<Subproblem>& open, Use use, PortableWriter& o
   out.count(paths.values.size());
   for (const Path* path : paths.values) {
     out.count(paths.numbers.at(path->parent.get()));
-    out.count(path->narrowings.size());
-    for (const auto& [v, range] : path->narrowings) {
+    out.count(path->changes.size());
+    for (const auto& [v, range] : path->changes) {
       out.count(v);
       out.range(range);
     }
@@ -145,8 +145,8 @@ std::vector<std::shared_ptr<const Path>> read_paths(PortableReader& in, std::siz
   std::vector<std::size_t> lengths(1, 0);
   for (std::size_t left = in.length(); left > 0; --left) {
     const std::size_t parent = in.below(paths.size());
-    std::vector<Narrowing> steps(in.length());
-    for (Narrowing& step : steps)
+    std::vector<BoundChange> steps(in.length());
+    for (BoundChange& step : steps)
       step = {static_cast<Var>(in.below(variables)), {in.real(), in.real()}};
     paths.push_back(std::make_shared<const Path>(paths[parent], std::move(steps)));
     lengths.push_back(lengths[parent] + 1);

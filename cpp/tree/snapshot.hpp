@@ -1,7 +1,7 @@
 // A search or a part of it, as a value: for checkpoints, and for other processes.
 #pragma once
 
-#include "points/search.hpp"
+#include "heuristics/search.hpp"
 #include "tree/subproblem.hpp"
 
 namespace conepop {

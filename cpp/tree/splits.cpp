@@ -73,12 +73,12 @@ std::vector<Var> likely_choices(Var t, const SplitSite& site) {
 // A chain of two-way splits: the first is 1, or it is 0 and the second is 1, ..., or all are 0.
 std::vector<Child> one_of(const std::vector<Var>& members, const SplitSite& site) {
   std::vector<Child> children;
-  std::vector<Narrowing> refused;
+  std::vector<BoundChange> refused;
   for (Var t : members) {
     const Var v = site.form.coordinates[t].source;
     const double low = site.form.coordinates[t].shift;
     children.push_back({refused, {static_cast<Index>(v), true}});
-    children.back().narrowings.push_back({v, {add_down(low, 1), kInfinity}});
+    children.back().changes.push_back({v, {add_down(low, 1), kInfinity}});
     refused.push_back({v, {-kInfinity, low}});
   }
   children.push_back({std::move(refused), {}});
@@ -89,14 +89,14 @@ std::vector<Child> one_of(const std::vector<Var>& members, const SplitSite& site
 std::vector<Child> either_zero(Var t, const SplitSite& site) {
   const auto at_zero = [&site](Var u) {
     const Coordinate& to = site.form.coordinates[u];
-    return Narrowing{to.source, {to.shift, to.shift}};
+    return BoundChange{to.source, {to.shift, to.shift}};
   };
   const std::vector<double>& mean = site.reading.mean;
   Child others{{}, {static_cast<Index>(at_zero(t).variable), true}};
   double contest = 0;
   for (const auto& [a, b] : site.form.exclusive) {
     if (a != t && b != t) continue;
-    others.narrowings.push_back(at_zero(a == t ? b : a));
+    others.changes.push_back(at_zero(a == t ? b : a));
     contest += std::abs(mean[a] * mean[b]);
   }
   if (contest < kContested) return {};
@@ -154,12 +154,12 @@ std::vector<Child> split_on(Var t, const SplitSite& site) {
 std::vector<Subproblem> subproblems_of(const Model& model, const Subproblem& parent, const Box& box,
                                        std::vector<Child> children) {
   const auto before = parent.depth % kMergeEvery == 0 ? nullptr : parent.path;
-  std::vector<Narrowing> steps = difference(box_at(model, before.get()), box);
+  std::vector<BoundChange> steps = difference(box_at(model, before.get()), box);
   const auto path = steps.empty() ? before : std::make_shared<const Path>(before, std::move(steps));
   std::vector<Subproblem> nodes;
   nodes.reserve(children.size());
   for (Child& child : children) {
-    nodes.push_back({std::make_shared<const Path>(path, std::move(child.narrowings)), parent.bound,
+    nodes.push_back({std::make_shared<const Path>(path, std::move(child.changes)), parent.bound,
                      parent.depth + 1, parent.rung, parent.heritage, child.record});
   }
   return nodes;

@@ -9,7 +9,7 @@
 namespace conepop {
 
 struct Child {
-  std::vector<Narrowing> narrowings;
+  std::vector<BoundChange> changes;
   SplitRecord record;
 };
 

@@ -1,26 +1,25 @@
 // A part of the search that is still open.
 #pragma once
 
+#include "bound/lp_relaxation.hpp"
 #include "bound/node.hpp"
 
 namespace conepop {
 
 // A variable is confined to a range.
-struct Narrowing {
+struct BoundChange {
   Var variable = 0;
   Interval range;
 };
 
 // How a box differs from its parent's. Nodes share their ancestors' steps, which keeps them small.
 struct Path {
-  Path(std::shared_ptr<const Path> before, std::vector<Narrowing> steps)
-      : parent(std::move(before)), narrowings(std::move(steps)) {}
+  Path(std::shared_ptr<const Path> before, std::vector<BoundChange> steps)
+      : parent(std::move(before)), changes(std::move(steps)) {}
 
   std::shared_ptr<const Path> parent;
-  std::vector<Narrowing> narrowings;
+  std::vector<BoundChange> changes;
 };
-
-using Box = std::vector<Interval>;
 
 // The model's bounds, narrowed along the path, which may be null.
 inline Box box_at(const Model& model, const Path* path) {
@@ -28,14 +27,14 @@ inline Box box_at(const Model& model, const Path* path) {
   box.reserve(model.variables.size());
   for (const Variable& variable : model.variables) box.push_back(variable.bounds);
   for (; path; path = path->parent.get()) {
-    for (const auto& [v, range] : path->narrowings) box[v] = intersect(box[v], range);
+    for (const auto& [v, range] : path->changes) box[v] = intersect(box[v], range);
   }
   return box;
 }
 
 // What turns the first box into the second, which lies in it.
-inline std::vector<Narrowing> difference(const Box& wide, const Box& narrow) {
-  std::vector<Narrowing> steps;
+inline std::vector<BoundChange> difference(const Box& wide, const Box& narrow) {
+  std::vector<BoundChange> steps;
   for (Var v = 0; v < wide.size(); ++v) {
     if (narrow[v].lower > wide[v].lower || narrow[v].upper < wide[v].upper) {
       steps.push_back({v, narrow[v]});

@@ -22,9 +22,9 @@ constexpr double kWidthScore = 0.5;   // for its whole range
 
 }  // namespace
 
-Sweep::Sweep(Outline linear, Box ranges, const RestrictedModel& model, Tree& main_tree,
+Sweep::Sweep(LpRelaxation linear, Box ranges, const RestrictedModel& model, Tree& main_tree,
              double most_bytes)
-    : outline(std::move(linear)),
+    : relaxation(std::move(linear)),
       root(std::move(ranges)),
       restricted(model),
       main(main_tree),
@@ -38,17 +38,17 @@ Sweep::Sweep(Outline linear, Box ranges, const RestrictedModel& model, Tree& mai
   tree.plant(std::move(start));
 }
 
-Sweeper::Sweeper(Sweep& sweep, Watch& watch, Observer observer)
+Sweeper::Sweeper(Sweep& sweep, Deadline& deadline, Observer observer)
     : sweep_(sweep),
       model_(sweep.restricted.model),
-      watch_(watch),
+      deadline_(deadline),
       observer_(std::move(observer)),
-      program_(sweep.outline),
-      scout_(model_, watch) {
+      program_(sweep.relaxation),
+      scout_(model_, deadline) {
   scout_.earn(-kSecondsBeforeScouting);
   std::set<Var> found;
-  for (std::size_t p = 0; p < sweep.outline.products().size(); ++p) {
-    for (Var v : sweep.outline.monomial_of(p)) found.insert(v);
+  for (std::size_t p = 0; p < sweep.relaxation.products().size(); ++p) {
+    for (Var v : sweep.relaxation.monomial_of(p)) found.insert(v);
   }
   for (const Definition& definition : model_.definitions) {
     for (const Polynomial& argument : definition.arguments) {
@@ -71,7 +71,7 @@ void Sweeper::run(double seconds) {
   Tree& tree = sweep_.tree;
   tree.offer(sweep_.main.point());
   std::optional<Tree::Ticket> ticket;
-  for (credit_ += seconds; credit_ > 0 && !watch_.stopped();) {
+  for (credit_ += seconds; credit_ > 0 && !deadline_.stopped();) {
     if (!ticket) ticket = tree.take(kNoNodeLimit);
     if (!ticket) {
       credit_ = 0;
@@ -109,13 +109,13 @@ Finding Sweeper::explore(const Subproblem& node) {
 }
 
 bool Sweeper::propagate_in(Box& box, double cutoff) {
-  const Outline& outline = sweep_.outline;
-  credit_ -= 1e-9 * kWorkPerTerm * (outline.rows().num_terms() + outline.objective().size());
-  domains_ = outline.system().domains;
+  const LpRelaxation& relaxation = sweep_.relaxation;
+  credit_ -= 1e-9 * kWorkPerTerm * (relaxation.rows().num_terms() + relaxation.objective().size());
+  domains_ = relaxation.system().domains;
   for (Var v = 0; v < box.size(); ++v) {
     if (!narrow(domains_[v], box[v])) return false;
   }
-  if (!propagate(outline.system(), cutoff, domains_)) return false;
+  if (!propagate(relaxation.system(), cutoff, domains_)) return false;
   box = ranges_of(domains_);
   return true;
 }
@@ -126,7 +126,7 @@ bool Sweeper::shrink(Box& box, double& bound) {
   if (!propagate_in(box, cutoff)) return false;
   for (int round = 0; round < kShrinkRounds; ++round) {
     const Box before = box;
-    bound = std::max({bound, range_of(sweep_.outline.system().objective, domains_).lower,
+    bound = std::max({bound, range_of(sweep_.relaxation.system().objective, domains_).lower,
                       program_.solve(box, cutoff)});
     if (sweep_.tree.goal().lift(bound) >= cutoff) return false;
     program_.tighten(nonlinear_, box);
@@ -159,7 +159,7 @@ void Sweeper::look_for_points(const Box& box, double bound) {
 // By variable; negative where a split would be of no use.
 std::vector<double> Sweeper::scores(const Box& box) const {
   if (box.empty()) return {};
-  const Outline& outline = sweep_.outline;
+  const LpRelaxation& relaxation = sweep_.relaxation;
   const std::vector<double>& z = program_.point();
   std::vector<double> widths(box.size());
   for (Var v = 0; v < box.size(); ++v) {
@@ -168,15 +168,15 @@ std::vector<double> Sweeper::scores(const Box& box) const {
   }
   std::vector<double> costs(box.size(), 0.0);
   std::vector<double> errors(box.size(), 0.0);
-  for (std::size_t p = 0; p < outline.products().size(); ++p) {
-    const auto [left, right, e] = outline.products()[p];
-    const double stated = z[outline.column_of(p)];
+  for (std::size_t p = 0; p < relaxation.products().size(); ++p) {
+    const auto [left, right, e] = relaxation.products()[p];
+    const double stated = z[relaxation.column_of(p)];
     const double actual = right == kAbsent ? std::pow(z[left], e) : z[left] * z[right];
     const double error = std::abs(stated - actual);
     if (!(error > 1e-10 * std::abs(actual) && error < kInfinity)) continue;
     double total = kTiny;
-    for (Var v : outline.monomial_of(p)) total += widths[v];
-    for (Var v : outline.monomial_of(p)) {
+    for (Var v : relaxation.monomial_of(p)) total += widths[v];
+    for (Var v : relaxation.monomial_of(p)) {
       costs[v] += widths[v] / total * error * program_.prices()[p];
       errors[v] += widths[v] / total * error / (std::abs(stated) + std::abs(actual));
     }

@@ -3,8 +3,8 @@
 // points, and the better of their bounds holds.
 #pragma once
 
+#include "bound/lp_relaxation.hpp"
 #include "tree/dominance.hpp"
-#include "tree/outline.hpp"
 #include "tree/pseudocosts.hpp"
 #include "tree/scout.hpp"
 #include "tree/tree.hpp"
@@ -14,10 +14,10 @@ namespace conepop {
 // What the threads share.
 struct Sweep {
   // `ranges` hold all points. It answers for the same points as `main_tree` does now.
-  Sweep(Outline linear, Box ranges, const RestrictedModel& model, Tree& main_tree,
+  Sweep(LpRelaxation linear, Box ranges, const RestrictedModel& model, Tree& main_tree,
         double most_bytes);
 
-  const Outline outline;
+  const LpRelaxation relaxation;
   const Box root;
   const RestrictedModel& restricted;
   Tree& main;
@@ -28,7 +28,7 @@ struct Sweep {
 // One thread's work on it. Seconds are estimated ones.
 class Sweeper {
  public:
-  Sweeper(Sweep& sweep, Watch& watch, Observer observer);
+  Sweeper(Sweep& sweep, Deadline& deadline, Observer observer);
 
   void run(double seconds);
   double bound() const { return sweep_.tree.standing().bound; }
@@ -46,7 +46,7 @@ class Sweeper {
 
   Sweep& sweep_;
   const Model& model_;
-  Watch& watch_;
+  Deadline& deadline_;
   Observer observer_;
   LinearProgram program_;
   Scout scout_;

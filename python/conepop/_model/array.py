@@ -300,7 +300,7 @@ class PolynomialArray(Expression):
 
     def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
         """The common functions have a fast way. The others work on arrays of objects."""
-        from conepop._model.habits import apply_function
+        from conepop._model.numpy_functions import apply_function
 
         if function in _TRUTH_TESTS and args and args[0] is self:
             raise ModelError(f"np.{function.__name__} of variables does not give a polynomial")

@@ -56,7 +56,7 @@ class _UfuncHook:
 
     @functools.cached_property
     def _apply(self) -> Any:
-        from conepop._model.habits import apply_ufunc
+        from conepop._model.numpy_functions import apply_ufunc
 
         return apply_ufunc
 

@@ -20,8 +20,8 @@ from conepop._core.relaxation import Relaxation
 from conepop._errors import import_extra
 from conepop._model.point import Point
 from conepop._model.problem import Problem
-from conepop._solve.advice import advise
 from conepop._solve.listener import Listener
+from conepop._solve.messages import advise
 from conepop._solve.methods import Method, method_from_core, require_method
 from conepop._solve.moments import Moments, PointMoments
 from conepop._solve.options import Options, refuse_unknown, require_problem

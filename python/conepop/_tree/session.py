@@ -22,9 +22,9 @@ from conepop._model.problem import Problem
 from conepop._solve.options import Options, require_problem
 from conepop._solve.result import Progress, Result, Status
 from conepop._solve.session import result_of, with_proof
-from conepop._tree.advice import advise
 from conepop._tree.checkpoint import Checkpoint
 from conepop._tree.executors import Workers
+from conepop._tree.messages import advise
 from conepop._tree.options import DEFAULT_GAP, TreeOptions
 from conepop._tree.subtrees import Dispatcher
 from conepop._tree.table import Table

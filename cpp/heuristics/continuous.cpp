@@ -1,0 +1,49 @@
+// Local solves from the starts, from random points, and from changes to the best point.
+#include "heuristics/methods.hpp"
+#include "heuristics/subproblem.hpp"
+
+namespace conepop::primal {
+namespace {
+
+constexpr double kSmallModel = 2e3;  // the work of one pass
+
+// The best point, with some of its coordinates drawn anew.
+Vector shaken(SearchContext& context) {
+  Vector x = context.best_point();
+  const Vector drawn = context.sample();
+  const double share = context.meter.uniform(0.1, 0.6);
+  for (std::size_t v = 0; v < x.size(); ++v) {
+    if (context.meter.chance(share)) x[v] = drawn[v];
+  }
+  return x;
+}
+
+}  // namespace
+
+void search_continuous(SearchContext& context) {
+  Subproblem whole(context, context.rounder().decide({}, {}, context.meter));
+  // A small model has time for all its starts.
+  const Vector first =
+      context.model.cost() > kSmallModel ? context.most_promising_start() : context.first();
+  whole.repair(first);
+  if (context.satisfied() || context.meter.poll()) return;
+  if (whole.solve(first, kFirstShare, kTight).score == kInfinity && context.within()) {
+    whole.solve(first, kFirstShare, kLoose);
+  }
+  for (std::optional<Vector> x; context.within(kFirstShare) && (x = context.further());) {
+    whole.explore(*x);
+  }
+  for (double value : kLevels) {
+    if (context.is_long() && context.within(kFirstShare + kStepShare))
+      whole.solve(context.level(value), kStepShare, kTight);
+  }
+  const int patience = kPatience * (1 + context.num_continuous);
+  for (int failures = 0; context.within() && !context.stalled();) {
+    const double record = context.best_score();
+    whole.explore(context.has_point() && failures % 2 == 1 ? shaken(context) : context.sample());
+    failures = better(context.best_score(), record) ? 0 : failures + 1;
+    if (failures > patience && context.has_point()) return;
+  }
+}
+
+}  // namespace conepop::primal

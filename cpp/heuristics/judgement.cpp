@@ -1,0 +1,172 @@
+#include "heuristics/judgement.hpp"
+
+#include "cones/cone.hpp"
+#include "cones/semidefinite.hpp"
+#include "heuristics/drift.hpp"
+#include "heuristics/reduction.hpp"
+#include "heuristics/smooth.hpp"
+
+namespace conepop::primal {
+namespace {
+
+constexpr double kSpacing = 0x1p-52;  // of doubles, relative to their size
+// Far enough out, the spacing would excuse anything. So a variable counts as no larger than this,
+// unless its bounds or a linear term make it so.
+constexpr double kModestSize = 1e6;
+constexpr int kCorrectionSweeps = 50;
+
+using Slopes = std::vector<std::pair<Var, double>>;
+
+// By how much p changes as each continuous variable moves by its spacing.
+Slopes slopes_by_spacing(const Model& model, const Polynomial& p, const Vector& x) {
+  Slopes slopes;
+  for (Var v : variables_of(p)) slopes.emplace_back(v, 0.0);
+  for (std::size_t t = 0; t < p.size(); ++t) {
+    double term = kSpacing * p.coefficients[t];
+    for (Var v : p.monomials[t]) term *= x[v];
+    for (Var v : p.monomials[t]) {
+      const Variable& variable = model.variables[v];
+      if (variable.kind != Kind::kContinuous || variable.bounds.lower == variable.bounds.upper)
+        continue;
+      std::lower_bound(slopes.begin(), slopes.end(), std::pair(v, -kInfinity))->second += term;
+    }
+  }
+  return slopes;
+}
+
+double change_along(const Slopes& slopes, const Vector& move) {
+  double change = 0;
+  for (const auto& [v, slope] : slopes) change += slope * move[v];
+  return change;
+}
+
+// Whether x is the rounding of a feasible point of the same value: a move within the spacing of
+// doubles meets all constraints at once. Projections onto each in turn look for that move.
+bool rounds_a_feasible_point(const Model& model, const Vector& x, const Vector& bodies,
+                             double value, WorkMeter& meter) {
+  std::vector<Slopes> rows;
+  double work = 0;
+  for (const Constraint& constraint : model.constraints) {
+    rows.push_back(slopes_by_spacing(model, constraint.body, x));
+    meter.invest(100.0 * static_cast<double>(constraint.body.size()));
+    work += 5.0 * static_cast<double>(rows.back().size());
+  }
+  Vector move(x.size(), 0.0);
+  for (int sweep = 0; sweep < kCorrectionSweeps; ++sweep, meter.invest(work)) {
+    bool met = true;
+    for (std::size_t r = 0; r < rows.size(); ++r) {
+      const Interval range = range_of(model.constraints[r].relation, 0);
+      const double body = bodies[r] + change_along(rows[r], move);
+      if (miss(range, body) <= kFeasibilityTolerance + 1e-14 * std::abs(bodies[r])) continue;
+      met = false;
+      double square = 0;
+      for (const auto& [v, slope] : rows[r]) square += slope * slope;
+      if (!(square > 0)) return false;
+      for (const auto& [v, slope] : rows[r]) {
+        move[v] = std::clamp(move[v] - body * slope / square, -2.0, 2.0);
+      }
+    }
+    if (!met) continue;
+    const double change = change_along(slopes_by_spacing(model, model.objective, x), move);
+    return std::abs(change) <= kFeasibilityTolerance * std::max(1.0, std::abs(value));
+  }
+  return false;
+}
+
+double modest_size(const Model& model, const Polynomial& p, const Vector& x) {
+  double size = 0;
+  for (std::size_t t = 0; t < p.size(); ++t) {
+    double term = std::abs(p.coefficients[t]);
+    for (Var v : p.monomials[t]) {
+      const Interval bounds = model.variables[v].bounds;
+      const bool any_size = bounds.bounded() || p.monomials[t].size() == 1;
+      term *= std::min(std::abs(x[v]), any_size ? kInfinity : kModestSize + miss(bounds, 0));
+    }
+    size += term;
+  }
+  return size;
+}
+
+// Whether the tolerance still holds after the errors of the entries and of the computed eigenvalue.
+// If those could use it up, a Cholesky test decides, which is as accurate as each row's own scale.
+bool clear_of_rounding(const MatrixConstraint& matrix, const Vector& x, const Drift& drift,
+                       const Vector& eigenvalues) {
+  double error = 0;
+  for (double value : eigenvalues) error = std::hypot(error, 2 * kSpacing * value);
+  for (const Polynomial& entry : matrix.entries) error += drift.of(entry);
+  if (eigenvalues[0] - error >= -kFeasibilityTolerance) return true;
+  std::vector<Ball> entries;
+  for (const Polynomial& entry : matrix.entries) {
+    const double value = evaluate(entry, x.data());
+    entries.emplace_back(matrix.relation == Relation::kAtMost ? -value : value,
+                         drift.of(entry) + kSpacing * std::abs(value));
+  }
+  for (Index i = 0; i < matrix.order; ++i) entries[triangle(i, i)] += kFeasibilityTolerance;
+  const std::vector<char> shiftable(matrix.order, 1);
+  return kSemidefiniteCone.least_shift({matrix.order, entries, {}, shiftable, 0}) == 0;
+}
+
+Grade grade_of(const MatrixConstraint& matrix, const Vector& x, const Drift& drift,
+               WorkMeter& meter) {
+  double size = 0;
+  for (const Polynomial& entry : matrix.entries) size = std::max(size, term_sizes(entry, x.data()));
+  meter.spend(2000 + (100.0 + 2.0 * matrix.order) * static_cast<double>(matrix.entries.size()));
+  const Vector eigenvalues = spectrum_at(matrix, x).values;
+  const double least = eigenvalues[0];
+  if (!(least >= -kFeasibilityTolerance) || !clear_of_rounding(matrix, x, drift, eigenvalues)) {
+    return Grade::kInfeasible;
+  }
+  return least >= -1e-11 * size - 1e-14 ? Grade::kSharp : Grade::kTolerated;
+}
+
+}  // namespace
+
+Judgement judge(const Model& model, const Vector& x, WorkMeter& meter) {
+  for (std::size_t v = 0; v < x.size(); ++v) {
+    if (!std::isfinite(x[v]) || !model.variables[v].bounds.contains(x[v])) return {};
+  }
+  const auto value_of = [&](const Polynomial& p) {
+    meter.spend(40.0 + 4.0 * static_cast<double>(p.size() + p.monomials.num_factors()));
+    return evaluate(p, x.data());
+  };
+  Grade grade = Grade::kSharp;
+  bool needs_excuse = false;
+  Vector bodies;
+  for (const auto& [body, relation] : model.constraints) {
+    bodies.push_back(value_of(body));
+    if (!std::isfinite(bodies.back())) return {};
+    const double violation = miss(range_of(relation, 0), bodies.back());
+    if (violation == 0) continue;
+    if (violation > kFeasibilityTolerance) {
+      if (violation > 1e-15 * modest_size(model, body, x)) return {};
+      needs_excuse = true;
+    }
+    double smallest = 1;
+    for (double c : body.coefficients) smallest = std::min(smallest, std::abs(c));
+    if (violation > 1e-12 * term_sizes(body, x.data()) + 1e-14 * smallest)
+      grade = Grade::kTolerated;
+  }
+  meter.spend(40.0 + 4.0 * static_cast<double>(model.objective.monomials.num_factors() +
+                                               model.objective.size()));
+  const double value = objective_at(model, x.data());
+  if (!std::isfinite(value)) return {};
+  if (needs_excuse &&
+      !(model.polynomial() && rounds_a_feasible_point(model, x, bodies, value, meter))) {
+    return {};
+  }
+  const Drift drift(model, x);
+  meter.spend(300.0 * static_cast<double>(model.definitions.size()));
+  if (!(drift.of_objective() <= kFeasibilityTolerance * std::max(1.0, std::abs(value)))) return {};
+  for (std::size_t c = 0; c < bodies.size() && !model.definitions.empty(); ++c) {
+    const Interval allowed = range_of(model.constraints[c].relation, 0);
+    const auto [least, most] = Ball(bodies[c], drift.of(model.constraints[c].body)).interval();
+    if (least < allowed.lower - kFeasibilityTolerance) return {};
+    if (most > allowed.upper + kFeasibilityTolerance) return {};
+  }
+  for (const MatrixConstraint& matrix : model.matrices) {
+    grade = std::min(grade, grade_of(matrix, x, drift, meter));
+  }
+  return {grade, model.maximize ? -value : value};
+}
+
+}  // namespace conepop::primal

@@ -1,0 +1,23 @@
+// The searches, one for each structure of model. Each offers its points to the context.
+#pragma once
+
+#include "heuristics/context.hpp"
+
+namespace conepop::primal {
+
+// No constraints but the variables' own: box QP, max-cut, any degree.
+void search_box(SearchContext& context);
+// Constraints, and only discrete variables.
+void search_discrete(SearchContext& context);
+// Constraints, and no decisions to take.
+void search_continuous(SearchContext& context);
+// Constraints, continuous variables, and decisions.
+void search_mixed(SearchContext& context);
+// Any model, far from the best point.
+void search_far(SearchContext& context);
+
+// The first start, with the contested variables replaced by a set that can be nonzero together:
+// a large one, or one that lowers the objective fast.
+Vector widest_support(SearchContext& context, bool weighted);
+
+}  // namespace conepop::primal

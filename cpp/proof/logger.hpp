@@ -1,0 +1,83 @@
+// Writes the steps for one case of a proof at a time, from what it is shown of the engine's work.
+// Values are in the sense of minimization.
+#pragma once
+
+#include "bound/witness.hpp"
+#include "proof/cover.hpp"
+#include "proof/lemma.hpp"
+
+namespace conepop::proof {
+
+class ProofLogger final : public Witness {
+ public:
+  // The model must outlive it. A search's is restricted, and `at_ends` is as it has it.
+  explicit ProofLogger(const Model& model, std::vector<char> at_ends = {});
+
+  // Before the first case: the steps that restrict the user's problem to the model.
+  void restrict_from(const Model& stated);
+
+  // The checker's box for the case must lie within this one. Empty stands for the model's own.
+  void open(CaseName name, const std::vector<Interval>& box = {});
+
+  void see_form(std::shared_ptr<const StandardForm> form, double cutoff) override;
+  void see_bound(Evidence evidence) override;
+  double confirm(const Evidence& evidence, const Form& form) override;
+  std::vector<Interval> confirm_ends(const StandardForm& form, double cutoff,
+                                     const PreparedProgram& linear,
+                                     const std::vector<std::pair<End, Dual>>& duals) override;
+
+  // Proves as much of that bound as it can, and returns what it has proven. It uses no level set
+  // below `least_level`.
+  double prove(double bound, double least_level = -kInfinity);
+
+  // Of the model's variables, as far as it is proven. The second first follows the last presolve.
+  std::vector<Interval> box() const;
+  std::vector<Interval> presolved_box();
+
+  // The time that its steps have taken since this was last asked.
+  double take_seconds() { return std::exchange(seconds_, 0); }
+
+  // Each ends the case, and returns the text since the last end. `split` returns nothing, and
+  // leaves the case open, if it cannot show that the parts cover it.
+  std::string keep();
+  std::string close();
+  std::optional<std::string> split(std::vector<Part> parts);
+
+ private:
+  template <class Work>
+  void attempt(Work&& work);
+  double proven() const;
+  void enter(const StandardForm& form, double cutoff);
+  bool frame(const Evidence& evidence);
+  double bound_by(const Evidence& evidence, const Form& form, const Polynomial& claim,
+                  double scale);
+  void prove_objective(const Evidence& evidence);
+  std::string end();
+
+  const Model& model_;
+  Statement statement_;
+  std::vector<char> at_ends_;
+  Transcript out_;
+  Deadline no_limit_{kInfinity};
+  double seconds_ = 0;
+
+  CaseName name_ = kFirstCase;
+  double cutoff_ = kInfinity;  // the lowest one that this case has used
+  std::unique_ptr<Case> case_;
+  bool entered_ = false;  // the case has taken steps for some form
+  std::unique_ptr<Replay> replay_;
+  std::unique_ptr<Frame> frame_;
+  SharedRelaxation framed_;  // what those two are for
+
+  std::shared_ptr<const StandardForm> form_;  // the last one seen, with its cutoff
+  double form_cutoff_ = kInfinity;
+  Evidence best_;
+};
+
+// Whether a proven bound is as good as the engine's, up to what rounding a proof's numbers costs.
+inline bool confirms(double proven, double bound) {
+  constexpr double kLoss = 8e-7;
+  return proven >= bound || proven >= bound - kLoss * std::max(1.0, std::abs(bound));
+}
+
+}  // namespace conepop::proof

@@ -1,0 +1,238 @@
+#include "solvers/admm/spectral.hpp"
+
+#include <stdexcept>
+#include <utility>
+
+#include "core/dispatch.hpp"
+
+namespace conepop {
+namespace {
+
+// sqrt(2) (Z - Z0), in full. Returns |Z - Z0|^2.
+CONEPOP_DISPATCH double unpack_change(int n, const double* in, const double* base,
+                                      Columns<float> change) {
+  const std::size_t size = triangle_size(n);
+  double distance = 0;
+#pragma omp simd reduction(+ : distance)
+  for (std::size_t e = 0; e < size; ++e) distance += (in[e] - base[e]) * (in[e] - base[e]);
+  for (int j = 0; j < n; in += ++j, base += j) {
+    float* __restrict column = change[j];
+    for (int i = 0; i <= j; ++i) column[i] = static_cast<float>(in[i] - base[i]);
+    column[j] *= static_cast<float>(kSqrtTwo);
+  }
+  mirror(n, change);
+  return distance;
+}
+
+// out = base + sign (M + M'), packed, where M has its factor sqrt(2) already.
+CONEPOP_DISPATCH void pack_sum(int n, Columns<float> m, double sign, const double* base,
+                               double* __restrict out) {
+  for (int j = 0; j < n; out += ++j, base += j) {
+    const float* column = m[j];
+    for (int i = 0; i < j; ++i) out[i] = base[i] + sign * (column[i] + m[i][j]);
+    out[j] = base[j] + sign * kSqrtTwo * column[j];
+  }
+}
+
+CONEPOP_DISPATCH void multiply_entrywise(std::size_t size, const float* weights, float* values) {
+  for (std::size_t i = 0; i < size; ++i) values[i] *= weights[i];
+}
+
+CONEPOP_DISPATCH void add_scaled(std::size_t size, double weight, const double* source,
+                                 double* __restrict target) {
+  for (std::size_t i = 0; i < size; ++i) target[i] += weight * source[i];
+}
+
+CONEPOP_DISPATCH double dot(std::size_t size, const double* a, const double* b) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (std::size_t i = 0; i < size; ++i) sum += a[i] * b[i];
+  return sum;
+}
+
+}  // namespace
+
+void SpectralProjector::set_face(const Face* face) {
+  face_ = face;
+  stale_ = true;
+  const int full_order = face ? face->full_order() : order_;
+  if (std::exchange(full_order_, full_order) == full_order) return;
+  vectors_ = Matrix<float>(full_order_, order_);
+  transposed_ = Matrix<float>(order_, full_order_);
+}
+
+// The matrix on the face, with zeros for padding.
+template <class T>
+Columns<T> SpectralProjector::load(const double* in, SpectralScratch::Dense<T>& space) const {
+  const int n = full_order_;
+  Columns<T> a = columns_in(space.square, n, n);
+  unpack(n, in, a);
+  at_least(space.values, n);
+  if (face_) {
+    const auto& v = face_->matrices<T>();
+    const Columns<T> half = columns_in(space.product, order_, n);
+    Product<T>{order_, n, n, v.transposed, a, half}.compute();
+    a = columns_in(space.small, order_, order_);
+    Product<T>{order_, order_, n, half, v.basis, a}.compute();
+  }
+  for (int j = 0; j < order_; ++j) std::fill(a[j] + order_, a[j + 1], 0);
+  return a;
+}
+
+template <class T>
+void SpectralProjector::linearize(Columns<T> vectors, const T* values) {
+  const auto source = [this](int k) { return negative_ ? k : order_ - 1 - k; };
+  for (int k = 0; k < order_; ++k) std::copy_n(vectors[source(k)], full_order_, vectors_[k]);
+  for (int i = 0; i < full_order_; ++i) {
+    for (int k = 0; k < order_; ++k) transposed_[i][k] = vectors_[k][i];
+  }
+  const Columns<float> weights = columns_in(weights_, order_, side_);
+  for (int k = 0; k < side_; ++k) {
+    const T own = std::abs(values[source(k)]) + std::numeric_limits<T>::min();
+    std::fill_n(weights[k], side_, 0.5F);
+    for (int i = side_; i < order_; ++i) {
+      weights[k][i] = static_cast<float>(own / (own + std::abs(values[source(i)])));
+    }
+  }
+}
+
+void SpectralProjector::pin(std::vector<double> v) {
+  if (face_) {
+    const std::vector<double> small = std::exchange(v, std::vector<double>(full_order_, 0.0));
+    for (int k = 0; k < order_; ++k)
+      add_scaled(v.size(), small[k], face_->matrices<double>().basis[k], v.data());
+  }
+  const double multiplier = pin_multiplier();
+  pin_norm_ = dot(v.size(), v.data(), v.data());
+  pin_target_ = 1 / pin_norm_;
+  pin_step_ = pin_.empty() ? pin_target_ : multiplier * pin_norm_;
+  pin_.clear();
+  for (std::size_t j = 0; j < v.size(); ++j) {
+    for (std::size_t i = 0; i <= j; ++i)
+      pin_.push_back(v[i] * v[j] * (i == j ? 1 : kSqrtTwo) / pin_norm_);
+  }
+  pin_response_.resize(pin_.size());
+}
+
+// Sets base_out_ to P(Z), less Z itself if the negative side is in use, as P(Z) = Z + P(-Z).
+template <class T>
+void SpectralProjector::decompose(const double* in, SpectralScratch::Dense<T>& space) {
+  const int n = full_order_;
+  Columns<T> vectors = load(in, space);
+  T* values = space.values.data();
+  if (!space.eigen.solve(order_, vectors, values)) {
+    throw std::domain_error("an eigendecomposition did not converge");
+  }
+  if (face_) {
+    const Columns<T> on_face = std::exchange(vectors, columns_in(space.square, n, order_));
+    Product<T>{n, order_, order_, face_->matrices<T>().basis, on_face, vectors}.compute();
+  }
+  const auto negatives = static_cast<int>(std::upper_bound(values, values + order_, 0.0) - values);
+  negative_ = !face_ && 2 * negatives < order_;
+  side_ = negative_ ? negatives : order_ - negatives;
+  linearize(vectors, values);
+
+  const int first = negative_ ? 0 : negatives;
+  for (int k = first; k < first + side_; ++k) {
+    const T root = std::sqrt(std::abs(values[k]));
+    for (int i = 0; i < n; ++i) vectors[k][i] *= root;
+  }
+  const Columns<T> roots{vectors[first], vectors.stride};
+  const Columns<T> projection = columns_in(space.product, n, n);
+  compute_gram(n, side_, roots, projection);
+  base_out_.resize(triangle_size(n));
+  pack(n, projection, base_out_.data());
+}
+
+// With a pin, the multiplier that the linear model predicts is nearly always close enough for the
+// derivative to do the rest.
+void SpectralProjector::refresh(const double* in, double* out, double tolerance,
+                                SpectralScratch& scratch) {
+  constexpr int kMaxTries = 8;
+  const std::size_t size = triangle_size(full_order_);
+  base_in_.assign(in, in + size);
+  stale_ = false;
+  for (int tries = 0; tries < kMaxTries; ++tries) {
+    double* shifted = at_least(scratch.shifted, size);
+    std::copy_n(in, size, shifted);
+    add_scaled(pin_.size(), pin_base_ = pin_step_, pin_.data(), shifted);
+    noise_ = 1e-6 * std::sqrt(dot(size, shifted, shifted));
+    if (noise_ < tolerance / 4 && noise_ < 1e20 && noise_ > 1e-20) {
+      decompose(shifted, scratch.narrow);
+    } else {
+      decompose(shifted, scratch.wide);
+      noise_ = 0;
+    }
+    if (negative_) add_scaled(pin_.size(), pin_base_, pin_.data(), base_out_.data());
+    std::copy_n(base_out_.data(), size, out);
+    if (negative_) add_scaled(size, 1, in, out);
+    if (pin_.empty()) return;
+
+    std::copy_n(in, size, shifted);
+    add_scaled(size, 1, pin_.data(), shifted);
+    load_change(shifted, scratch);
+    apply_derivative(shifted, pin_response_.data(), scratch);
+    add_scaled(size, -1, out, pin_response_.data());
+    pin_slope_ = std::max(dot(size, pin_.data(), pin_response_.data()), 0.05);
+    if (std::abs(meet_pin(out)) <= 0.2 * pin_target_) return;
+  }
+}
+
+double SpectralProjector::meet_pin(double* out) {
+  if (pin_.empty()) return 0;
+  const double step = (pin_target_ - dot(pin_.size(), pin_.data(), out)) / pin_slope_;
+  add_scaled(pin_.size(), step, pin_response_.data(), out);
+  pin_step_ = pin_base_ + step;
+  return step;
+}
+
+// Returns |Z - Z0|^2.
+double SpectralProjector::load_change(const double* in, SpectralScratch& scratch) const {
+  const int n = full_order_;
+  return unpack_change(n, in, base_in_.data(), columns_in(scratch.change, n, n));
+}
+
+void SpectralProjector::apply_derivative(const double* in, double* out,
+                                         SpectralScratch& scratch) const {
+  const int n = full_order_;
+  const std::size_t size = triangle_size(n);
+  if (side_ == 0) {
+    std::copy_n(base_out_.data(), size, out);
+  } else {
+    const Columns<float> change = columns_in(scratch.change, n, n);
+    const Columns<float> thin = columns_in(scratch.thin, n, side_);
+    const Columns<float> rotated = columns_in(scratch.rotated, order_, side_);
+    Product<float>{n, side_, n, change, vectors_, thin}.compute();
+    Product<float>{order_, side_, n, transposed_, thin, rotated}.compute();
+    multiply_entrywise(rotated.stride * side_, weights_.data(), rotated.data);
+    Product<float>{n, side_, order_, vectors_, rotated, thin}.compute();
+    Product<float>{n, n, side_, thin, vectors_, change, true}.compute();
+    pack_sum(n, change, negative_ ? -1 : 1, base_out_.data(), out);
+  }
+  if (negative_) add_scaled(size, 1, in, out);
+}
+
+void SpectralProjector::project(const double* in, double* out, double tolerance,
+                                SpectralScratch& scratch) {
+  if (stale_) return refresh(in, out, tolerance, scratch);
+  const double distance = load_change(in, scratch);
+  apply_derivative(in, out, scratch);
+  meet_pin(out);
+  // Single precision leaves an error of its own, which grows with the distance itself.
+  if (curvature_ > 0 && curvature_ * distance + 1e-6 * std::sqrt(distance) + noise_ < tolerance)
+    return;
+
+  const std::size_t size = triangle_size(full_order_);
+  double* linear = at_least(scratch.linear, size);
+  std::copy_n(out, size, linear);
+  const double noise = noise_;
+  refresh(in, out, tolerance, scratch);
+  add_scaled(size, -1, out, linear);
+  const double error = std::sqrt(dot(size, linear, linear));
+  if (distance > 0 && (curvature_ == 0 || error > noise + noise_)) {
+    curvature_ = std::max(error / distance, 0.5 * curvature_);
+    curvature_ = std::max(curvature_, 1e-3 / std::sqrt(dot(size, in, in) + 1e-300));
+  }
+}
+
+}  // namespace conepop

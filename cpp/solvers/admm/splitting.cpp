@@ -1,0 +1,360 @@
+#include "solvers/admm/splitting.hpp"
+
+#include <numeric>
+
+#include "core/dispatch.hpp"
+
+namespace conepop {
+namespace {
+
+enum Role : std::uint8_t { kFree, kNonnegative, kZero, kShared };
+
+CONEPOP_DISPATCH double advance_alone(std::size_t size, const std::int32_t* __restrict roles,
+                                      const double* __restrict costs, double step,
+                                      double relaxation, const double* __restrict x,
+                                      double* __restrict z) {
+  double squares = 0;
+#pragma omp simd reduction(+ : squares)
+  for (std::size_t e = 0; e < size; ++e) {
+    const std::int32_t role = roles[e];
+    const double wanted = 2 * x[e] - z[e] - step * costs[e];
+    const double clipped = role == kZero || (role == kNonnegative && wanted < 0) ? 0 : wanted;
+    const double miss = role == kShared ? 0 : clipped - x[e];
+    z[e] += relaxation * miss;
+    squares += miss * miss;
+  }
+  return squares;
+}
+
+}  // namespace
+
+Splitting::Splitting(const MomentProgram& program, const Slots& slots, ThreadPool& pool)
+    : z(slots.size(), 0.0),
+      x(slots.size(), 0.0),
+      values_in(slots.num_values(), 0.0),
+      values_out(slots.num_values(), 0.0),
+      y(slots.cost.size(), 0.0),
+      row_multipliers(slots.exact_equalities.size(), 0.0),
+      unclipped(slots.cost.size(), 0.0),
+      program_(program),
+      slots_(slots),
+      pool_(pool),
+      cones_(program, pool),
+      roles_(slots.num_pure, kShared),
+      slot_costs_(slots.num_pure, 0.0),
+      starts_(slots.cost.size() + 2, 0),
+      copies_(slots.size()) {
+  y[kConstantMoment] = unclipped[kConstantMoment] = 1;
+  for (const Block& block : program.blocks) {
+    views_.push_back(block.pure ? BlockView{&z[block.first], &x[block.first]}
+                                : BlockView{&values_in[block.first], &values_out[block.first]});
+  }
+  for (Index k : slots.moment) ++starts_[k + 2];
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+  for (std::size_t e = 0; e < slots.size(); ++e) {
+    copies_[starts_[slots.moment[e] + 1]++] = {static_cast<Index>(e), 0};
+  }
+
+  std::vector<char> in_equality(y.size(), 0);
+  for (std::size_t r : slots.exact_equalities) {
+    for (const Term& term : program.equalities[r])
+      in_equality[term.column] = term.column != 0 ? 1 : 0;
+  }
+  for (Index k = 0; k <= slots.zero_moment && !slots.coupling; ++k) {
+    if (in_equality[k] || starts_[k] == starts_[k + 1]) continue;
+    const bool pure = static_cast<std::size_t>(copies_[starts_[k + 1] - 1].slot) < slots.num_pure;
+    const bool zero = k == slots.zero_moment;
+    if (!pure || k == kConstantMoment || (!zero && starts_[k + 1] - starts_[k] > 1)) {
+      shared_.push_back(k);
+      continue;
+    }
+    any_alone_ = true;
+    for (Index c = starts_[k]; c < starts_[k + 1]; ++c) {
+      roles_[copies_[c].slot] = zero ? kZero : slots.floor[k] == 0 ? kNonnegative : kFree;
+    }
+  }
+  read_weights();
+}
+
+void Splitting::read_weights() {
+  for (Copy& copy : copies_) copy.weight = slots_.weight[copy.slot];
+  for (std::size_t e = 0; e < slots_.num_pure && any_alone_; ++e) {
+    slot_costs_[e] = slots_.cost[slots_.moment[e]] / slots_.weight[e];
+  }
+}
+
+void Splitting::rescale(const Scaling& scaling, const Buffer<double>& ratios) {
+  for (std::size_t e = 0; e < z.size(); ++e) {
+    const double multiplier = (x[e] - z[e]) / ratios[e];
+    x[e] *= ratios[e];
+    z[e] = x[e] - multiplier;
+  }
+  read_weights();
+  cones_.rescale(scaling);
+}
+
+// Each value is one slot, less its offset.
+void Splitting::project_coupled(double tolerance) {
+  const std::size_t pure = slots_.num_pure;
+  const std::size_t count = slots_.num_values();
+  for (std::size_t v = 0; v < count; ++v) values_in[v] = slots_.offset[v] + z[pure + v];
+  for (std::size_t v = slots_.first_inequality; v < count; ++v) {
+    values_out[v] = v < slots_.first_equality ? std::max(values_in[v], 0.0) : 0;
+  }
+  cones_.project(views_, tolerance);
+  for (std::size_t v = 0; v < count; ++v)
+    x[pure + v] = z[pure + v] + (values_out[v] - values_in[v]);
+}
+
+void Splitting::project_onto_cones(double tolerance) {
+  const double* unit = slots_.unit.data();
+  const std::size_t pure = slots_.num_pure;
+  if (slots_.coupling) return project_coupled(tolerance);
+  if (slots_.num_values() > 0) {
+    pool_.share(slots_.num_values(), [&](std::size_t begin, std::size_t end, int) {
+      for (std::size_t v = begin; v < end; ++v) {
+        double value = slots_.offset[v];
+        for (std::size_t e = slots_.starts[v]; e < slots_.starts[v + 1]; ++e)
+          value += unit[e - pure] * z[e];
+        values_in[v] = value;
+        values_out[v] = v < slots_.first_equality ? std::max(value, 0.0) : 0;
+      }
+    });
+  }
+  cones_.project(views_, tolerance);
+  if (slots_.num_values() > 0) {
+    pool_.share(slots_.num_values(), [&](std::size_t begin, std::size_t end, int) {
+      for (std::size_t v = begin; v < end; ++v) {
+        const double move = values_out[v] - values_in[v];
+        for (std::size_t e = slots_.starts[v]; e < slots_.starts[v + 1]; ++e)
+          x[e] = z[e] + unit[e - pure] * move;
+      }
+    });
+  }
+}
+
+// The best value of a moment, were it free.
+inline double Splitting::pull(Index moment) const {
+  if (moment == kConstantMoment || moment == slots_.zero_moment) return y[moment];
+  double sum = -slots_.cost[moment] / penalty;
+  for (Index c = starts_[moment]; c < starts_[moment + 1]; ++c) {
+    sum += copies_[c].weight * (2 * x[copies_[c].slot] - z[copies_[c].slot]);
+  }
+  return sum / slots_.stiffness[moment];
+}
+
+inline double Splitting::move_slots(Index moment, double relaxation) {
+  double squares = 0;
+  for (Index c = starts_[moment]; c < starts_[moment + 1]; ++c) {
+    const double miss = copies_[c].weight * y[moment] - x[copies_[c].slot];
+    z[copies_[c].slot] += relaxation * miss;
+    squares += miss * miss;
+  }
+  return squares;
+}
+
+// The row's value rises piecewise linearly with its multiplier: Newton's method, within a bracket.
+void Splitting::meet_equality(std::size_t which) {
+  constexpr int kMaxSteps = 100;
+  Span<Term> row = program_.equalities[slots_.exact_equalities[which]];
+  double constant = 0;
+  if (row[0].column == kConstantMoment) {
+    constant = row[0].value.mid;
+    row = {row.begin() + 1, row.size() - 1};
+  }
+  for (const Term& term : row) unclipped[term.column] = pull(term.column);
+  double& multiplier = row_multipliers[which];
+  Interval bracket;
+  for (int step = 0; step < kMaxSteps; ++step) {
+    double value = constant;
+    double size = std::abs(constant);
+    double slope = 0;
+    double full_slope = 0;
+    for (const auto& [k, a] : row) {
+      const double rate = a.mid / slots_.stiffness[k];
+      const double wanted = unclipped[k] + multiplier * rate;
+      y[k] = std::max(wanted, slots_.floor[k]);
+      value += a.mid * y[k];
+      size += std::abs(a.mid * y[k]);
+      slope += wanted > slots_.floor[k] ? a.mid * rate : 0;
+      full_slope += a.mid * rate;
+    }
+    if (!(std::abs(value) > 1e-13 * size)) break;
+    (value > 0 ? bracket.upper : bracket.lower) = multiplier;
+    double next = multiplier - value / (slope > 0 ? slope : std::ldexp(full_slope, -step));
+    if (!(next > bracket.lower && next < bracket.upper)) next = (bracket.lower + bracket.upper) / 2;
+    if (!std::isfinite(next) || next == multiplier) break;
+    multiplier = next;
+  }
+  for (const auto& [k, a] : row) unclipped[k] += multiplier * a.mid / slots_.stiffness[k];
+}
+
+void Splitting::solve_coupled() {
+  const std::size_t pure = slots_.num_pure;
+  const Index count = slots_.zero_moment;
+  double* values = &y[count + 1];
+  side_.resize(count + 1);
+  for (Index k = 0; k < count; ++k) side_[k] = -slots_.cost[k] / penalty;
+  for (std::size_t e = 0; e < pure; ++e) {
+    side_[slots_.moment[e]] += slots_.weight[e] * (2 * x[e] - z[e]);
+  }
+  for (std::size_t e = pure; e < z.size(); ++e) values[e - pure] = 2 * x[e] - z[e];
+  slots_.coupling->add_transposed(values, side_.data());
+  side_.pop_back();
+  slots_.coupling->solve(side_);
+  for (Index k = 1; k < count; ++k) unclipped[k] = y[k] = slots_.stiffness[k] > 0 ? side_[k] : 0;
+  slots_.coupling->apply(y.data(), values);
+}
+
+double Splitting::advance(double relaxation) {
+  if (slots_.coupling) {
+    solve_coupled();
+    double squares = 0;
+    for (std::size_t e = 0; e < z.size(); ++e) {
+      const double miss = slots_.weight[e] * y[slots_.moment[e]] - x[e];
+      z[e] += relaxation * miss;
+      squares += miss * miss;
+    }
+    return std::sqrt(squares);
+  }
+  const std::size_t pieces = pool_.pieces();
+  squares_.assign(pieces, 0.0);
+  if (any_alone_) {
+    pool_.share(slots_.num_pure, [&](std::size_t begin, std::size_t end, int piece) {
+      squares_[piece] =
+          advance_alone(end - begin, roles_.data() + begin, slot_costs_.data() + begin, 1 / penalty,
+                        relaxation, x.data() + begin, z.data() + begin);
+    });
+  }
+  pool_.share(shared_.size(), [&](std::size_t begin, std::size_t end, std::size_t piece) {
+    double squares = 0;
+    for (std::size_t i = begin; i < end; ++i) {
+      const Index k = shared_[i];
+      if (k != kConstantMoment && k != slots_.zero_moment)
+        y[k] = std::max(pull(k), slots_.floor[k]);
+      squares += move_slots(k, relaxation);
+    }
+    // Rounding up gives a single long row to the first piece, and the others time to make up.
+    const auto first_row = [&](std::size_t p) {
+      return (row_multipliers.size() * p + pieces - 1) / pieces;
+    };
+    for (std::size_t r = first_row(piece); r < first_row(piece + 1); ++r) {
+      meet_equality(r);
+      for (const Term& term : program_.equalities[slots_.exact_equalities[r]]) {
+        if (term.column != kConstantMoment) squares += move_slots(term.column, relaxation);
+      }
+    }
+    squares_[piece] += squares;
+  });
+  return std::sqrt(std::accumulate(squares_.begin(), squares_.end(), 0.0));
+}
+
+void Splitting::find_moments() {
+  if (slots_.coupling) return solve_coupled();
+  pool_.share(y.size() - 2, [&](std::size_t begin, std::size_t end, int) {
+    for (auto k = static_cast<Index>(begin + 1); k <= static_cast<Index>(end); ++k) {
+      unclipped[k] = slots_.stiffness[k] > 0 ? pull(k) : 0;
+      y[k] = std::max(unclipped[k], slots_.floor[k]);
+    }
+  });
+  pool_.share(row_multipliers.size(), [&](std::size_t begin, std::size_t end, int) {
+    for (std::size_t r = begin; r < end; ++r) meet_equality(r);
+  });
+}
+
+// Calls visit(value, its multiplier in `dual`, how often that counts).
+template <class D, class Visit>
+void Splitting::for_each_value(D& dual, Visit&& visit) const {
+  for (const Block& block : program_.blocks) {
+    if (block.pure) continue;
+    block.for_each_position([&](std::size_t at, bool diagonal) {
+      visit(block.first + at, dual.blocks[block.entry + at], diagonal ? 1 : block.cone->copies);
+    });
+  }
+  for (std::size_t r = 0; r < dual.inequalities.size(); ++r) {
+    visit(slots_.first_inequality + r, dual.inequalities[r], 1);
+  }
+  for (std::size_t i = 0; i < slots_.split_signs.size() && !dual.signs.empty(); ++i) {
+    visit(slots_.first_sign + i, dual.signs[slots_.split_signs[i]], 1);
+  }
+  for (std::size_t i = 0; i < slots_.split_equalities.size(); ++i) {
+    visit(slots_.first_equality + i, dual.equalities[slots_.split_equalities[i]], 1);
+  }
+}
+
+Dual Splitting::multipliers() const {
+  Dual dual;
+  dual.equalities.resize(program_.equalities.size());
+  dual.inequalities.resize(program_.inequalities.size());
+  dual.blocks.resize(program_.num_entries());
+  dual.signs.resize(slots_.zero_moment);
+  dual.shifts.resize(program_.blocks.size());
+  for (std::size_t i = 0; i < row_multipliers.size(); ++i) {
+    dual.equalities[slots_.exact_equalities[i]] = penalty * row_multipliers[i];
+  }
+  for (std::size_t k = 1; k < dual.signs.size(); ++k) {
+    dual.signs[k] = penalty * slots_.stiffness[k] * (y[k] - unclipped[k]);
+  }
+  for_each_value(dual, [this](std::size_t v, double& multiplier, double copies) {
+    multiplier = penalty * (values_out[v] - values_in[v]) * slots_.scale[v] / copies;
+  });
+  for (const Block& block : program_.blocks) {
+    if (!block.pure) continue;
+    block.for_each_position([&](std::size_t at, bool diagonal) {
+      const std::size_t e = block.first + at;
+      dual.blocks[block.entry + at] =
+          penalty * (x[e] - z[e]) * slots_.weight[e] * (diagonal ? 1 : 0.5);
+    });
+  }
+  return dual;
+}
+
+void Splitting::start_from(const Iterate& iterate, const Scaling& scaling) {
+  cones_.rescale(scaling);
+  penalty = iterate.penalty;
+  const Dual& dual = iterate.multipliers;
+  std::copy(iterate.moments.begin() + 1, iterate.moments.end(), y.begin() + 1);
+  if (slots_.coupling) slots_.coupling->apply(y.data(), &y[slots_.zero_moment + 1]);
+  for (std::size_t e = 0; e < z.size(); ++e) z[e] = slots_.weight[e] * y[slots_.moment[e]];
+  for_each_value(dual, [this](std::size_t v, double multiplier, double copies) {
+    const double move = multiplier * copies / (penalty * slots_.scale[v]);
+    for (std::size_t e = slots_.starts[v]; e < slots_.starts[v + 1]; ++e) {
+      z[e] -= slots_.unit[e - slots_.num_pure] * move;
+    }
+  });
+  for (const Block& block : program_.blocks) {
+    if (!block.pure) continue;
+    block.for_each_position([&](std::size_t at, bool diagonal) {
+      const std::size_t e = block.first + at;
+      z[e] -= dual.blocks[block.entry + at] * (diagonal ? 1 : 2) / (penalty * slots_.weight[e]);
+    });
+  }
+  if (slots_.coupling && dual.signs.empty()) recover_signs();
+}
+
+// A sign's multiplier is what the others leave of its moment's cost.
+void Splitting::recover_signs() {
+  std::vector<double> left = slots_.cost;
+  for (std::size_t e = 0; e < z.size(); ++e) {
+    const double copy = slots_.weight[e] * y[slots_.moment[e]];
+    left[slots_.moment[e]] -= slots_.weight[e] * penalty * (copy - z[e]);
+  }
+  slots_.coupling->add_transposed(&left[slots_.zero_moment + 1], left.data());
+  for (std::size_t i = 0; i < slots_.split_signs.size(); ++i) {
+    const std::size_t v = slots_.first_sign + i;
+    const double multiplier = std::max(left[slots_.split_signs[i]], 0.0);
+    z[slots_.starts[v]] -= multiplier / (penalty * slots_.scale[v]);
+  }
+}
+
+void Splitting::set_penalty(double value) {
+  const double ratio = penalty / value;
+  pool_.share(z.size(), [&](std::size_t begin, std::size_t end, int) {
+    for (std::size_t e = begin; e < end; ++e) z[e] = x[e] + ratio * (z[e] - x[e]);
+  });
+  for (double& multiplier : row_multipliers) multiplier *= ratio;
+  cones_.rescale_multipliers(ratio);
+  penalty = value;
+}
+
+}  // namespace conepop

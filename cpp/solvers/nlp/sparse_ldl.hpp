@@ -1,0 +1,46 @@
+// L D L' of a sparse symmetric matrix, with the pivots in a fixed order of least degree.
+#pragma once
+
+#include <optional>
+#include <utility>
+
+#include "solvers/nlp/flat_model.hpp"
+
+namespace conepop::primal {
+
+using Places = std::vector<std::pair<Index, Index>>;
+
+// A matrix is given as its diagonal, followed by a value for each place off the diagonal.
+class SparseLdl {
+ public:
+  // Each place is listed once. Nothing, if a factorization would take more than `most_work`.
+  static std::optional<SparseLdl> analyse(Index order, const Places& places, double most_work,
+                                          WorkMeter& meter);
+
+  // False if a pivot is zero, or if the number of negative ones is another.
+  bool factor(const Vector& matrix, Index negative, WorkMeter& meter);
+  void solve(Vector& x, WorkMeter& meter);
+  std::size_t num_nonzeros() const { return values_.size(); }
+
+ private:
+  void pack_panels();
+
+  struct Element {
+    Index column;
+    Index source;  // in the matrix's values, or in `values_`
+  };
+
+  std::vector<Index> order_;    // the unknown of each pivot
+  Lists<Element> matrix_rows_;  // left of the diagonal, in the pivots' order
+  Lists<Element> factor_rows_;  // of L, by ascending column
+  std::vector<Index> starts_;   // of each column of L, in `rows_` and `values_`
+  std::vector<Index> rows_;
+  std::vector<Index> panels_{0};  // where each group of columns with the same rows starts
+  Lists<Index> panel_rows_;
+  Vector panel_values_;
+  Vector values_;
+  Vector inverse_pivots_;
+  Vector scratch_;
+};
+
+}  // namespace conepop::primal

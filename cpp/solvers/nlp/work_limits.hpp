@@ -1,0 +1,42 @@
+// How much work a search may do. A unit of work is about a nanosecond, and a pass is the work of
+// evaluating the model once.
+#pragma once
+
+namespace conepop::primal {
+
+// The whole budget, in passes for each variable. Coordinate moves need the fewest, and local solves
+// under constraints the most.
+constexpr double kBriefPasses = 200;
+constexpr double kThoroughPasses = 8000;
+constexpr double kCurvedFactor = 8;
+constexpr double kConstrainedFactor = 30;
+
+// A far search sweeps over all distances this many times.
+constexpr int kFarRounds = 5;
+
+// The most that any search may spend, and the most for a brief one beyond kLeastPasses.
+constexpr double kMostWork = 2.5e9;
+constexpr double kMostBriefWork = 8e7;
+constexpr double kLeastPasses = 100;
+
+// Without constraints, each variable of a quadratic is settled by about this much work for each
+// other variable, however dense it is.
+constexpr double kWorkPerPair = 1100;
+
+// Shares of the budget: for the first start, for any later step, and for one of very many.
+constexpr double kFirstShare = 0.6;
+constexpr double kStepShare = 0.15;
+constexpr double kSmallShare = 0.01;
+
+// A search gives up after this many fruitless attempts, and as many again for each variable.
+constexpr int kPatience = 25;
+
+// Between two questions to `should_stop`.
+constexpr double kWorkBetweenPolls = 2e6;
+
+// A linear system is factored if that takes no more than this, and kProductsPerFactorization
+// products with its matrix. Otherwise it is solved by as many steps of conjugate gradients.
+constexpr double kCheapFactorization = 3e7;
+constexpr int kProductsPerFactorization = 200;
+
+}  // namespace conepop::primal
