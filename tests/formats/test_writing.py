@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 import conepop
 from conepop import FormatError, problems
-from conepop._formats import atomic_writer, read, write
+from conepop._formats import read, write
+from conepop._output import atomic_writer
 
 NUMBERS = st.floats(allow_nan=False, allow_infinity=False)
 PLAIN_NAMES = st.sampled_from(["x", "X", "e1", "x[0]", "x[10,2]", "y(1)", "z#2", "a.b", "_u", "α"])

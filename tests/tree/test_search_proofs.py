@@ -38,7 +38,7 @@ def test_after_a_kill_that_left_steps_past_the_checkpoint(hard, tmp_path):
     command = [sys.executable, "-c", KILLED, tree, proof]
     assert subprocess.run(command, input=pickle.dumps(hard.problem), check=False).returncode == 9
     assert not proof.exists()
-    with (tmp_path / "proof.part").open("ab") as file:
+    with (tmp_path / "proof.conepop-part").open("ab") as file:
         file.write(b"\x1f\x8b half of a member")
     conepop.optimize(hard.problem, checkpoint=tree, proof=proof)
     require_optimal(hard, proof)

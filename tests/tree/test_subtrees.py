@@ -70,3 +70,19 @@ def test_a_dask_client(hard):
     with distributed.Client(**settings, dashboard_address=None) as client:
         result = conepop.optimize(hard.problem, executor=client)
     assert (result.bound, result.objective, result.message) == (hard.optimum, hard.optimum, "")
+
+
+def test_the_caller_takes_over_when_the_last_dask_worker_is_gone(hard, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr("conepop._tree.executors._RESTART_SECONDS", 0)
+    settings = {"processes": False, "n_workers": 1, "threads_per_worker": 1}
+    with distributed.Client(**settings, dashboard_address=None) as client:
+
+        def close_the_worker(progress):
+            for worker in list(client.cluster.workers.values()):
+                client.sync(worker.close)
+
+        options = {"callback": close_the_worker, "time_limit": 60, "threads": 1}
+        result = conepop.optimize(hard.problem, executor=client, **options)
+    assert (result.bound, result.objective) == (hard.optimum, hard.optimum)
+    assert "no workers left" in result.message

@@ -1,4 +1,4 @@
-"""A results file that is open for appending: locked, mended, and never left with half a line."""
+"""A results file that is open for appending: mended, and never left with half a line."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable
 
 from conepop._batch.records import FileRecord, scan
-from conepop._batch.system import APPEND_FLAGS, lock
+from conepop._batch.system import APPEND_FLAGS
 from conepop._errors import FormatError
 
 logger = logging.getLogger("conepop")
@@ -26,7 +26,8 @@ class Appender:
         self._synced = time.monotonic()
         self._descriptor = os.open(path, APPEND_FLAGS, 0o666)
         try:
-            self._lock()
+            if not stat.S_ISREG(os.fstat(self._descriptor).st_mode):
+                raise FormatError(f"{path}: results need a regular file, to resume from")
             self._load(on_record)
         except BaseException:
             self.close()
@@ -61,17 +62,6 @@ class Appender:
     def sync(self) -> None:
         os.fsync(self._descriptor)
         self._synced = time.monotonic()
-
-    def _lock(self) -> None:
-        """The system drops the lock with the process, however that ends."""
-        if not stat.S_ISREG(os.fstat(self._descriptor).st_mode):
-            raise FormatError(f"{self._path}: results need a regular file, to resume from")
-        try:
-            lock(self._descriptor)
-        except BlockingIOError:
-            raise FormatError(f"{self._path}: another run is writing to it") from None
-        except OSError as error:
-            logger.warning("%s cannot be locked against other runs: %s", self._path, error.strerror)
 
     def _load(self, on_record: Callable[[FileRecord], None]) -> None:
         with open(self._descriptor, "rb", closefd=False) as file:

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from conepop._batch.appender import Appender
 from conepop._batch.records import CurrentRecords, FileRecord, as_unicode, encode, key_of
 from conepop._errors import FormatError
+from conepop._output import Output
 
 logger = logging.getLogger("conepop")
 
@@ -38,6 +39,7 @@ class Journal:
 
     def __enter__(self) -> Journal:
         with contextlib.ExitStack() as stack, self._naming():
+            stack.enter_context(Output(self.path, "--out", in_place=True))
             self._copies = stack.enter_context(tempfile.SpooledTemporaryFile(_SPOOL_BYTES))
             self.earlier = CurrentRecords()
             try:
@@ -46,7 +48,7 @@ class Journal:
                 )
             except FormatError as error:
                 raise FormatError(f"{error}; nothing was written, choose another --out") from None
-            stack.pop_all()
+            self._opened = stack.pop_all()
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *exception: object) -> None:
@@ -57,7 +59,7 @@ class Journal:
                     self._file.sync()
         finally:
             self._file.close()
-            self._copies.close()
+            self._opened.close()
 
     def keep(self, earlier: FileRecord) -> None:
         """Count one of `earlier` as a result of this batch."""

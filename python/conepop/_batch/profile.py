@@ -8,7 +8,7 @@ import os
 from collections.abc import Mapping
 
 from conepop._errors import FormatError, OptionError, import_extra
-from conepop._formats import atomic_writer
+from conepop._output import atomic_writer
 
 _FORMATS = ("png", "svg", "pdf")
 _SHORTEST = 1e-6  # seconds; a ratio needs a time above zero
@@ -60,5 +60,5 @@ def draw_profile(seconds: Mapping[str, Mapping[str, float]], path: str | os.Path
     )
     axes.grid(alpha=0.3)
     axes.legend(lines, [label.replace("$", r"\$") for label in finite], loc="best")
-    with atomic_writer(path) as file:
+    with atomic_writer(os.fspath(path)) as file:
         figure.savefig(file, format=format, dpi=150)

@@ -13,19 +13,8 @@ from typing import IO
 
 if sys.platform == "win32":
     import _winapi
-    import msvcrt
 
     APPEND_FLAGS = os.O_RDWR | os.O_CREAT | os.O_APPEND | os.O_BINARY
-    _LOCKED_BYTE = 2**40  # past any file's end, since a locked byte cannot be read by others
-
-    def lock(descriptor: int) -> None:
-        os.lseek(descriptor, _LOCKED_BYTE, os.SEEK_SET)
-        try:
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-        except PermissionError:
-            raise BlockingIOError from None
-        finally:
-            os.lseek(descriptor, 0, os.SEEK_SET)
 
     def start_python(
         arguments: list[str], environment: dict[str, str], channel: socket.socket, errors: IO[bytes]
@@ -58,13 +47,7 @@ if sys.platform == "win32":
             _winapi.WaitForSingleObject(handle, _winapi.INFINITE)
 
 else:
-    import fcntl
-
     APPEND_FLAGS = os.O_RDWR | os.O_CREAT | os.O_APPEND | os.O_NONBLOCK  # or a pipe would block
-
-    def lock(descriptor: int) -> None:
-        """Raises BlockingIOError if another process has the lock, which ends with that process."""
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
     def start_python(
         arguments: list[str], environment: dict[str, str], channel: socket.socket, errors: IO[bytes]

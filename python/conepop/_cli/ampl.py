@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from conepop._cli.output import print_line
-from conepop._errors import OptionError
-from conepop._formats import atomic_writer
+from conepop._cli.output import print_line, print_rows
+from conepop._errors import FormatError, OptionError
 from conepop._formats.ampl import NlFile, sol_text
 from conepop._formats.reading import read_nl
+from conepop._output import Output
 from conepop._solve.result import Result, Status, rounded_outward
 from conepop._tree.session import optimize
 from conepop._version import __version__
@@ -43,12 +43,17 @@ def serve(arguments: Sequence[str]) -> None:
     stub = words[0].removesuffix(".nl") if os.path.isfile(words[0]) else words[0]
     file = read_nl(f"{stub}.nl")
     has_start = len(file.start) and np.isfinite(file.start).all()
-    result = optimize(file.problem, start=file.start if has_start else None, **options)
-    bound = result.bound if result.certified and math.isfinite(result.bound) else None
-    message, values = _message(result), () if result.x is None else np.asarray(result.x)
-    text = sol_text(file, message, _code(result), values, _duals(file, result), bound)
-    with atomic_writer(f"{stub}.sol") as sol:
-        sol.write(text.encode(errors="replace"))
+    with Output(f"{stub}.sol", "the solution") as output:
+        result = optimize(file.problem, start=file.start if has_start else None, **options)
+        bound = result.bound if result.certified and math.isfinite(result.bound) else None
+        message, values = _message(result), () if result.x is None else np.asarray(result.x)
+        text = sol_text(file, message, _code(result), values, _duals(file, result), bound)
+        try:
+            with output.replacing() as sol:
+                sol.write(text.encode(errors="replace"))
+        except FormatError:
+            print_rows(result._summary())
+            raise
     print_line(message)
 
 

@@ -13,7 +13,7 @@ from conepop._batch.reference import Reference
 from conepop._batch.summary import ReportRow, as_csv, count, make_rows, solve_times
 from conepop._cli.output import _printable, print_line, print_message
 from conepop._errors import OptionError
-from conepop._formats import atomic_writer
+from conepop._output import atomic_writer
 from conepop._solve.result import rounded_outward
 
 

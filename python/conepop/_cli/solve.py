@@ -47,4 +47,4 @@ def finish(result: Result, as_json: bool) -> None:
         print_json(result.to_dict())
     else:
         print_rows(result._summary())
-    raise typer.Exit(_EXIT_STATUSES.get(result.status, 0))
+    raise typer.Exit(_EXIT_STATUSES.get(result.status, FAILED if result._unwritten else 0))

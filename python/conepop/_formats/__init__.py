@@ -2,6 +2,6 @@
 
 from conepop._formats.detection import has_problem_extension
 from conepop._formats.reading import FORMATS, read, read_bytes
-from conepop._formats.writing import atomic_writer, write
+from conepop._formats.writing import write
 
-__all__ = ["FORMATS", "atomic_writer", "has_problem_extension", "read", "read_bytes", "write"]
+__all__ = ["FORMATS", "has_problem_extension", "read", "read_bytes", "write"]

@@ -17,7 +17,7 @@ from conepop._arrays import Floats, Integers
 from conepop._core.backends import ConicProgram
 from conepop._errors import FormatError
 from conepop._formats.reading import path_text
-from conepop._formats.writing import atomic_writer
+from conepop._output import atomic_writer
 
 _LINES_PER_WRITE = 1 << 16
 

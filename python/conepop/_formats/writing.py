@@ -1,17 +1,14 @@
 """Writing problems, without ever leaving half a file."""
 
-import contextlib
 import gzip
 import os
-import shutil
-from collections.abc import Iterator
-from typing import BinaryIO
 
 from conepop._core import formats as core
 from conepop._errors import FormatError, ModelError
 from conepop._formats.detection import is_native_name
 from conepop._formats.reading import path_text
 from conepop._model.problem import Problem
+from conepop._output import atomic_writer
 
 _WRITERS = {".pip": core.write_pip, ".json": core.write_poema}
 
@@ -38,36 +35,3 @@ def write(problem: Problem, path: str | os.PathLike[str]) -> None:
         data = gzip.compress(data, compresslevel=6, mtime=0)
     with atomic_writer(name) as file:
         file.write(data)
-
-
-@contextlib.contextmanager
-def atomic_writer(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """A binary file that takes the place of `path` only if the block ends without an error."""
-    name = path_text(path)
-    if "\0" in name:
-        raise FormatError(f"{name!r}: a path cannot hold a zero byte")
-    try:
-        # A pipe or a device cannot be replaced, and has no contents to keep.
-        is_special = os.path.exists(name) and not os.path.isfile(name)
-        with open(name, "wb") if is_special else _replacing(os.path.realpath(name)) as file:
-            yield file
-    except OSError as error:
-        raise FormatError(f"{name}: cannot be written: {error.strerror or error}") from error
-
-
-@contextlib.contextmanager
-def _replacing(target: str) -> Iterator[BinaryIO]:
-    if exists := os.path.exists(target):
-        os.close(os.open(target, os.O_WRONLY))  # renaming would ignore that it is read-only
-    draft = os.path.join(os.path.dirname(target), f".conepop-{os.urandom(8).hex()}.tmp")
-    try:
-        with open(draft, "xb") as file:
-            if exists:
-                shutil.copymode(target, draft)
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, target)
-    finally:
-        with contextlib.suppress(OSError):
-            os.remove(draft)

@@ -126,6 +126,7 @@ class Result:
     _problem: Problem | None = None
     _time_limit: float = math.inf
     _is_search: bool = False
+    _unwritten: bool = False  # whether writing the proof or the checkpoint failed
 
     @staticmethod
     def _of(**fields: Any) -> Result:

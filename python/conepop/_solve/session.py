@@ -102,7 +102,8 @@ def with_proof(
     """Finish the file with its last steps, and say in the result what became of it."""
     remark = file.finish(outcome, steps)
     times = {**result.times, "proof": outcome.proof_seconds + file.seconds}
-    return replace(result, message=f"{remark} {result.message}".strip(), times=times)
+    message, unwritten = f"{remark} {result.message}".strip(), file.failure is not None
+    return replace(result, message=message, times=times, _unwritten=result._unwritten or unwritten)
 
 
 def result_of(

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import hashlib
-import os
-import stat
 import struct
 import time
 
 from conepop._core.tree import Search, identity_of
 from conepop._errors import FormatError, OptionError
-from conepop._formats import atomic_writer
 from conepop._model.problem import Problem
+from conepop._output import Output
 from conepop._verify.writer import ProofFile
 
 FORMAT_VERSION = 1
@@ -24,25 +22,20 @@ _INTERVAL_FACTOR = 30  # times the last one's duration, if that is longer
 
 
 class Checkpoint:
+    """A failed write raises nothing. It leaves the older file, and sets `failure` for the user."""
+
     def __init__(
-        self,
-        path: str | os.PathLike[str],
-        problem: Problem,
-        search: Search,
-        proof: ProofFile | None,
+        self, output: Output, problem: Problem, search: Search, proof: ProofFile | None
     ) -> None:
-        if not isinstance(path, str | os.PathLike) or not os.fspath(path):
-            raise OptionError(f"checkpoint must be the path of a file, not {path!r}")
-        self._path, self._search = os.fsdecode(path), search
+        self._output, self._search = output, search
         self._fingerprint = hashlib.sha256(identity_of(problem._model)).digest()
         self._proof, self._due = proof, 0.0
+        self.failure = ""
 
     def resume(self) -> None:
-        """Without a file, write one, so that a path that cannot be written fails at once."""
+        """Without a file, write the first one."""
         try:
-            if not stat.S_ISREG(os.stat(self._path).st_mode):
-                raise FormatError(f"{self._path}: a checkpoint must be a regular file")
-            with open(self._path, "rb") as file:
+            with open(self._output.path, "rb") as file:
                 if file.read(len(_MAGIC)) != _MAGIC:
                     raise self._refusal("it is no checkpoint of conepop")
                 data = file.read()
@@ -51,11 +44,7 @@ class Checkpoint:
                 self._proof.begin()
             return self.write()
         except OSError as error:
-            raise FormatError(f"{self._path}: cannot be read: {error.strerror}") from error
-        except FormatError:
-            raise
-        except ValueError as error:
-            raise FormatError(f"{self._path!r}: {error}") from None
+            raise FormatError(f"{self._output.name}: cannot be read: {error.strerror}") from error
         tree = self._checked(data)
         try:
             goes_on = self._search.resume(tree, True)
@@ -66,7 +55,9 @@ class Checkpoint:
         if not goes_on:
             return self._proof.begin()
         if not self._proof.resume(_HEADER.unpack_from(data)[1]):
-            raise self._refusal(f"{self._proof.path} does not hold the proof of the search so far")
+            raise self._refusal(
+                f"{self._proof.output.name} does not hold the proof of the search so far"
+            )
 
     def _checked(self, data: bytes) -> bytes:
         if len(data) < _HEADER.size:
@@ -85,7 +76,7 @@ class Checkpoint:
 
     def _refusal(self, reason: str) -> FormatError:
         return FormatError(
-            f"{self._path}: cannot resume: {reason}; name another file to start anew"
+            f"{self._output.name}: cannot resume: {reason}; name another file to start anew"
         )
 
     def write_if_due(self) -> None:
@@ -97,11 +88,21 @@ class Checkpoint:
         tree, steps = self._search.snapshot(True)
         rest = self._fingerprint + tree
         checksum = hashlib.sha256(rest).digest()
-        if self._proof is not None:
-            self._proof.add(steps)
-            self._proof.mark(checksum)
-        with atomic_writer(self._path) as file:
-            file.write(_MAGIC + _HEADER.pack(FORMAT_VERSION, checksum))
-            file.write(rest)
+        proof = self._proof
+        if proof is not None:
+            proof.add(steps)
+            proof.mark(checksum)
+        try:
+            if proof is not None and proof.failure is not None:  # the older pair can still resume
+                raise FormatError(f"{self._output.name} would be ahead of the proof")
+            with self._output.replacing() as file:
+                file.write(_MAGIC + _HEADER.pack(FORMAT_VERSION, checksum))
+                file.write(rest)
+        except FormatError as error:
+            self.failure = f"The checkpoint was not saved ({error})."
+        else:
+            self.failure = ""
+            if proof is not None:
+                proof.resumable = True
         now = time.monotonic()
         self._due = now + max(_LEAST_INTERVAL, _INTERVAL_FACTOR * (now - started))

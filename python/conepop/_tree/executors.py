@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 import time
 from concurrent.futures import Executor
@@ -10,7 +11,8 @@ from typing import Any
 from conepop._backends.threads import available_cores
 from conepop._errors import OptionError
 
-_RECOUNT_SECONDS = 5.0  # a cluster may grow or shrink
+_RECOUNT_SECONDS = 1.0  # a cluster may grow or shrink
+_RESTART_SECONDS = 4.0  # that Dask gets to replace its last worker
 
 
 class Workers:
@@ -34,11 +36,21 @@ class Workers:
         self.executor: Executor = executor
         self._size: int = getattr(executor, "_max_workers", None) or available_cores()
         self._next_count = 0.0
+        self._had_workers = False
+        self._empty_since = math.inf
+        self.size()
 
     def size(self) -> int:
         """How many tasks run at a time."""
-        if self._client is not None and time.monotonic() >= self._next_count:
-            self._next_count = time.monotonic() + _RECOUNT_SECONDS
+        if self._client is not None and (now := time.monotonic()) >= self._next_count:
+            self._next_count = now + _RECOUNT_SECONDS
             if self._client.status == "running":
-                self._size = max(1, sum(self._client.nthreads().values()))
+                threads = sum(self._client.nthreads().values())
+                self._size = max(1, threads)
+                self._had_workers |= threads > 0
+                self._empty_since = math.inf if threads else min(self._empty_since, now)
         return self._size
+
+    def all_lost(self) -> bool:
+        """Dask keeps tasks waiting for good then. A cluster that is still starting is not lost."""
+        return self._had_workers and time.monotonic() - self._empty_since > _RESTART_SECONDS

@@ -19,6 +19,7 @@ from conepop._core.tree import Search
 from conepop._errors import ModelError, OptionError
 from conepop._model.point import values_in
 from conepop._model.problem import Problem
+from conepop._output import Output
 from conepop._solve.options import Options, require_problem
 from conepop._solve.result import Progress, Result, Status
 from conepop._solve.session import result_of, with_proof
@@ -57,16 +58,19 @@ class TreeSession:
         require_problem(problem)
         require_own_file("proof", proof, checkpoint=checkpoint)
         workers = None if executor is None else Workers(executor)
-        file = None if proof is None else ProofFile(proof, problem)
-        with file or contextlib.nullcontext():
-            return self._search(problem, start, workers, checkpoint, verbose, file)
+        with contextlib.ExitStack() as stack:
+            file = None if proof is None else stack.enter_context(ProofFile(proof, problem))
+            saved = None
+            if checkpoint is not None:
+                saved = stack.enter_context(Output(checkpoint, "checkpoint"))
+            return self._search(problem, start, workers, saved, verbose, file)
 
     def _search(
         self,
         problem: Problem,
         start: Mapping[str, float] | ArrayLike | None,
         workers: Workers | None,
-        checkpoint: str | os.PathLike[str] | None,
+        checkpoint: Output | None,
         verbose: bool,
         file: ProofFile | None,
     ) -> Result:
@@ -105,6 +109,8 @@ class TreeSession:
             nodes=max(standing.nodes, 1),
             _is_search=True,
         )
+        if watcher.checkpoint is not None and (unsaved := watcher.checkpoint.failure):
+            result = replace(result, message=f"{unsaved} {result.message}".strip(), _unwritten=True)
         return result if file is None else with_proof(result, file, outcome, b"")
 
     def _run(

@@ -95,6 +95,8 @@ class Dispatcher:
                 if not self._lent:
                     return
                 self._collect(wait(self._lent, _POLL, FIRST_COMPLETED).done)
+                if self._workers.all_lost():
+                    self.failure = "the cluster has no workers left"
         finally:
             for future, (ticket, _) in self._lent.items():
                 search.give_back(ticket)

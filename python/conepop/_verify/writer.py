@@ -11,12 +11,13 @@ import os
 import shutil
 import time
 from collections.abc import Iterator
+from typing import BinaryIO, Self
 
 import numpy as np
 
 from conepop._core.solving import Outcome
-from conepop._errors import FormatError, OptionError
 from conepop._model.problem import Problem
+from conepop._output import Output, remove
 from conepop._verify.statement import exact, statement_of
 
 FORMAT_VERSION = 1
@@ -29,83 +30,83 @@ def _line(value: object) -> bytes:
 
 
 class ProofFile:
-    """Each addition is a gzip member of its own, so the file can be cut back to any of them."""
+    """Each addition is a gzip member of its own, so the file can be cut back to any of them.
+
+    A failed write raises nothing. It sets `failure`, and no later steps are written.
+    """
 
     def __init__(self, path: str | os.PathLike[str], problem: Problem) -> None:
-        if not isinstance(path, str | os.PathLike) or not os.fspath(path):
-            raise OptionError(f"proof must be the path of a file, not {path!r}")
-        self.path, self._problem = os.fsdecode(path), problem
-        if os.path.exists(self.path) and not os.path.isfile(self.path):
-            raise FormatError(f"{self.path}: a proof must be a regular file")
-        self._draft = self.path + ".part"
-        self._begun = self._resumable = False
-        self._failure: FormatError | None = None
+        self.output, self._problem = Output(path, "proof"), problem
+        self._draft_of_first_release = os.path.abspath(self.output.name) + ".part"
+        self._file: BinaryIO | None = None
+        self.resumable = False  # whether a checkpoint needs the draft
+        self.failure: str | None = None
         self.seconds = 0.0  # spent on it
 
-    def __enter__(self) -> None:
-        pass
+    def __enter__(self) -> Self:
+        self.output.__enter__()
+        return self
 
     def __exit__(self, *exception: object) -> None:
-        """Remove an unfinished draft, unless a checkpoint needs it."""
-        if self._begun and not self._resumable:
+        if self._file is not None:
             with contextlib.suppress(OSError):
-                os.remove(self._draft)
+                self._file.close()
+            if not self.resumable:
+                remove(self.output.draft)
+        self.output.__exit__()
 
     @contextlib.contextmanager
     def _writing(self) -> Iterator[None]:
-        if self._failure is not None:  # steps were lost, so no later ones may follow
-            raise self._failure
         started = time.perf_counter()
         try:
             yield
-        except (OSError, ValueError) as error:
-            cause = getattr(error, "strerror", None) or error
-            self._failure = FormatError(f"{self.path}: cannot be written: {cause}")
-            raise self._failure from error
+        except OSError as error:
+            self.failure = error.strerror or str(error)
         self.seconds += time.perf_counter() - started
+
+    def _start_draft(self) -> BinaryIO:
+        remove(self.output.draft)
+        self._file = open(self.output.draft, "xb")  # noqa: SIM115
+        return self._file
 
     def begin(self) -> None:
         header = {"format": "conepop proof", "version": FORMAT_VERSION}
-        with self._writing(), open(self._draft, "wb") as file:
-            self._begun = True
-            file.write(
-                gzip.compress(_line(header) + _line(statement_of(self._problem)), 1, mtime=0)
-            )
+        with self._writing():
+            start = _line(header) + _line(statement_of(self._problem))
+            self._start_draft().write(gzip.compress(start, 1, mtime=0))
 
     def add(self, steps: bytes, level: int = 1, durable: bool = False) -> None:
-        if not steps:
+        if not steps or self.failure is not None:
             return
-        with self._writing(), open(self._draft, "ab") as file:
-            file.write(gzip.compress(steps, level, mtime=0))
+        assert self._file is not None
+        with self._writing():
+            self._file.write(gzip.compress(steps, level, mtime=0))
             if durable:
-                file.flush()
-                os.fsync(file.fileno())
+                self._file.flush()
+                os.fsync(self._file.fileno())
 
     def mark(self, checkpoint: bytes) -> None:
         """Note, without compression, that the steps so far lead to the checkpoint of that hash."""
-        self._resumable = True
         self.add(_line(["note", checkpoint.hex()]), level=0, durable=True)
 
     def resume(self, checkpoint: bytes) -> bool:
-        """Go back to the checkpoint's mark, in the draft or else in the whole proof."""
-        note = _line(["note", checkpoint.hex()])
-        for source in (self._draft, self.path):
-            if not os.path.isfile(source) or os.path.getsize(source) == 0:
-                continue
-            with self._writing():
-                with (
-                    open(source, "rb") as file,
-                    mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data,
-                ):
-                    at = data.rfind(note)
-                if at < 0:
-                    continue
-                if source != self._draft:
-                    shutil.copyfile(source, self._draft)
-                os.truncate(self._draft, at + len(note) + _TRAILER)
-            self._resumable = True
-            return True
-        return False
+        """Go back to the checkpoint's mark, in a draft or the whole proof. False without one."""
+        note, draft = _line(["note", checkpoint.hex()]), self.output.draft
+        with self._writing():
+            for source in (draft, self._draft_of_first_release, self.output.path):
+                if (at := _find(note, source)) >= 0:
+                    break
+            else:
+                return False
+            if source == self.output.path:
+                with open(source, "rb") as whole, self._start_draft() as copy:
+                    shutil.copyfileobj(whole, copy)
+            else:
+                os.replace(source, draft)
+            self.resumable = True
+            os.truncate(draft, at + len(note) + _TRAILER)
+            self._file = open(draft, "ab")  # noqa: SIM115
+        return True
 
     def finish(self, outcome: Outcome, steps: bytes | None) -> str:
         """`steps` are the last ones, or None if they fall short. Returns what to tell the user."""
@@ -115,13 +116,25 @@ class ProofFile:
                 if outcome.certified
                 else "the bound is not certified"
             )
-            return f"No proof was written to {self.path}, as {cause}."
+            return f"No proof was written to {self.output.name}, as {cause}."
         if outcome.point is not None:
             x = np.frombuffer(outcome.point[0])[: self._problem.num_variables]
             steps += _line(["point", [exact(value) for value in x]])
         bound = -outcome.bound if self._problem.sense == "max" else outcome.bound
         claim = "inf" if bound == math.inf else exact(bound - _LOSS * max(1, abs(bound)))
-        self.add(steps + _line(["end", claim]), durable=self._resumable)
-        with self._writing():
-            os.replace(self._draft, self.path)
-        return ""
+        self.add(steps + _line(["end", claim]), durable=self.resumable)
+        if self.failure is None and self._file is not None:
+            with self._writing():
+                self._file.close()
+                os.replace(self.output.draft, self.output.path)
+                self._file = None
+                return ""
+        return f"No proof was written to {self.output.name}, as writing failed: {self.failure}."
+
+
+def _find(text: bytes, path: str) -> int:
+    """The last place of the text in the file, or -1."""
+    if not os.path.isfile(path) or os.path.getsize(path) == 0:
+        return -1
+    with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        return data.rfind(text)
