@@ -76,6 +76,8 @@ void bind_formats(py::module_ module) {
     return py::make_tuple(graph.num_vertices, graph.declared_edges, graph.header_line,
                           hand_over(std::move(graph.ends)));
   });
+  module.def("beyond_content", beyond_content);
+  module.attr("CONSTANT_ROW_TOLERANCE") = kConstantRowTolerance;
   module.def("write_native", write_model<write_native>);
   module.def("write_pip", write_model<write_pip>);
   module.def("write_poema", write_model<write_poema>);

@@ -62,15 +62,21 @@ Polynomial TermList::merged() {
   return sum;
 }
 
+void add_exact_constraint(Model& model, Constraint constraint) {
+  if (model.constraints.size() == kMaxConstraints) {
+    throw TooLargeError(over_limit(kMaxConstraints + 1, "constraints", kMaxConstraints));
+  }
+  require_finite(constraint.body);
+  model.constraints.push_back(std::move(constraint));
+}
+
 void add_constraint(Model& model, const Polynomial& body, Relation relation, double side) {
   if (relation == Relation::kAtMost && side >= kNoBound) return;
   if (relation == Relation::kAtLeast && side <= -kNoBound) return;
   if (std::isinf(side)) throw ModelError("no point meets a constraint with this infinite side");
-  if (model.constraints.size() == kMaxConstraints) {
-    throw TooLargeError(over_limit(kMaxConstraints + 1, "constraints", kMaxConstraints));
-  }
-  model.constraints.push_back({body + Polynomial::constant(-side), relation});
-  require_finite(model.constraints.back().body);
+  Polynomial row = body + Polynomial::constant(-side);
+  if (row.degree() == 0 && std::abs(row.constant_term()) <= kConstantRowTolerance) row = {};
+  add_exact_constraint(model, {std::move(row), relation});
 }
 
 void add_range(Model& model, const Polynomial& body, Interval sides) {

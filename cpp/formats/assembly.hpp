@@ -49,7 +49,13 @@ inline Relation relation_of(char symbol) {
   return symbol == '=' ? Relation::kEqual : symbol == '<' ? Relation::kAtMost : Relation::kAtLeast;
 }
 
-// Adds `body relation side`, unless the side is one that means "no bound".
+// What a point may miss a constraint by. A row of constants is what fixed variables leave of one.
+constexpr double kConstantRowTolerance = 1e-6;
+
+void add_exact_constraint(Model& model, Constraint constraint);
+
+// Adds `body relation side`, unless the side is one that means "no bound". A row of constants whose
+// sides agree within the tolerance becomes `0 relation 0`.
 void add_constraint(Model& model, const Polynomial& body, Relation relation, double side);
 
 // Adds sides.lower <= body <= sides.upper, as one equation if the sides are equal.

@@ -64,7 +64,9 @@ class MpsReader {
   std::optional<Section> heading() const {
     const std::string_view word = cards_[0];
     const std::size_t size = cards_.size();
-    if (section_ == Section::kNone && is_one_of(word, "name")) return Section::kNone;
+    // PuLP writes OBJSENSE before NAME.
+    const bool may_name = section_ == Section::kNone || (section_ == Section::kSense && maximize_);
+    if (may_name && is_one_of(word, "name")) return Section::kNone;
     if (size == 4 && is_one_of(word, "csection")) return Section::kRefused;
     if (size > 2 && (section_ == Section::kColumns || cards_.is_indented())) return std::nullopt;
     if (is_one_of(word, "qsection qcmatrix")) return Section::kProducts;

@@ -173,8 +173,8 @@ class NativeReader {
   void constraint(Members& members) {
     const int relation = one_of(members["relation"], native::kRelations, "the relation");
     if (relation <= native::kMatrixShift) {
-      return add_constraint(model_, polynomial(members["body"]), static_cast<Relation>(relation),
-                            0);
+      return add_exact_constraint(model_,
+                                  {polynomial(members["body"]), static_cast<Relation>(relation)});
     }
     std::vector<Polynomial> entries = polynomials(members["triangle"]);
     const auto order = static_cast<std::size_t>(std::sqrt(2.0 * entries.size()));

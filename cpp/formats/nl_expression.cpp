@@ -1,5 +1,6 @@
 #include "formats/nl_expression.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <utility>
@@ -18,12 +19,17 @@ enum NlCode : std::uint8_t {
   kNlTimes = 2,
   kNlOver = 3,
   kNlPower = 5,
+  kNlLess = 6,
   kNlMin = 11,
   kNlMax = 12,
   kNlAbs = 15,
   kNlNegative = 16,
   kNlSqrt = 39,
-  kNlSum = 54
+  kNlSum = 54,
+  kNlPiecewise = 64,
+  kNlConstantExponent = 76,
+  kNlSquare = 77,
+  kNlConstantBase = 78
 };
 
 struct NlFunction {
@@ -32,9 +38,8 @@ struct NlFunction {
   double (*value)(double);  // if it takes one number
 };
 
-constexpr std::array<NlFunction, 30> kNlFunctions{{
+constexpr std::array<NlFunction, 28> kNlFunctions{{
     {4, "mod", nullptr},
-    {6, "less", nullptr},
     {13, "floor", [](double x) { return std::floor(x); }},
     {14, "ceil", [](double x) { return std::ceil(x); }},
     {kNlAbs, "abs", [](double x) { return std::abs(x); }},
@@ -62,7 +67,6 @@ constexpr std::array<NlFunction, 30> kNlFunctions{{
     {58, "trunc", nullptr},
     {59, "count", nullptr},
     {60, "numberof", nullptr},
-    {64, "piecewise linear", nullptr},
 }};
 
 bool is_nl_sum(int code) {
@@ -109,6 +113,13 @@ void NlExpressions::define(std::size_t variable, Expansion value) {
     cursor_.fail("the variable v" + std::to_string(variable) + " is defined twice");
   }
   defined_[variable - plain_] = std::move(value);
+}
+
+std::size_t NlExpressions::take_variable_count() {
+  std::sort(mentioned_.begin(), mentioned_.end());
+  const auto count = std::unique(mentioned_.begin(), mentioned_.end()) - mentioned_.begin();
+  mentioned_.clear();
+  return count;
 }
 
 NlExpressions::Node NlExpressions::next_node() {
@@ -163,7 +174,10 @@ Expansion NlExpressions::leaf(char letter) {
   }
   const std::size_t v = cursor_.index("a variable", plain_ + defined_.size());
   cursor_.end_line();
-  if (v < plain_) return Expansion(Polynomial::variable(v));
+  if (v < plain_) {
+    mentioned_.push_back(v);
+    return Expansion(Polynomial::variable(v));
+  }
   const std::optional<Expansion>& value = defined_[v - plain_];
   if (!value) cursor_.fail("the variable v" + std::to_string(v) + " is used before it is defined");
   return *value;
@@ -171,9 +185,17 @@ Expansion NlExpressions::leaf(char letter) {
 
 Expansion NlExpressions::operation(int code) {
   if (code == kNlMin || code == kNlMax) return extreme(code == kNlMin ? "min" : "max");
-  if (code != kNlTimes && code != kNlOver && code != kNlPower) return function(code);
+  if (code == kNlPiecewise) return piecewise();
+  if (code == kNlSquare) return raised(read(), 2);
+  if (code == kNlConstantExponent || code == kNlConstantBase) code = kNlPower;
+  if (code != kNlTimes && code != kNlOver && code != kNlPower && code != kNlLess)
+    return function(code);
   const Expansion a = read();
   const Expansion b = read();
+  if (code == kNlLess) {  // max(a - b, 0)
+    const Polynomial excess = a.value() - b.value();
+    return Expansion(scaled(excess + magnitude(excess), 0.5));
+  }
   const bool by_number = b.degree() == 0;
   const double number = b.value().constant_term();
   if (code == kNlPower) {
@@ -217,6 +239,37 @@ Expansion NlExpressions::extreme(std::string_view name) {
   return Expansion(std::move(best));
 }
 
+// Slopes alternate with breakpoints, and the argument x comes last. The value is 0 at x = 0. Where
+// the slope rises by d at b, the term d (|x - b| - |b|) / 2 makes the kink.
+Expansion NlExpressions::piecewise() {
+  const std::size_t slopes = cursor_.count("slopes", INT32_MAX);
+  cursor_.end_line();
+  if (slopes == 0) cursor_.fail("a piecewise linear term has no slopes");
+  std::vector<double> numbers;
+  while (numbers.size() < 2 * slopes - 1) {
+    const Expansion number = read();
+    if (number.degree() > 0) cursor_.fail("slopes and breakpoints must be numbers");
+    numbers.push_back(number.value().constant_term());
+  }
+  const Polynomial x = read().value();
+  TermList terms;
+  terms.add(x, numbers.front() + numbers.back(), 2);
+  for (std::size_t at = 1; at < numbers.size(); at += 2) {
+    const double breakpoint = numbers[at];
+    const double rise = numbers[at + 1] - numbers[at - 1];
+    if (at > 1 && breakpoint < numbers[at - 2]) cursor_.fail("breakpoints must not decrease");
+    expander_.count_term(x.monomials.num_factors());
+    terms.add(magnitude(x - Polynomial::constant(breakpoint)), rise, 2);
+    terms.add({}, -rise * std::abs(breakpoint) / 2);
+  }
+  return Expansion(terms.take());
+}
+
+Polynomial NlExpressions::magnitude(const Polynomial& p) {
+  return p.degree() == 0 ? Polynomial::constant(std::abs(p.constant_term()))
+                         : define_norm(model_, {p});
+}
+
 Expansion NlExpressions::function(int code) {
   for (const NlFunction& known : kNlFunctions) {
     if (known.code != code) continue;
@@ -225,7 +278,7 @@ Expansion NlExpressions::function(int code) {
     const Expansion x = read();
     if (x.degree() == 0) return finite_constant(known.value(x.value().constant_term()), known.name);
     if (code == kNlSqrt) return raised(x, 0.5);
-    if (code == kNlAbs) return Expansion(define_norm(model_, {x.value()}));
+    if (code == kNlAbs) return Expansion(magnitude(x.value()));
     start.fail(no_polynomial(known.name));
   }
   cursor_.fail("the operator o" + std::to_string(code) + " is not supported");

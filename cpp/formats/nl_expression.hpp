@@ -21,6 +21,8 @@ class NlExpressions {
 
   Expansion read();
   void define(std::size_t variable, Expansion value);
+  // How many different plain variables have been read since the last call.
+  std::size_t take_variable_count();
 
  private:
   struct Node {
@@ -35,12 +37,15 @@ class NlExpressions {
   Expansion operation(int code);
   Expansion raised(const Expansion& base, double exponent);
   Expansion extreme(std::string_view name);
+  Expansion piecewise();
+  Polynomial magnitude(const Polynomial& p);
   Expansion function(int code);
 
   NlCursor& cursor_;
   Model& model_;
   std::size_t plain_;
   std::vector<std::optional<Expansion>> defined_;
+  std::vector<Var> mentioned_;
   Expander expander_;
   int depth_ = 0;
 };

@@ -55,9 +55,9 @@ class NlReader {
         read_segment(cursor_.letter("a segment"));
         cursor_.set_subject(nullptr, 0, {});
       }
-      if (linear_terms_ < header_.linear_terms) fail_missing("linear terms");
-      build_variables();
+      require_linear_terms();
       build_rows();
+      build_variables();
       tidy_definitions(file_.named.model);
     });
     return std::move(file_);
@@ -67,6 +67,7 @@ class NlReader {
   struct Row {
     std::optional<Expansion> expression;
     std::optional<Polynomial> linear;
+    std::size_t variables = 0;  // in the expression
   };
 
   void read_segment(char letter) {
@@ -129,6 +130,7 @@ class NlReader {
     if (is_objective) file_.named.model.maximize = cursor_.index("a sense", 2) == 1;
     cursor_.end_line();
     row.expression = expressions_.read();
+    row.variables = expressions_.take_variable_count();
   }
 
   void read_linear_part(bool is_objective) {
@@ -196,6 +198,7 @@ class NlReader {
   }
 
   void skip_column_sizes() {
+    has_column_sizes_ = true;
     std::size_t count = cursor_.count("columns", header_.variables);
     for (cursor_.end_line(); count > 0; --count, cursor_.end_line()) cursor_.integer("a count");
   }
@@ -213,11 +216,27 @@ class NlReader {
     cursor_.fail(std::string(what) + " are missing; the file may be truncated");
   }
 
+  // SCIP writes no k segment, and no J segment for a nonlinear row, yet counts that row's
+  // variables.
+  void require_linear_terms() const {
+    std::size_t found = linear_terms_;
+    for (std::size_t r = 0; r < header_.constraints && !has_column_sizes_; ++r) {
+      if (!rows_[r].linear) found += rows_[r].variables;
+    }
+    if (found < header_.linear_terms) fail_missing("linear terms");
+  }
+
+  // Modelling tools expect "infeasible" for crossed bounds, so the upper one becomes a constraint.
   void build_variables() {
+    cursor_.set_subject(nullptr, 0, {});
     if (bounds_.size() < header_.variables) fail_missing("the variables' bounds");
     for (std::size_t v = 0; v < header_.variables; ++v) {
       const auto holds = [v](auto range) { return range.first <= v && v < range.second; };
-      const Interval bounds = holds(header_.binaries) ? intersect(bounds_[v], {0, 1}) : bounds_[v];
+      Interval bounds = holds(header_.binaries) ? intersect(bounds_[v], {0, 1}) : bounds_[v];
+      if (bounds.lower > bounds.upper && bounds.lower < kNoBound && bounds.upper > -kNoBound) {
+        add_constraint(file_.named.model, Polynomial::variable(v), Relation::kAtMost, bounds.upper);
+        bounds.upper = bounds.lower;
+      }
       Variable& variable = file_.named.model.variables[v];
       variable = variable_within(
           bounds, std::any_of(header_.integers.begin(), header_.integers.end(), holds));
@@ -252,6 +271,7 @@ class NlReader {
   std::vector<Interval> sides_, bounds_;
   TermList terms_;
   std::size_t linear_terms_ = 0;
+  bool has_column_sizes_ = false;
 };
 
 }  // namespace

@@ -111,7 +111,7 @@ class PoemaReader {
       }
     }
     problem.require_only("type variables nvar objective constraints");
-    read_variables(problem);
+    read_variables(problem, text.size());
     if (!problem.has("objective") && !problem.has("constraints")) {
       problem.fail("the problem has neither an 'objective' nor 'constraints'");
     }
@@ -127,12 +127,14 @@ class PoemaReader {
   }
 
  private:
-  void read_variables(const Object& problem) {
+  void read_variables(const Object& problem, std::size_t file_size) {
     std::vector<std::string>& names = result_.names;
     if (problem.has("variables") || !problem.has("nvar")) names = read_names(problem["variables"]);
     const Json place = problem[problem.has("nvar") ? "nvar" : "variables"];
     const double n = problem.has("nvar") ? Json(place).number() : names.size();
     if (n > kMaxVariables) place.fail(over_limit(n, "variables", kMaxVariables));
+    if (const auto cause = beyond_content(n, "variables", file_size); !cause.empty())
+      place.fail(cause);
     while (!problem.has("variables") && static_cast<double>(names.size()) < n) {
       names.push_back("x" + std::to_string(names.size() + 1));
     }

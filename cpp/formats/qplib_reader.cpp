@@ -36,7 +36,7 @@ struct Entry {
 
 class QplibReader {
  public:
-  explicit QplibReader(std::string_view text) : lines_(text, "!#%") {}
+  explicit QplibReader(std::string_view text) : lines_(text, "!#%"), file_size_(text.size()) {}
 
   NamedModel read() {
     read_header();
@@ -81,8 +81,8 @@ class QplibReader {
     if (!result_.model.maximize && !is_one_of(sense, "minimize minimise min")) {
       lines_.fail("expected minimize or maximize, found " + quoted(sense));
     }
-    n_ = read_count("variables", kMaxVariables);
-    if (has_rows()) m_ = read_count("constraints", kMaxConstraints);
+    n_ = read_size("variables", kMaxVariables);
+    if (has_rows()) m_ = read_size("constraints", kMaxConstraints);
   }
 
   // A quadratic entry v at (i, j) stands for v/2 x_i x_j, and is not mirrored.
@@ -150,6 +150,13 @@ class QplibReader {
     const std::size_t count = lines_.count(things, limit);
     end_line(things);
     return count;
+  }
+
+  std::size_t read_size(const char* things, std::size_t limit) {
+    const std::size_t size = read_count(things, limit);
+    if (const auto cause = beyond_content(size, things, file_size_); !cause.empty())
+      lines_.fail(cause);
+    return size;
   }
 
   double read_scalar(const char* what) {
@@ -221,6 +228,7 @@ class QplibReader {
   }
 
   Lines lines_;
+  std::size_t file_size_;
   std::string type_;
   std::size_t n_ = 0;
   std::size_t m_ = 0;

@@ -41,6 +41,14 @@ std::string over_limit(double count, const char* things, double limit) {
   return count_text(count) + " " + things + " are more than the limit of " + count_text(limit);
 }
 
+std::string beyond_content(double count, const char* things, std::size_t file_size) {
+  constexpr double kAlwaysAllowed = 1e6;  // takes a few hundred megabytes
+  if (count <= kAlwaysAllowed || count <= static_cast<double>(file_size)) return {};
+  return "the header calls for " + count_text(count) + " " + things +
+         ", above the limit for a file of " + count_text(file_size) +
+         " bytes; correct it, or leave out what the file does not use";
+}
+
 std::string lower(std::string_view text) {
   std::string result(text);
   for (char& c : result) c = lower(c);

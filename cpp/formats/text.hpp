@@ -34,6 +34,10 @@ std::string decimal_comma(std::string_view number);
 // The cause to report for `count` things of which there may be `limit`.
 std::string over_limit(double count, const char* things, double limit);
 
+// The cause to report if a header declares more things than the file has bytes, and so many that
+// they would fill the memory. Otherwise it is empty.
+std::string beyond_content(double count, const char* things, std::size_t file_size);
+
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 inline bool is_blank(char c) { return c == ' ' || (c >= '\t' && c <= '\r' && c != '\n'); }
 inline char lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c + 32) : c; }

@@ -145,19 +145,28 @@ def _incidence(sites: Integers, count: int) -> scipy.sparse.csr_array[np.float64
 
 
 def _angle_limits(lines: Floats, real: PolynomialArray, imag: PolynomialArray) -> list[Constraint]:
-    """A sector of up to 180° is where two half-planes meet. As in MATPOWER, 0 to 0 is no limit."""
+    """Each side is a half-plane. A sector of up to 180° lies in both, and a wider one in either."""
     if lines.shape[1] < _ANGLE_LIMITS.stop:
         return []
-    low, high = lines[:, _ANGLE_LIMITS].T
-    limited = ((low != 0) | (high != 0)) & (np.minimum(high, 360) < np.maximum(low, -360) + 360)
-    low, high, real, imag = low[limited], high[limited], real[limited], imag[limited]
-    if (wrong := ~((low < high) & (high <= low + 180))).any():
+    given = lines[:, _ANGLE_LIMITS]
+    low, high = given.T
+    # Limits that are no sector, such as -360 and 5, apply to the angle from -180° to 180°.
+    is_sector = (low > -360) & (high < 360) & (high < low + 360)
+    low, high = np.where(is_sector, given.T, given.T.clip(-180, 180))
+    limited = given.any(axis=1) & (high < low + 360)  # as in MATPOWER, 0 and 0 is no limit
+    if (wrong := given[limited & (low >= high)]).size:
         raise ModelError(
-            f"angle limits of {low[wrong][0]:g} and {high[wrong][0]:g} degrees are not supported; "
-            "the second must be above the first by 180 at most, or by 360 for no limit"
+            f"angle limits of {wrong[0, 0]:g} and {wrong[0, 1]:g} degrees leave no range; "
+            "the second must be above the first, and -360 or 360 stands for no limit"
         )
-    low, high = np.radians(low), np.radians(high)
-    return [np.cos(low) * imag >= np.sin(low) * real, np.cos(high) * imag <= np.sin(high) * real]
+    wide = (high > low + 180)[limited]
+    low, high = np.radians(low[limited]), np.radians(high[limited])
+    above = np.cos(low) * imag[limited] - np.sin(low) * real[limited]
+    below = np.cos(high) * imag[limited] - np.sin(high) * real[limited]
+    rows = [above[~wide] >= 0, below[~wide] <= 0]
+    if wide.any():  # max(above, -below) >= 0
+        rows.append((above - below)[wide] + abs((above + below)[wide]) >= 0)
+    return rows
 
 
 def _power_factors(units: Floats, pg: PolynomialArray, qg: PolynomialArray) -> Constraint:

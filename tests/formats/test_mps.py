@@ -188,3 +188,30 @@ def test_public_instances_as_scip_writes_them(data, tmp_path):
     assert len(paths) > 10
     for path in paths:
         assert_same_problem(*through_scip(conepop.read(path), tmp_path))
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("sense", ["min", "max"])
+@pytest.mark.parametrize("how", ["lp", "mps", "objsense"])
+def test_files_that_pulp_writes(how, sense, tmp_path):
+    pulp = pytest.importorskip("pulp")
+    model = pulp.LpProblem("plan", pulp.LpMaximize if sense == "max" else pulp.LpMinimize)
+    stated = {
+        "a": (0, 4, "Continuous"),
+        "b": (0, 1, "Binary"),
+        "c": (0, None, "Integer"),
+        "d": (None, -1, "Continuous"),
+        "e": (2, 2, "Continuous"),
+        "f_(1,_'x')": (None, None, "Integer"),
+    }
+    x = [pulp.LpVariable(name, *facts) for name, facts in stated.items()]
+    model += pulp.lpSum((k + 1) * v for k, v in enumerate(x))
+    model += pulp.lpSum(x) <= 6
+    path = str(tmp_path / ("a.lp" if how == "lp" else "a.mps"))
+    model.writeLP(path) if how == "lp" else model.writeMPS(path, with_objsense=how == "objsense")
+    problem = conepop.read(path)
+    assert (problem.sense, problem.variable_names) == (sense, tuple(stated))
+    assert problem.kinds == tuple(kind.lower() for *_, kind in stated.values())
+    assert problem.lower.tolist() == [0, 0, 0, -INF, 2, -INF]
+    assert problem.upper.tolist() == [4, 1, INF, -1, 2, INF]
+    assert (problem.evaluate([1] * 6), problem.violation([4, 1, 5, -1, 2, 0])) == (21, 5)

@@ -1,5 +1,6 @@
 """AMPL's .nl files, against the values that Pyomo computes for the models that it writes."""
 
+import math
 import random
 import re
 import struct
@@ -80,9 +81,17 @@ def with_objective(*lines):
         ("o5 v1 n-2", 1 / 9),
         ("o5 v1 n0", 1),
         ("o54 0", 0),
+        ("o76 v1 n3", 27),
+        ("o77 o1 v0 v1", 1),
+        ("o78 n2 n3", 8),
+        ("o6 v1 v0", 1),
+        ("o6 v0 v1", 0),
+        ("o6 n5 n1", 4),
+        ("o64 3 n5 n-1 n2 s1 n7 v1", 2 * 1 + 7 * 2),
+        ("o64 3 n5 n-1 n2 s1 n7 o16 v1", -2 * 1 - 5 * 2),
         (" ".join(["o0"] * 5000 + ["v0"] * 5001), 10002),
     ],
-    ids=range(8),
+    ids=range(16),
 )
 def test_operators(lines, value):
     problem = parse(with_objective(*lines.split()), "nl")
@@ -95,7 +104,8 @@ def test_operators(lines, value):
         (with_objective("o43", "v0"), "in objective 0: the function 'log'"),
         (with_objective("o41", "v0"), "'sin'"),
         (with_objective("o35"), "'if'"),
-        (with_objective("o64"), "piecewise"),
+        (with_objective("o64", "2", "v0"), "slopes and breakpoints must be numbers"),
+        (with_objective("o78", "n2", "v0"), "variable in an exponent"),
         (with_objective("o74"), "o74"),
         (with_objective("o5", "n2", "v0"), "variable in an exponent"),
         (with_objective("o5", "v0", "n0.123456"), "no fraction"),
@@ -111,7 +121,7 @@ def test_operators(lines, value):
         (NL.replace(" 4 3 1 0 1", " 4 9000000 1 0 1"), "too short"),
         (NL.replace(" 0 0 0 2 0", " 0 0 0 3 0"), "do not agree"),
         (NL.replace("2 0.5\n", "5 1 2\n"), "complementarity"),
-        (NL.replace("0 0 5", "0 6 5"), "crossed"),
+        (NL.replace("0 0 5", "0 inf 5"), "crossed"),
         (NL + "S0 1 sosno\n0 1\n", "SOS"),
         (NL + "C1\nn1\n", "two expressions"),
     ],
@@ -188,3 +198,35 @@ def test_models_that_pyomo_writes(seed, tmp_path):
     assert binary.evaluate([point[name] for name in problem.variable_names]) == problem.evaluate(
         point
     )
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_models_that_scip_writes(seed, tmp_path):
+    scip = pytest.importorskip("pyscipopt")
+    rng, m = random.Random(seed), scip.Model()
+    kinds = [rng.choice("CIB") for _ in range(6)]
+    x = [m.addVar(f"x{k}", kind, 0, 1 if kind == "B" else 5) for k, kind in enumerate(kinds)]
+    forms = [
+        lambda a, b, c, root: a * a + 2 * b**3 * c - a,
+        lambda a, b, c, root: root(a + 1) + abs(b - 2) + c,
+        lambda a, b, c, root: a / (b + 1) + (c + 1) ** 1.5,
+        lambda a, b, c, root: (a - b) ** 2 + 4 * c,
+        lambda a, b, c, root: a + 2 * b - c,
+    ]
+    rows = [(form, rng.sample(range(6), 3)) for form in rng.choices(forms, k=3)]
+    for form, chosen in rows:
+        m.addCons(form(*(x[k] for k in chosen), scip.sqrt) <= 9)
+    m.setObjective(sum((k + 1) * v for k, v in enumerate(x)) + 3, "maximize")
+    m.writeProblem(str(tmp_path / "a.nl"), verbose=False)
+    problem, at = conepop.read(tmp_path / "a.nl"), [rng.random() for _ in x]
+    point = {f"x{k}": value for k, value in enumerate(at)}
+    kind_of = dict(zip(problem.variable_names, problem.kinds, strict=True))
+    assert [kind_of[name][0].upper() for name in point] == kinds
+    assert problem.evaluate(point) == pytest.approx(sum((k + 1) * v for k, v in enumerate(at)) + 3)
+    expected = [form(*(at[k] for k in chosen), math.sqrt) - 9 for form, chosen in rows]
+    found = [c.body.evaluate(point) for c in problem.constraints]
+    assert sorted(found) == pytest.approx(sorted(expected))
+    lines = (tmp_path / "a.nl").read_text().splitlines(keepends=True)
+    for length in range(len(lines)):
+        with pytest.raises(FormatError):
+            parse("".join(lines[:length]), "nl")

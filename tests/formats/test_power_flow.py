@@ -56,6 +56,8 @@ def test_the_model_is_the_circuit():
         (11, (-100, 5), False),
         (11, (6, 170), False),
         (11, (0, 0), True),
+        (11, (-360, 5), False),
+        (11, (-360, 6), True),
         (5, (200,), True),
         (5, (100,), False),
     ],
@@ -65,6 +67,29 @@ def test_limits_of_a_branch(column, values, holds):
     point = state(bus, branch, VOLTAGE)
     branch[0, column : column + len(values)] = values
     assert (problems.power_flow(bus, gen, branch, cost).violation(point) < 1e-12) == holds
+
+
+@pytest.mark.parametrize(
+    ("limits", "least", "most"),
+    [
+        ((-360, 5), -180, 5),
+        ((-np.inf, -30), -180, -30),
+        ((-5, 360), -5, 180),
+        ((0, 360), 0, 180),
+        ((-360, 0), -180, 0),
+        ((-120, 100), -120, 100),
+        ((-200, 170), -180, 170),
+        ((-360, 360), -180, 180),
+        ((-180, 180), -180, 180),
+    ],
+)
+def test_angle_limits_all_around_the_circle(limits, least, most):
+    bus, gen, branch, cost = tables()
+    branch[0, 11:13] = limits
+    for angle in range(-177, 180, 20):
+        point = state(bus, branch, VOLTAGE * [1, np.exp(0.1j - 1j * np.radians(angle)), 1])
+        violation = problems.power_flow(bus, gen, branch, cost).violation(point)
+        assert (violation < 1e-9) == (least <= angle <= most)
 
 
 def test_piecewise_and_reactive_costs():
@@ -113,11 +138,11 @@ def test_spellings(old, new):
         ("90 30", "90 - 30", "line 7: '-' is not a number"),
         ("90 30", "90", "line 7: a row has 12"),
         ("'2'", "'1'", "version 2"),
-        ("mpc.gencost", "mpc.cost", "no field gencost"),
+        ("mpc.gencost", "mpc.cost", "no field gencost, so there is no cost"),
         ("1 7 0.02", "1 8 0.02", "bus 8"),
         ("7 1 90", "1 1 90", "same number"),
         ("0.02 0.1", "0 0", "no impedance"),
-        ("-30 30", "-360 -30", "angle limits"),
+        ("-30 30", "30 -30", "angle limits"),
         ("2 0 0 3 0.01", "2 0 0 4 0.01", "gencost"),
         ("2 0 0 3 0.01", "1 0 0 1 0.01", "convex"),
         ("= 100;", "= 0;", "baseMVA"),

@@ -1,8 +1,10 @@
 """Files as people save them, damaged files, and files past the limits."""
 
+import bz2
 import codecs
 import gzip
 import io
+import lzma
 import re
 
 import pytest
@@ -33,6 +35,8 @@ SAVED = {
     "numbers": lambda t: re.sub(r"\b0\.5", ".5", t).replace("1000", "1E+3").encode(),
     "two signs": lambda t: t.replace(" - 0.5", " + -0.5").encode(),
     "gzip": lambda t: gzip.compress(t.encode()),
+    "bzip2": lambda t: bz2.compress(t.encode()),
+    "xz": lambda t: lzma.compress(t.encode(), preset=0),
 }
 
 
@@ -85,6 +89,12 @@ def test_a_truncated_file_is_refused(format):
         ("maxcut", "1000000000 1\n1 2 3"),
         ("dimacs", "p edge 1000000000 1\ne 1 2"),
         ("dimacs", "p edge 100000 1\ne 1 2"),
+        ("bqp", "10000000 1\n1 2 3"),
+        ("maxcut", "10000000 1\n1 2 3"),
+        ("dimacs", "p edge 3000 1\ne 1 2"),
+        ("qplib", "a\nQCN\nminimize\n10000000\n"),
+        ("qplib", "a\nQCL\nminimize\n1\n10000000\n"),
+        ("poema", '{"nvar": 10000000, "constraints": []}'),
         ("qplib", "a\nQCN\nminimize\n1000000000\n"),
         ("poema", '{"nvar": 1000000000, "constraints": []}'),
         ("poema", '{"doc": ' + "[" * 100_000),
@@ -104,10 +114,32 @@ def test_limits(format, text):
         parse(text, format)
 
 
-def test_the_limit_on_size_holds_after_decompression(monkeypatch):
+@pytest.mark.parametrize("packer", [gzip, bz2, lzma])
+def test_the_limit_on_size_holds_after_decompression(monkeypatch, packer):
     monkeypatch.setattr("conepop._formats.decoding.MAX_BYTES", 1000)
     with pytest.raises(FormatError, match="limit of 1,000 bytes"):
-        read_bytes(gzip.compress(PIP.encode() + b"\n" * 1000), "a.pip.gz")
+        read_bytes(packer.compress(PIP.encode() + b"\n" * 1000), "a.pip")
+    with pytest.raises(FormatError, match="compressed data is truncated"):
+        read_bytes(packer.compress(PIP.encode())[:-9], "a.pip")
+
+
+def test_the_extension_is_seen_through_that_of_a_compressor():
+    assert read_bytes(bz2.compress(SAMPLES["maxcut"].encode()), "a.mc.bz2").sense == "max"
+    assert read_bytes(lzma.compress(SAMPLES["bqp"].encode()), "a.bqp.XZ").sense == "min"
+
+
+@pytest.mark.parametrize(("miss", "violation"), [(5e-7, 0), (2e-6, 2e-6)])
+@pytest.mark.parametrize(
+    ("format", "text"),
+    [
+        ("lp", "min x\nst\n c: x - x + 1 = SIDE\nend"),
+        ("mps", "ROWS\n N o\n E c\nCOLUMNS\n x o 1\nRHS\n B c MISS\nENDATA"),
+        ("gams", "Variable objvar; Scalar a /1/; Equation c; c.. a =e= SIDE;"),
+    ],
+)
+def test_a_row_of_constants_has_the_tolerance_of_a_point(format, text, miss, violation):
+    problem = parse(text.replace("SIDE", str(1 + miss)).replace("MISS", str(miss)), format)
+    assert problem.violation([0]) == pytest.approx(violation, rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -116,8 +148,8 @@ def test_the_limit_on_size_holds_after_decompression(monkeypatch):
         (b"", "a.pip", "empty"),
         (b"\xef\xbb\xbf \r\n", "a.gms", "empty"),
         (b"Minimize\n x\0\0", "a.pip", "line 2: a zero byte"),
-        (gzip.compress(PIP.encode())[:-9], "a.pip.gz", "gzip data is truncated"),
-        (b"PK\x03\x04", "a.lp", "zip files"),
+        (gzip.compress(PIP.encode())[:-9], "a.pip.gz", "compressed data is truncated"),
+        (b"PK\x03\x04\x14\0", "a.lp", "unpack a zip file"),
         (b"<osil>", "a.osil", "OSiL"),
         (b"Dear reader", "a.txt", "--format"),
         (SAMPLES["maxcut"].encode(), "g05_60.0", "--format maxcut or --format bqp"),

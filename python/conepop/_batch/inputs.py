@@ -67,5 +67,5 @@ def _lists_names(path: str) -> bool:
     """DIMACS graphs share their extension with the names that accompany an .nl file."""
     stem, extension = os.path.splitext(path)
     return extension in (".col", ".row") and any(
-        os.path.exists(stem + nl) for nl in (".nl", ".nl.gz")
+        os.path.exists(f"{stem}.nl{packed}") for packed in ("", ".gz", ".bz2", ".xz", ".zst")
     )

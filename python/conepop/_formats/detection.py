@@ -32,6 +32,7 @@ _EXTENSIONS = {
 _WEAK_EXTENSIONS = {".dat": "qaplib", ".in": "boxqp"}
 _FOREIGN_EXTENSIONS = {".osil": "OSiL", ".dat-s": "SDPA"}
 
+_COMPRESSED = re.compile(r"\.(gz|bz2|xz|zst)\Z")
 _COMMENT_MARKS = b"\\*$#%!/"
 _LINE = re.compile(rb"\S[^\n]*")
 _JSON_START = re.compile(rb"\s*\{")
@@ -50,12 +51,12 @@ _DIMACS_HEADER = re.compile(rb"(?im)^[ \t]*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d")
 
 
 def extension_of(name: str) -> str:
-    """In lower case, and without `.gz` or the `.b` of a binary DIMACS file."""
-    return os.path.splitext(name.lower().removesuffix(".gz").removesuffix(".b"))[1]
+    """In lower case, and without that of a compressor or the `.b` of a binary DIMACS file."""
+    return os.path.splitext(_COMPRESSED.sub("", name.lower()).removesuffix(".b"))[1]
 
 
 def is_native_name(name: str) -> bool:
-    return name.lower().removesuffix(".gz").endswith(".conepop.json")
+    return _COMPRESSED.sub("", name.lower()).endswith(".conepop.json")
 
 
 def has_problem_extension(name: str | os.PathLike[str]) -> bool:

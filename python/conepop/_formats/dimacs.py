@@ -20,6 +20,9 @@ _BINARY_START = re.compile(rb"(\d{1,6})\n(?=[cp]\s)")
 
 def read_dimacs(text: bytes) -> Problem:
     n, declared, line, ends = _parse(text)
+    # Each pair without an edge is a constraint, however few vertices the file mentions.
+    if n > len(text) and (cause := core.beyond_content(n * (n - 1) / 2, "pairs", len(text))):
+        raise FormatError(f"line {line}: {cause}")
     return _clique(n, declared, line, ends.reshape(-1, 2))
 
 

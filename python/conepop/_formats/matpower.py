@@ -45,9 +45,14 @@ def read_matpower(data: bytes) -> Problem:
     line, version = fields.get("version", (0, "2"))
     if version.strip("'\"") != "2":
         raise FormatError(f"line {line}: only version 2 of the case format is supported")
-    for name in ("baseMVA", *_TABLES):
+    for name in ("baseMVA", "bus", "gen", "branch"):
         if name.lower() not in fields:
             raise FormatError(f"the case has no field {name}; the file may be truncated")
+    if "gencost" not in fields:
+        raise FormatError(
+            "the case has no field gencost, so there is no cost to minimize; "
+            "add that table, with a row for each generator"
+        )
     base = _numbers(*fields["basemva"])
     if base.size != 1:
         raise FormatError(f"line {fields['basemva'][0]}: baseMVA must be one number")

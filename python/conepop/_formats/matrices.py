@@ -9,7 +9,7 @@ import scipy
 
 from conepop import problems
 from conepop._arrays import Floats, Integers
-from conepop._core.formats import read_numbers
+from conepop._core.formats import beyond_content, read_numbers
 from conepop._errors import FormatError
 from conepop._model.problem import Problem
 from conepop._model.variables import MAX_VARIABLES
@@ -20,6 +20,7 @@ class _Numbers:
 
     def __init__(self, text: bytes) -> None:
         self.values, self.lines = read_numbers(text)
+        self.file_size = len(text)
         if not self.values.size:
             raise FormatError("the file holds no numbers")
 
@@ -66,6 +67,8 @@ class _Numbers:
     def entries(self) -> tuple[int, Integers, Integers, Floats]:
         """The size, and the `i j w` lines after the header `n m`, with 0 ≤ i ≤ j < n."""
         n = self.size()
+        if cause := beyond_content(n, "variables", self.file_size):
+            self.fail(0, cause)
         m = float(self.values[1]) if self.values.size > 1 else -1.0
         if not (0 <= m < 2**53 and m.is_integer()):
             self.fail(1, "the header must give the size and the number of entries")

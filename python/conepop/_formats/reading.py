@@ -39,7 +39,7 @@ FORMATS = tuple(_READERS)
 
 
 def read(path: str | os.PathLike[str], format: str | None = None) -> Problem:
-    """Read a problem file, gzipped or not. The path `"-"` is standard input.
+    """Read a problem file, compressed or not. The path `"-"` is standard input.
 
     The extension or the content picks the format, unless `format` names one of `"pip"`, `"lp"`,
     `"mps"`, `"opb"`, `"nl"`, `"gams"`, `"qplib"`, `"poema"`, `"qaplib"`, `"boxqp"`, `"dimacs"`,

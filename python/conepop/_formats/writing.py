@@ -23,7 +23,7 @@ def write(problem: Problem, path: str | os.PathLike[str]) -> None:
         raise ModelError(f"write takes a Problem and then a path, not {type(problem).__name__}")
     name = path_text(path)
     writer = _WRITERS.get(os.path.splitext(name.lower().removesuffix(".gz"))[1])
-    if is_native_name(name):
+    if writer and is_native_name(name):
         writer = core.write_native
     if writer is None:
         raise FormatError(f"{name}: a problem is written as .pip or .json, with or without .gz")
