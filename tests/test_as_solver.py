@@ -1,5 +1,6 @@
 """conepop as Pyomo's solver: in the same process, and as a program that follows AMPL's protocol."""
 
+import dataclasses
 import itertools
 import math
 import random
@@ -108,6 +109,111 @@ def test_a_time_limit(solver):
     assert m.goal() <= at_start
     if solver.name == "conepop":
         assert results.problem.lower_bound < results.problem.upper_bound == m.goal()
+
+
+def test_rows_of_fixed_variables_have_the_tolerance_of_a_point(solver):
+    m = disc()
+    m.z, m.a, m.b = pyo.Var(bounds=(1, 2)), pyo.Var(), pyo.Var()
+    m.goal.expr += m.z
+    m.ring.set_value(m.x**2 + m.y**2 == 2)
+    m.decimals = pyo.Constraint(expr=m.a + m.b == 0.3)
+    for variable, value in ((m.x, -1 - 2e-7), (m.y, -1), (m.a, 0.1), (m.b, 0.2)):
+        variable.fix(value)
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    assert pyo.check_optimal_termination(solver.solve(m))
+    assert (m.goal(), m.dual[m.ring]) == pytest.approx((9, 0))
+    m.x.fix(-1 - 2e-6)
+    assert solver.solve(m).solver.termination_condition == Ending.infeasible
+
+
+def test_solving_again_with_every_variable_fixed_at_the_answer():
+    m, solver = disc(), pyo.SolverFactory("conepop")
+    solver.solve(m)
+    m.x.fix(m.x.value - 1e-8)
+    m.y.fix()
+    results = solver.solve(m, suffixes=["dual", "rc", "slack"])
+    assert pyo.check_optimal_termination(results)
+    assert results.problem.upper_bound == pytest.approx(8)
+
+
+@pytest.mark.parametrize("domain", [pyo.Reals, pyo.Binary], ids=["real", "binary"])
+def test_crossed_bounds_are_infeasible(solver, domain):
+    m = disc()
+    m.x.domain, m.x.bounds = domain, (1, 0.5)
+    assert solver.solve(m).solver.termination_condition == Ending.infeasible
+
+
+def test_options_as_tools_pass_them(solver):
+    options = {"time_limit": "10", "node_limit": 1e4, "verbose": False, "threads": "1"}
+    assert pyo.check_optimal_termination(solver.solve(disc(), options=options))
+
+
+def bounded_disc():
+    """On the circle at x = -0.5, y = -sqrt(1.75), and the objective's gradient is (1, 1)."""
+    m = disc()
+    m.x.setlb(-0.5)
+    dual = -1 / (2 * math.sqrt(1.75))
+    return m, dual, 1 + dual
+
+
+def test_duals_reduced_costs_and_slacks(solver):
+    m, dual, cost = bounded_disc()
+    m.rc, m.slack = (pyo.Suffix(direction=pyo.Suffix.IMPORT) for _ in range(2))
+    results = solver.solve(m, suffixes=["dual"], load_solutions=False, options={"gap": 1e-7})
+    duals = sorted(entry["Dual"] for entry in results.solution.constraint.values())
+    assert duals == pytest.approx([dual, 0], abs=1e-4)
+    m.solutions.load_from(results)
+    assert (m.rc[m.x], m.rc[m.y]) == pytest.approx((cost, 0), abs=1e-4)
+    assert (m.slack[m.loose], m.slack[m.ring]) == pytest.approx((5 - m.loose(), 0), abs=1e-4)
+
+
+def test_terms_that_a_parameter_switches_off(solver):
+    m = disc()
+    m.p, m.z = pyo.Param(initialize=0, mutable=True), pyo.Var(bounds=(2, 3))
+    m.goal.expr += m.p * pyo.exp(m.z) + (m.p * m.x) * (1 + pyo.sin(m.z)) + m.p / pyo.log(m.z)
+    m.goal.expr += pyo.exp(m.p * m.z) + pyo.cos(m.z) ** m.p
+    assert pyo.check_optimal_termination(solver.solve(m))
+    assert m.x.value + m.y.value == pytest.approx(-2, abs=1e-3)
+    assert conepop.from_pyomo(m).evaluate({"x": 0, "y": 0, "z": 2}) == 12
+    m.p = 1
+    with pytest.raises(conepop.ModelError, match=r"exp\(z\)"):
+        conepop.from_pyomo(m)
+
+
+def test_jump_is_told_of_a_point_at_the_time_limit(tmp_path, monkeypatch):
+    disc().write(str(tmp_path / "a.nl"))
+
+    def stopped(problem, **options):
+        assert options.pop("verbose") is False
+        result = conepop.optimize(problem, **options)
+        return dataclasses.replace(result, status=conepop.Status.TIME_LIMIT)
+
+    monkeypatch.setattr("conepop._cli.ampl.optimize", stopped)
+    serve([str(tmp_path / "a.nl"), "-AMPL", "verbose=false"])
+    answer = (tmp_path / "a.sol").read_text()
+    assert "time limit, feasible solution" in answer.partition("Options")[0]
+    assert "objno 0 400" in answer
+
+
+def test_pyomos_newer_interface():
+    from pyomo.contrib.solver.common import factory, results, util
+
+    solver, (m, dual, cost) = factory.SolverFactory("conepop"), bounded_disc()
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    found = solver.solve(m, rel_gap=1e-7, time_limit=60, solver_options={"node_limit": 1e4})
+    assert solver.available()
+    assert found.solution_status == results.SolutionStatus.optimal
+    assert found.objective_bound <= found.incumbent_objective == pytest.approx(m.goal())
+    assert m.goal() == pytest.approx(9.5 - math.sqrt(1.75))
+    costs = found.solution_loader.get_reduced_costs([m.x])
+    assert (m.dual[m.ring], *costs.values()) == pytest.approx((dual, cost), abs=1e-4)
+    m.far = pyo.Constraint(expr=m.x * m.y >= 1.5)
+    with pytest.raises(util.NoOptimalSolutionError):
+        solver.solve(m)
+    found = solver.solve(m, load_solutions=False, raise_exception_on_nonoptimal_result=False)
+    assert found.termination_condition == results.TerminationCondition.provenInfeasible
+    with pytest.raises(util.NoSolutionError):
+        found.solution_loader.get_vars()
 
 
 def test_the_plugin_follows_pyomos_keywords():

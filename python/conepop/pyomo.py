@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-import collections
+import contextlib
 import math
 import re
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
 from conepop._errors import OptionError, import_extra
 from conepop._interop.pyomo_models import Conversion, convert
 from conepop._solve.result import Result, Status
+from conepop._solver_interface import VERSION, Suffixes, option_value, suffixes_at
 from conepop._tree.session import optimize
 from conepop._version import __version__
 
@@ -30,7 +32,8 @@ _ENDINGS = {
     Status.FAILED: ("error", "internalSolverError"),
 }
 # Keywords of `solve` that concern the files of a solver in another process.
-_WITHOUT_EFFECT = {"keepfiles", "symbolic_solver_labels", "report_timing", "logfile", "suffixes"}
+_WITHOUT_EFFECT = {"keepfiles", "symbolic_solver_labels", "report_timing", "logfile"}
+_DOC = "Certified global optimization by conepop"
 
 
 class _Solver(_Base):  # type: ignore[misc]
@@ -40,7 +43,7 @@ class _Solver(_Base):  # type: ignore[misc]
             self._capabilities[capability] = True
 
     def _get_version(self) -> tuple[int, ...]:
-        return (*map(int, re.findall(r"\d+", __version__)), 0, 0, 0)[:4]
+        return VERSION
 
     def warm_start_capable(self) -> bool:
         return True
@@ -55,6 +58,7 @@ class _Solver(_Base):  # type: ignore[misc]
         tee: bool = False,
         warmstart: bool = False,
         load_solutions: bool = True,
+        suffixes: Collection[str] | None = None,
         **others: Any,
     ) -> Any:
         """The options are the keywords of `conepop.optimize`."""
@@ -64,10 +68,13 @@ class _Solver(_Base):  # type: ignore[misc]
         start = [variable.value or 0 for variable in source.variables] if warmstart else None
         settings: dict[str, Any] = {"time_limit": timelimit, "verbose": tee, "start": start}
         settings |= {**self.options, **(options or {})}
-        result = optimize(source.problem, **settings | self._options_string_to_dict(options_string))
+        settings |= self._options_string_to_dict(options_string)
+        result = optimize(source.problem, **{k: option_value(k, v) for k, v in settings.items()})
         results = _results(model, source, result)
         if result.x is not None:
-            _add_solution(results, model, source, result)
+            imported = model.component_objects(_pyomo.Suffix, active=True, descend_into=False)
+            wanted = [suffix.local_name for suffix in imported if suffix.import_enabled()]
+            _add_solution(results, source, result, [*wanted, *(suffixes or ())])
             if load_solutions:
                 _load(model, results)
         return results
@@ -89,7 +96,7 @@ def _results(model: Any, source: Conversion, result: Result) -> Any:
 
     problem.name, problem.number_of_objectives = model.name, 1
     problem.number_of_variables = len(source.variables)
-    problem.number_of_constraints = len(set(map(id, source.rows)))
+    problem.number_of_constraints = len(source.rows)
     far = math.inf if result.sense == "min" else -math.inf
     proven = result.bound if result.certified else -far
     reached = far if result.objective is None else result.objective
@@ -100,7 +107,8 @@ def _results(model: Any, source: Conversion, result: Result) -> Any:
     return results
 
 
-def _add_solution(results: Any, model: Any, source: Conversion, result: Result) -> None:
+def _add_solution(results: Any, source: Conversion, result: Result, wanted: list[str]) -> None:
+    """As in Pyomo, what is `wanted` are patterns for the names of suffixes."""
     solution, symbols = results.solution.add(), _pyomo.SymbolMap()
     solution.status = _opt.SolutionStatus["optimal" if result.optimal else "feasible"]
     solution.gap = result.gap
@@ -108,15 +116,16 @@ def _add_solution(results: Any, model: Any, source: Conversion, result: Result) 
     for variable, (name, value) in zip(source.variables, values.items(), strict=True):
         symbols.addSymbol(variable, name)
         solution.variable[name] = {"Value": value}
-    dual = model.component("dual")
-    if isinstance(dual, _pyomo.Suffix) and dual.import_enabled():
-        sides: dict[Any, list[Any]] = collections.defaultdict(list)
-        for row, rate in zip(source.rows, result.multipliers or (), strict=False):
-            sides[row].append(rate)
-        for row, rates in sides.items():
-            if None not in rates:
-                symbols.addSymbol(row, row.name)
-                solution.constraint[row.name] = {"Dual": sum(rates)}
+    asked = [name for name in Suffixes._fields if any(re.match(p, name) for p in wanted)]
+    if asked and result.x is not None:
+        found, names = suffixes_at(source.problem, result.x, source.row_ends), list(values)
+        for name in asked:
+            for at, value in getattr(found, name).items():
+                if name == "rc":
+                    solution.variable[names[at]]["rc"] = value
+                else:
+                    symbol = symbols.getSymbol(source.rows[at], lambda row: row.name)
+                    solution.constraint.setdefault(symbol, {})[name.title()] = value
     results._smap, results._smap_id = symbols, None
 
 
@@ -129,4 +138,8 @@ def _load(model: Any, results: Any) -> None:
     results.solution.clear()
 
 
-_opt.SolverFactory.register("conepop", doc="Certified global optimization by conepop")(_Solver)
+with contextlib.suppress(ImportError):  # older versions of Pyomo lack that interface
+    from conepop import _pyomo_contrib
+
+    _pyomo_contrib.register(_Solver, _DOC)
+_opt.SolverFactory.register("conepop", doc=_DOC)(_Solver)

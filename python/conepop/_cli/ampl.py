@@ -1,32 +1,24 @@
 """`conepop STUB -AMPL` reads STUB.nl and writes STUB.sol, as modelling tools ask of a solver."""
 
-import itertools
 import math
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from conepop._cli.output import print_line, print_rows
 from conepop._errors import FormatError, OptionError
-from conepop._formats.ampl import NlFile, sol_text
+from conepop._formats.ampl import CONSTRAINT, OBJECTIVE, VARIABLE, NlFile, Suffix, sol_text
 from conepop._formats.reading import read_nl
 from conepop._output import Output
 from conepop._solve.result import Result, Status, rounded_outward
+from conepop._solver_interface import TEXT_OPTIONS, option_value, suffixes_at
 from conepop._tree.session import optimize
 from conepop._version import __version__
 
 _ENVIRONMENT = "conepop_options"
-_KEYWORDS: dict[str, Callable[[str], Any]] = {
-    "gap": float,
-    "time_limit": float,
-    "node_limit": int,
-    "threads": int,
-    "checkpoint": str,
-    "verbose": lambda text: bool(int(text)),
-}
 # A keyword, then = or a blank, then a value that may be in quotes.
 _SETTING = re.compile(r"""([^\s=]+)\s*=?\s*(?:"([^"]*)"|'([^']*)'|(\S*))""")
 
@@ -45,9 +37,10 @@ def serve(arguments: Sequence[str]) -> None:
     has_start = len(file.start) and np.isfinite(file.start).all()
     with Output(f"{stub}.sol", "the solution") as output:
         result = optimize(file.problem, start=file.start if has_start else None, **options)
-        bound = result.bound if result.certified and math.isfinite(result.bound) else None
         message, values = _message(result), () if result.x is None else np.asarray(result.x)
-        text = sol_text(file, message, _code(result), values, _duals(file, result), bound)
+        # AMPL passes a bare stub, and other tools pass the file's name.
+        duals, suffixes = _duals_and_suffixes(file, result, is_ampl=stub == words[0])
+        text = sol_text(file, message, _code(result), values, duals, suffixes)
         try:
             with output.replacing() as sol:
                 sol.write(text.encode(errors="replace"))
@@ -67,12 +60,9 @@ def _options(words: Sequence[str]) -> dict[str, Any]:
         settings.append((key, value if equals else next(rest, "")))
     options = {}
     for key, value in settings:
-        if key.lower() not in _KEYWORDS:
-            raise OptionError(f"unknown option {key!r}; choose from {', '.join(_KEYWORDS)}")
-        try:
-            options[key.lower()] = _KEYWORDS[key.lower()](value)
-        except ValueError:
-            raise OptionError(f"{value!r} is no value for the option {key}") from None
+        if key.lower() not in TEXT_OPTIONS:
+            raise OptionError(f"unknown option {key!r}; choose from {', '.join(TEXT_OPTIONS)}")
+        options[key.lower()] = option_value(key.lower(), value)
     return options
 
 
@@ -90,6 +80,9 @@ def _code(result: Result) -> int:
 
 def _message(result: Result) -> str:
     parts = ["optimal" if result.optimal else result.status.value]
+    if result.status in (Status.TIME_LIMIT, Status.NODE_LIMIT):  # JuMP looks for these words
+        found = "no solution" if result.x is None else "feasible solution"
+        parts = [f"{result.status.value.replace('_', ' ')}, {found}"]
     if result.objective is not None:
         parts.append(f"objective {result.objective:.10g}")
     if math.isfinite(result.bound):
@@ -98,9 +91,15 @@ def _message(result: Result) -> str:
     return f"conepop {__version__}: {'; '.join(parts)}\n{result.message}".strip()
 
 
-def _duals(file: NlFile, result: Result) -> list[float]:
-    """One for each row, or none if one is not defined. At most one side of a range is active."""
-    rates: Any = result.multipliers
-    if rates is None or any(rate is None for rate in rates):
-        return []
-    return [sum(rates[first:end]) for first, end in itertools.pairwise([0, *file.row_ends])]
+def _duals_and_suffixes(
+    file: NlFile, result: Result, is_ampl: bool
+) -> tuple[list[float], list[Suffix]]:
+    """The duals are all given, or none. AMPL computes its built-in `rc` and `slack` itself."""
+    has_bound = result.certified and math.isfinite(result.bound)
+    suffixes: list[Suffix] = [(OBJECTIVE, "bestbound", {0: result.bound} if has_bound else {})]
+    if result.x is None:
+        return [], suffixes
+    found = suffixes_at(file.problem, result.x, file.row_ends)
+    if not is_ampl:
+        suffixes += [(VARIABLE, "rc", found.rc), (CONSTRAINT, "slack", found.slack)]
+    return list(found.dual.values()) if len(found.dual) == len(file.row_ends) else [], suffixes

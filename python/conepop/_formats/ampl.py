@@ -1,8 +1,9 @@
 """AMPL's files: the problem in .nl, and the answer in .sol."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from conepop._arrays import Floats
 from conepop._core import formats as core
@@ -12,6 +13,9 @@ from conepop._model.problem import Problem
 # A letter and the options, then the numbers of variables, constraints and objectives.
 _HEADER = re.compile(rb"\s*([gb])[-+.\deE \t]*(?:#[^\n]*)?\r?\n\s*\d+[ \t]+\d+[ \t]+\d")
 _USUAL_OPTIONS = [3.0, 1.0, 1.0, 0.0]
+
+VARIABLE, CONSTRAINT, OBJECTIVE = 4, 5, 6  # the kinds of suffixes with real values
+Suffix: TypeAlias = tuple[int, str, Mapping[int, float]]  # a kind, a name, and values by index
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ def sol_text(
     code: int,
     values: Iterable[float],
     duals: Sequence[float],
-    bound: float | None,
+    suffixes: Iterable[Suffix],
 ) -> str:
     """`values` and `duals` are whole or empty. `code` becomes AMPL's solve_result_num."""
     count, *options = file.options if file.options[0] else _USUAL_OPTIONS
@@ -53,6 +57,8 @@ def sol_text(
     lines += [str(int(whole)) for whole in wholes]
     lines += [repr(float(real)) for real in (*tolerance, *duals, *primal)]
     lines.append(f"objno 0 {code}")
-    if bound is not None:  # a suffix of the objective, with one real value and no table
-        lines += ["suffix 6 1 10 0 0", "bestbound", f"0 {float(bound)!r}"]
+    for kind, name, entries in suffixes:
+        if entries:
+            lines += [f"suffix {kind} {len(entries)} {len(name) + 1} 0 0", name]
+            lines += [f"{at} {float(value)!r}" for at, value in entries.items()]
     return "\n".join(lines) + "\n"

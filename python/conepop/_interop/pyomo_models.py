@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
@@ -22,7 +23,8 @@ _FUNCTIONS: dict[str, Callable[..., Polynomial]] = {"abs": abs, "sqrt": sqrt}
 class Conversion(NamedTuple):
     problem: Problem
     variables: list[Any]  # Pyomo's, for each of the problem's variables
-    rows: list[Any]  # Pyomo's constraint, for each of the problem's
+    rows: list[Any]  # Pyomo's constraints
+    row_ends: list[int]  # of each one's run among `problem.constraints`
 
 
 def from_pyomo(model: Any) -> Problem:
@@ -47,14 +49,15 @@ def convert(model: Any) -> Conversion:
     rows = [_row(c) for c in model.component_data_objects(pyomo.Constraint, active=True)]
     reader = _Reader(pyomo, model, [*objectives, *(body for _, _, body, _ in rows)])
     converter = trees.Converter(reader.read)
-    parts = [(row[0], part) for row in rows for part in _constraints(converter, *row)]
+    parts = [list(_constraints(converter, *row)) for row in rows]
     goal: dict[str, Any] = {"minimize": 0}
     for objective in objectives:
         value = converter.convert(objective, lambda: f"the objective {objectives[0].name}")
         goal = {"minimize" if objective.is_minimizing() else "maximize": value}
-    problem = Problem(**goal, subject_to=[part for _, part in parts])
+    problem = Problem(**goal, subject_to=[parts, reader.crossed])
     variables = reader.used if problem.num_variables else []
-    return Conversion(problem, variables, [source for source, _ in parts])
+    ends = list(itertools.accumulate(map(len, parts)))
+    return Conversion(problem, variables, [source for source, *_ in rows], ends)
 
 
 def _row(constraint: Any) -> tuple[Any, float | None, Any, float | None]:
@@ -71,12 +74,20 @@ def _constraints(
         return converter.convert(node, lambda: f"the constraint {source.name}")
 
     if lower is not None and lower == upper:
-        yield side(body) == side(lower)
+        yield trees.constraint(side(body) - side(lower), "==")
         return
     if lower is not None:
-        yield side(body) >= side(lower)
+        yield trees.constraint(side(body) - side(lower), ">=")
     if upper is not None:
-        yield side(body) <= side(upper)
+        yield trees.constraint(side(body) - side(upper), "<=")
+
+
+def _uncrossed(stated: trees.Declaration) -> trees.Declaration:
+    """Of crossed bounds, the variable keeps the lower one. The upper one becomes a row."""
+    if not math.inf > stated.lower > stated.upper > -math.inf:
+        return stated
+    kind = "continuous" if stated.kind == "continuous" else "integer"
+    return stated._replace(kind=kind, upper=stated.lower)
 
 
 class _Reader:
@@ -94,7 +105,13 @@ class _Reader:
         declared = (model.model() or model).component_data_objects(pyomo.Var)
         positions = {id(variable): at for at, variable in enumerate(declared)}
         used.sort(key=lambda variable: positions.get(id(variable), len(positions)))
-        variables = trees.declare(list(map(components.declaration, used)))
+        stated = list(map(components.declaration, used))
+        variables = trees.declare([_uncrossed(declaration) for declaration in stated])
+        self.crossed = [
+            variable <= declaration.upper
+            for variable, declaration in zip(variables, stated, strict=True)
+            if declaration.lower > declaration.upper
+        ]
         self.used = used
         self._variables = dict(zip(map(id, used), variables, strict=True))
 
@@ -117,21 +134,21 @@ class _Reader:
         if node.is_named_expression_type() or isinstance(node, nodes.SumExpression):
             return trees.Operation(node.args, trees.add)
         if isinstance(node, nodes.ProductExpression):
-            return trees.Operation(node.args, trees.multiply)
+            return trees.Operation(node.args, trees.multiply, _zero_factor)
         if isinstance(node, nodes.NegationExpression):
             return trees.Operation(node.args, operator.neg)
         if isinstance(node, nodes.DivisionExpression):
-            return trees.Operation(node.args, functools.partial(_divide, node))
+            return trees.Operation(
+                node.args, functools.partial(_divide, node), lambda a, b: _zero_factor(a)
+            )
         if isinstance(node, nodes.PowExpression):
-            return trees.Operation(node.args, functools.partial(_power, node))
+            return trees.Operation(node.args, functools.partial(_power, node), _zeroth_power)
         if isinstance(node, nodes.Expr_ifExpression) and self._pyomo.is_fixed(node.arg(0)):
-            branch = 1 if _number(self._evaluate(node.arg(0))) else 2
+            branch = 1 if trees.number(self._evaluate(node.arg(0))) else 2
             return trees.Operation((node.arg(branch),), trees.add)
-        if node.is_fixed():
-            return self._evaluate(node)
-        if isinstance(node, nodes.UnaryFunctionExpression) and node.getname() in _FUNCTIONS:
-            return trees.Operation(node.args, _FUNCTIONS[node.getname()])
-        raise trees.not_polynomial(node)
+        if isinstance(node, nodes.UnaryFunctionExpression):
+            return trees.Operation(node.args, functools.partial(_function, node))
+        return self._evaluate(node) if node.is_fixed() else trees.not_polynomial(node)
 
     def _evaluate(self, node: Any) -> Polynomial:
         try:
@@ -143,8 +160,22 @@ class _Reader:
         return trees.constant(value, node)
 
 
-def _number(polynomial: Polynomial) -> float:
-    return float(polynomial._parts()[0].terms(0)[2].sum())
+def _zero_factor(*factors: Polynomial | ModelError) -> Polynomial | None:
+    return next((f for f in factors if isinstance(f, Polynomial) and f.num_terms == 0), None)
+
+
+def _zeroth_power(base: object, exponent: Polynomial | ModelError) -> Polynomial | None:
+    return None if _zero_factor(exponent) is None else trees.constant(1.0)
+
+
+def _function(node: Any, argument: Polynomial) -> Polynomial | ModelError:
+    if argument.degree > 0:
+        function = _FUNCTIONS.get(node.getname())
+        return function(argument) if function else trees.not_polynomial(node)
+    try:
+        return trees.constant(node._apply_operation([trees.number(argument)]), node)
+    except (ValueError, ArithmeticError):
+        raise ModelError(f"{trees.shown(node)} has no value") from None
 
 
 def _divide(node: Any, numerator: Polynomial, denominator: Polynomial) -> Polynomial:
@@ -154,16 +185,16 @@ def _divide(node: Any, numerator: Polynomial, denominator: Polynomial) -> Polyno
     if denominator.num_terms == 0:
         raise ModelError(f"the term {trees.shown(node)} divides by zero")
     vector, scope = numerator._parts()
-    return Polynomial._of(vector.over([_number(denominator)]), scope)
+    return Polynomial._of(vector.over([trees.number(denominator)]), scope)
 
 
-def _power(node: Any, base: Polynomial, exponent: Polynomial) -> Polynomial:
-    power = _number(exponent)
+def _power(node: Any, base: Polynomial, exponent: Polynomial) -> Polynomial | ModelError:
+    power = trees.number(exponent)
     if exponent.degree == 0 and base.degree == 0:
         try:
-            return trees.constant(_number(base) ** power, node)
+            return trees.constant(trees.number(base) ** power, node)
         except ArithmeticError:
             return trees.constant(math.nan, node)
     if exponent.degree > 0:
-        raise trees.not_polynomial(node)
+        return trees.not_polynomial(node)
     return trees.raised(base, power)

@@ -12,7 +12,7 @@ from conepop._errors import ModelError, import_extra
 from conepop._interop import trees
 from conepop._interop.sympy_symbols import declaration
 from conepop._interop.sympy_unfolding import Unfolder
-from conepop._model.constraint import RELATIONS, Constraint, Relation
+from conepop._model.constraint import RELATIONS, Relation
 from conepop._model.polynomial import Polynomial
 from conepop._model.problem import Problem
 
@@ -40,7 +40,7 @@ def from_sympy(*, minimize: Any = None, maximize: Any = None, subject_to: Any = 
     constraints = []
     for left, right, relation, where in comparisons:
         body = converter.convert(left, where) - converter.convert(right, where)
-        constraints.append(Constraint(body, relation))
+        constraints.append(trees.constraint(body, relation))
     if minimize is None:
         return Problem(maximize=objective, subject_to=constraints)
     return Problem(minimize=objective, subject_to=constraints)

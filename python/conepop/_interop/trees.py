@@ -11,8 +11,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from conepop._arrays import NOT_REAL
+from conepop._core.formats import CONSTANT_ROW_TOLERANCE
 from conepop._core.modelling import PolynomialVector
 from conepop._errors import ModelError, TooLargeError
+from conepop._model.constraint import Constraint, Relation
 from conepop._model.polynomial import Polynomial
 from conepop._model.problem import _require_distinct
 from conepop._model.scope import EMPTY, KINDS, Family, Scope
@@ -28,13 +30,25 @@ class Declaration(NamedTuple):
 
 
 class Operation(NamedTuple):
-    """An inner node: its children, and how their polynomials give its own."""
+    """An inner node: its children, and how their polynomials give its own.
+
+    A term that cannot be modelled has its error as its value, since it may yet vanish, as in
+    `0 * exp(x)`. If a child has an error, `absorb` gives the value in spite of that, or None.
+    """
 
     children: Sequence[Any]
-    combine: Callable[..., Polynomial]
+    combine: Callable[..., Polynomial | ModelError]
+    absorb: Callable[..., Polynomial | None] = lambda *operands: None
+
+    def apply(self, operands: Sequence[Polynomial | ModelError]) -> Polynomial | ModelError:
+        for operand in operands:
+            if isinstance(operand, ModelError):
+                value = self.absorb(*operands)
+                return operand if value is None else value
+        return self.combine(*operands)
 
 
-Reading: TypeAlias = Polynomial | Operation
+Reading: TypeAlias = Polynomial | ModelError | Operation
 
 
 def declare(declarations: Sequence[Declaration]) -> list[Polynomial]:
@@ -69,7 +83,7 @@ class Converter:
 
     def __init__(self, read: Callable[[Any], Reading]) -> None:
         self._read = read
-        self._done: dict[int, tuple[Any, Polynomial]] = {}  # with the node, to keep its id
+        self._done: dict[int, tuple[Any, Polynomial | ModelError]] = {}  # the node keeps its id
 
     def convert(self, root: Any, where: str | Callable[[], str]) -> Polynomial:
         """`where` names the expression in a message, or makes a name that is slow to find."""
@@ -84,8 +98,8 @@ class Converter:
         while stack:
             node, operation = stack.pop()
             if operation is not None:
-                operands = (done[id(child)][1] for child in operation.children)
-                done[id(node)] = node, operation.combine(*operands)
+                operands = [done[id(child)][1] for child in operation.children]
+                done[id(node)] = node, operation.apply(operands)
             elif id(node) not in done:
                 reading = self._read(node)
                 if isinstance(reading, Operation):
@@ -93,7 +107,20 @@ class Converter:
                     stack.extend((child, None) for child in reading.children)
                 else:
                     done[id(node)] = node, reading
-        return done[id(root)][1]
+        if isinstance(value := done[id(root)][1], ModelError):
+            raise value
+        return value
+
+
+def constraint(body: Polynomial, relation: Relation) -> Constraint:
+    """A row of constants, as fixed variables leave it, gets the tolerance of a point."""
+    if body.degree == 0 and abs(number(body)) <= CONSTANT_ROW_TOLERANCE:
+        body = 0 * body
+    return Constraint(body, relation)
+
+
+def number(constant: Polynomial) -> float:
+    return float(constant._parts()[0].terms(0)[2].sum())
 
 
 def add(*terms: Polynomial) -> Polynomial:

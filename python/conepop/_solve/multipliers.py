@@ -23,10 +23,17 @@ _STATIONARY = 1e-4  # what may be left of the objective's gradient, relatively
 
 
 def multipliers_at(problem: Problem, x: Point) -> tuple[Multiplier, ...]:
-    """The gradient of the objective is the sum of each multiplier times that of its body.
+    return sensitivities_at(problem, x)[0]
+
+
+def sensitivities_at(problem: Problem, x: Point) -> tuple[tuple[Multiplier, ...], Floats]:
+    """The constraints' multipliers, and the variables' reduced costs.
+
+    The gradient of the objective is the sum of each multiplier times that of its body.
 
     Discrete variables and those at a bound are held fixed. A multiplier is None if that equation
-    does not determine it, or has no solution.
+    does not determine it, or has no solution. A held variable's reduced cost is what is left of
+    its entry in the equation, or NaN if that depends on such a multiplier.
     """
     point, model = values_in(problem._whole, x), problem._model
     bodies = _jacobian(model.bodies(), point)
@@ -39,8 +46,10 @@ def multipliers_at(problem: Problem, x: Point) -> tuple[Multiplier, ...]:
     room = np.minimum(x - problem.lower, problem.upper - x)
     inside = (model.kinds() == 0) & (room > _ACTIVE * np.maximum(1.0, np.abs(x)))
     moving = np.r_[np.flatnonzero(inside), len(x) : len(point)]
-    target = _jacobian(model.objective(), point).toarray()[0, moving]
-    weights = _unique_solution(scipy.sparse.vstack(gradients, format="csc")[:, moving].T, target)
+    target = _jacobian(model.objective(), point).toarray()[0]
+    stacked = scipy.sparse.vstack(gradients, format="csc")
+    weights = _unique_solution(stacked[:, moving].T, target[moving])
+    costs = np.where(inside, 0.0, (target - stacked.T @ weights)[: len(x)])
 
     scalars = np.zeros(bodies.shape[0])
     scalars[active] = weights[: len(active)]
@@ -52,7 +61,7 @@ def multipliers_at(problem: Problem, x: Point) -> tuple[Multiplier, ...]:
         matrix = null @ ((inner + inner.T) / 2) @ null.T
         found.insert(position, None if np.isnan(inner).any() else matrix)
         first += rows.shape[0]
-    return tuple(found)
+    return tuple(found), costs
 
 
 def _jacobian(vector: PolynomialVector, point: Floats) -> Any:
