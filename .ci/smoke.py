@@ -66,7 +66,8 @@ def through_the_command() -> None:
             with contextlib.redirect_stdout(io.StringIO()):
                 main()
         except SystemExit as ending:
-            assert (ending.code or 0) == status, words
+            if (ending.code or 0) != status:
+                sys.exit(f"conepop {words} ended with the status {ending.code}")
         print("ok conepop", words, flush=True)
 
 
