@@ -47,8 +47,8 @@ endif()
 set(CMAKE_UNITY_BUILD ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 # A folder may include only those before it, which .ci/layers.py checks.
-set(stages core linalg formats cones presolve structure program certificate solvers/nlp
-           solvers/admm solvers/lp heuristics rays bound proof search tree)
+set(stages core linalg cones functions formats presolve structure program certificate
+           solvers/nlp solvers/admm solvers/lp heuristics rays bound proof search tree)
 foreach(stage IN LISTS stages)
   file(GLOB sources CONFIGURE_DEPENDS cpp/${stage}/*.cpp)
   if(sources)

@@ -1,8 +1,8 @@
 // A model, from and to the flat arrays that Python holds.
 #include "bindings/common.hpp"
-#include "core/algebraic.hpp"
 #include "core/errors.hpp"
 #include "core/polynomial_vector.hpp"
+#include "functions/definitions.hpp"
 
 namespace conepop::bindings {
 namespace {
@@ -121,6 +121,13 @@ py::array_t<T> column(const Items& items, std::size_t count, Get&& get) {
 
 void bind_model(py::module_& module) {
   module.def("complete_point", &completed);
+  module.def("function_names", &function_names);
+  module.def("function_gradient", [](const Facts& facts, const Array<double>& x, bool near_zero) {
+    const Definition call = definition_of({}, facts);
+    const Function& function = function_of(call.operation);
+    if (near_zero && function.signature.singular_at_zero) return std::vector<double>();
+    return function.gradient(view(x), exponent_of(call));
+  });
   module.def("as_fraction", [](double exponent) {
     const Fraction fraction = as_fraction(exponent);
     return std::pair(fraction.numerator, fraction.denominator);

@@ -35,16 +35,13 @@ struct MatrixConstraint {
   std::size_t position = 0;  // among all constraints, as the user lists them
 };
 
-enum class Operation : std::uint8_t {
-  kRatio,  // of two arguments; undefined where the second is zero
-  kPower,  // of one argument, to a positive fraction; undefined where it is negative
-  kNorm,   // Euclidean, of one argument or more
-};
+// A position in the table of functions (functions/table.cpp).
+enum class Operation : std::uint8_t {};
 
 // The value of a variable that stands for an expression which is no polynomial.
 template <class Coefficient>
 struct BasicDefinition {
-  Operation operation = Operation::kNorm;
+  Operation operation{};
   std::vector<BasicPolynomial<Coefficient>> arguments;
   int numerator = 1;  // of a power, in lowest terms
   int denominator = 1;

@@ -3,10 +3,10 @@
 #include <iterator>
 #include <utility>
 
-#include "core/algebraic.hpp"
 #include "core/errors.hpp"
 #include "formats/functions.hpp"
 #include "formats/text.hpp"
+#include "functions/definitions.hpp"
 
 namespace conepop::formats {
 namespace {

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/algebraic.hpp"
 #include "core/errors.hpp"
 #include "formats/text.hpp"
+#include "functions/definitions.hpp"
 
 namespace conepop::formats {
 namespace {

@@ -3,7 +3,6 @@
 #include <utility>
 #include <vector>
 
-#include "core/algebraic.hpp"
 #include "formats/expression.hpp"
 #include "formats/gams_declarations.hpp"
 #include "formats/gams_source.hpp"
@@ -11,6 +10,7 @@
 #include "formats/objective_variable.hpp"
 #include "formats/readers.hpp"
 #include "formats/text.hpp"
+#include "functions/definitions.hpp"
 
 namespace conepop::formats {
 namespace {

@@ -11,7 +11,6 @@ constexpr int kVersion = 1;
 // Each in the order of its enumeration.
 constexpr std::array<std::string_view, 2> kSenses{"min", "max"};
 constexpr std::array<std::string_view, 4> kKinds{"continuous", "binary", "spin", "integer"};
-constexpr std::array<std::string_view, 3> kOperations{"ratio", "power", "norm"};
 // Those of matrices follow those of rows.
 constexpr std::array<std::string_view, 5> kRelations{"==", ">=", "<=", ">>", "<<"};
 constexpr int kMatrixShift = 2;

@@ -1,12 +1,12 @@
 // conepop's own JSON format. It has no room for remarks, so every unknown key is an error.
 #include <utility>
 
-#include "core/algebraic.hpp"
 #include "formats/expansion.hpp"
 #include "formats/json.hpp"
 #include "formats/native.hpp"
 #include "formats/readers.hpp"
 #include "formats/text.hpp"
+#include "functions/definitions.hpp"
 
 namespace conepop::formats {
 namespace {
@@ -130,9 +130,9 @@ class NativeReader {
   }
 
   void definition(Members& members) {
-    const int operation = one_of(members["operation"], native::kOperations, "the operation");
+    const int operation = one_of(members["operation"], function_names(), "the operation");
     Definition defined{static_cast<Operation>(operation), polynomials(members["arguments"])};
-    if (defined.operation == Operation::kPower) {
+    if (function_of(defined.operation).signature.has_exponent) {
       defined.numerator = whole_number(members["numerator"], 1, kMaxDegree, "the numerator");
       defined.denominator =
           whole_number(members["denominator"], 2, kLargestDenominator, "the denominator");

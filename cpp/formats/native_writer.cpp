@@ -4,6 +4,7 @@
 #include "formats/native.hpp"
 #include "formats/text.hpp"
 #include "formats/writers.hpp"
+#include "functions/function.hpp"
 
 namespace conepop::formats {
 namespace {
@@ -82,8 +83,9 @@ class NativeWriter {
 
   void definition(std::size_t k) {
     const auto& [operation, arguments, numerator, denominator] = model_.definitions[k];
-    put(R"("operation": ")", native::kOperations.at(static_cast<std::size_t>(operation)), "\"");
-    if (operation == Operation::kPower) {
+    const Function::Signature& signature = function_of(operation).signature;
+    put(R"("operation": ")", signature.name, "\"");
+    if (signature.has_exponent) {
       put(", \"numerator\": ", numerator, ", \"denominator\": ", denominator);
     }
     put(", \"arguments\": ", arguments);

@@ -5,10 +5,10 @@
 #include <cmath>
 #include <utility>
 
-#include "core/algebraic.hpp"
 #include "core/errors.hpp"
 #include "formats/functions.hpp"
 #include "formats/text.hpp"
+#include "functions/definitions.hpp"
 
 namespace conepop::formats {
 namespace {

@@ -5,11 +5,11 @@
 #include <optional>
 #include <utility>
 
-#include "core/algebraic.hpp"
 #include "formats/nl_expression.hpp"
 #include "formats/nl_header.hpp"
 #include "formats/readers.hpp"
 #include "formats/text.hpp"
+#include "functions/definitions.hpp"
 
 namespace conepop::formats {
 namespace {

@@ -1,6 +1,6 @@
 #include "heuristics/context.hpp"
 
-#include "core/algebraic.hpp"
+#include "functions/definitions.hpp"
 
 namespace conepop::primal {
 namespace {

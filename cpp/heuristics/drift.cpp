@@ -1,6 +1,6 @@
 #include "heuristics/drift.hpp"
 
-#include "presolve/images.hpp"
+#include "functions/function.hpp"
 
 namespace conepop::primal {
 namespace {
@@ -64,20 +64,10 @@ Interval Drift::enclosure(const Polynomial& p) const {
 }
 
 Interval Drift::enclosure(const Definition& definition) const {
-  const std::vector<Polynomial>& arguments = definition.arguments;
-  if (definition.operation == Operation::kRatio) {
-    return enclosure(arguments[0]) / enclosure(arguments[1]);
-  }
-  if (definition.operation == Operation::kPower) {
-    return fractional_power(enclosure(arguments[0]), definition.numerator, definition.denominator);
-  }
-  if (arguments.size() == 1) {
-    const Interval entry = enclosure(arguments[0]);
-    return {std::max({entry.lower, -entry.upper, 0.0}), entry.magnitude()};
-  }
-  Interval squares{0, 0};
-  for (const Polynomial& entry : arguments) squares = squares + power(enclosure(entry), 2);
-  return fractional_power(squares, 1, 2);
+  std::vector<Interval> arguments;
+  arguments.reserve(definition.arguments.size());
+  for (const Polynomial& argument : definition.arguments) arguments.push_back(enclosure(argument));
+  return function_of(definition.operation).image(arguments, exponent_of(definition));
 }
 
 }  // namespace conepop::primal

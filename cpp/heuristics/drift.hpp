@@ -1,4 +1,5 @@
-// A point holds its ratios, powers and norms rounded. This bounds what that does to its values.
+// A point holds its functions' values rounded. This bounds what that does to its rows and
+// objective.
 #pragma once
 
 #include "core/model.hpp"

@@ -1,7 +1,7 @@
 #include "heuristics/smooth.hpp"
 
 #include "cones/semidefinite.hpp"
-#include "core/algebraic.hpp"
+#include "functions/definitions.hpp"
 #include "linalg/lapack.hpp"
 
 namespace conepop::primal {
@@ -9,7 +9,6 @@ namespace {
 
 constexpr Index kLargestFactored = 20;  // the order of a matrix
 constexpr double kLeastPivot = 1e-4;    // of a start's factor, as a zero column would stay zero
-constexpr double kRootMargin = 1e-14;   // keeps what stands under a root above its rounding
 constexpr int kCutsAtOnce = 3;
 constexpr double kLargestExpanded = 1e9;  // the constant of a square
 
@@ -51,104 +50,37 @@ bool drowns_when_expanded(const SumOfSquares& sum) {
 SmoothModel::SmoothModel(const Model& user)
     : user_(user), restated_(!user.polynomial() || drowns_when_expanded(user.unexpanded)) {
   if (!restated_) return;
-  smooth_ = {user.variables, user.objective, user.constraints, user.maximize};
+  smooth_.model = {user.variables, user.objective, user.constraints, user.maximize};
   if (drowns_when_expanded(user.unexpanded)) state_squares();
   const std::vector<char> pressed = pressed_down(user);
   for (std::size_t k = 0; k < user.definitions.size(); ++k) {
     const Definition& definition = user.definitions[k];
     const auto v = static_cast<Var>(user.num_plain() + k);
-    if (definition.operation == Operation::kRatio) {
-      state_ratio(k);
-    } else if (definition.operation == Operation::kPower) {
-      state_power(k);
-    } else {
-      state_norm(k, pressed[v] != 0);
-    }
+    function_of(definition.operation)
+        .restate(Polynomial::variable(v), definition, pressed[v] != 0, smooth_);
   }
   for (std::size_t k = 0; k < user.matrices.size(); ++k) state_matrix(k);
-}
-
-Polynomial SmoothModel::add_helper(Definition definition) {
-  const double least = definition.operation == Operation::kRatio ? -kInfinity : 0;
-  helpers_.push_back({static_cast<Var>(smooth_.variables.size()), std::move(definition)});
-  smooth_.variables.push_back({Kind::kContinuous, {least, kInfinity}});
-  return Polynomial::variable(smooth_.variables.size() - 1);
-}
-
-void SmoothModel::state(Polynomial body, Relation relation) {
-  smooth_.constraints.push_back({std::move(body), relation});
-}
-
-Polynomial SmoothModel::quotient_of(Polynomial dividend, Polynomial divisor) {
-  Polynomial value = add_helper({Operation::kRatio, {dividend, divisor}});
-  state(value * divisor - dividend, Relation::kEqual);
-  return value;
 }
 
 void SmoothModel::state_squares() {
   TermSum<double> objective;
   objective.add(user_.unexpanded.rest, 1.0);
   for (const auto& [weight, exponent, base] : user_.unexpanded.squares) {
-    objective.add(power(quotient_of(base, Polynomial::constant(1)), exponent), weight);
+    objective.add(power(smooth_.add_quotient(base, Polynomial::constant(1)), exponent), weight);
   }
-  smooth_.objective = objective.finish();
-}
-
-// A discrete divisor would often be exactly zero, where r q = p can hold. An inverse rules that
-// out.
-void SmoothModel::state_ratio(std::size_t k) {
-  const std::vector<Polynomial>& arguments = user_.definitions[k].arguments;
-  state(Polynomial::variable(user_.num_plain() + k) * arguments[1] - arguments[0],
-        Relation::kEqual);
-  const std::vector<Var> variables = variables_of(arguments[1]);
-  const auto discrete = [this](Var v) { return user_.variables[v].kind != Kind::kContinuous; };
-  if (std::any_of(variables.begin(), variables.end(), discrete)) {
-    quotient_of(Polynomial::constant(1), arguments[1]);
-  }
-}
-
-void SmoothModel::state_power(std::size_t k) {
-  const Definition& definition = user_.definitions[k];
-  Polynomial p = definition.arguments[0];
-  if (p.degree() == 1 && variables_of(p).size() == 1) {
-    state(p, Relation::kAtLeast);  // it becomes a bound, which is met exactly
-  } else if (p.size() > 1) {
-    const double constant = p.constant_term();
-    p = p - Polynomial::constant(constant) +
-        Polynomial::constant(constant - kRootMargin * std::max(std::abs(constant), 1.0));
-  }
-  const Polynomial value = Polynomial::variable(user_.num_plain() + k);
-  Polynomial root = value;
-  if (definition.numerator > 1) {
-    root = add_helper({Operation::kPower, {value}, 1, definition.numerator});
-    state(power(root, definition.numerator) - value, Relation::kEqual);
-  }
-  state(power(root, definition.denominator) - p, Relation::kEqual);
-}
-
-void SmoothModel::state_norm(std::size_t k, bool pressed) {
-  const std::vector<Polynomial>& entries = user_.definitions[k].arguments;
-  const Polynomial value = Polynomial::variable(user_.num_plain() + k);
-  if (pressed && entries.size() == 1) {
-    state(value - entries[0], Relation::kAtLeast);
-    state(value + entries[0], Relation::kAtLeast);
-    return;
-  }
-  TermSum<double> difference;
-  difference.add(value * value, 1.0);
-  for (const Polynomial& entry : entries) difference.add(entry * entry, -1.0);
-  state(difference.finish(), pressed ? Relation::kAtLeast : Relation::kEqual);
+  smooth_.model.objective = objective.finish();
 }
 
 void SmoothModel::state_matrix(std::size_t k) {
   const MatrixConstraint& matrix = user_.matrices[k];
   if (matrix.order == 1 || matrix.order > kLargestFactored) {
-    for (Index j = 0; j < matrix.order; ++j) state(matrix.entries[triangle(j, j)], matrix.relation);
+    for (Index j = 0; j < matrix.order; ++j)
+      smooth_.state(matrix.entries[triangle(j, j)], matrix.relation);
     return;
   }
-  const auto first = static_cast<Var>(smooth_.variables.size());
+  const auto first = static_cast<Var>(smooth_.model.variables.size());
   factors_.push_back({first, k});
-  smooth_.variables.resize(first + matrix.entries.size());
+  smooth_.model.variables.resize(first + matrix.entries.size());
   for (Index j = 0; j < matrix.order; ++j) {
     for (Index i = 0; i <= j; ++i) {
       TermSum<double> row;
@@ -158,19 +90,19 @@ void SmoothModel::state_matrix(std::size_t k) {
                         static_cast<Var>(first + triangle(c, j))},
                 -1.0);
       }
-      state(row.finish(), Relation::kEqual);
+      smooth_.state(row.finish(), Relation::kEqual);
     }
   }
 }
 
 Vector SmoothModel::extend(Vector x) const {
   if (!restated_) return x;
-  x.resize(smooth_.variables.size());
+  x.resize(smooth_.model.variables.size());
   for (std::size_t k = 0; k < user_.definitions.size(); ++k) {
     const double value = value_of(user_.definitions[k], x.data());
     x[user_.num_plain() + k] = std::isfinite(value) ? value : 0;
   }
-  for (const auto& [variable, definition] : helpers_) {
+  for (const auto& [variable, definition] : smooth_.helpers) {
     const double value = value_of(definition, x.data());
     x[variable] = std::isfinite(value) ? value : 0;
   }
@@ -200,7 +132,7 @@ bool SmoothModel::has_large_matrix() const {
 }
 
 bool SmoothModel::cut_off(const Vector& x) {
-  const std::size_t before = smooth_.constraints.size();
+  const std::size_t before = smooth_.model.constraints.size();
   for (const MatrixConstraint& matrix : user_.matrices) {
     if (matrix.order <= kLargestFactored) continue;
     const Spectrum spectrum = spectrum_at(matrix, x);
@@ -212,10 +144,10 @@ bool SmoothModel::cut_off(const Vector& x) {
           row.add(matrix.entries[triangle(i, j)], v[i] * v[j] * (i == j ? 1 : 2));
         }
       }
-      state(row.finish(), matrix.relation);
+      smooth_.state(row.finish(), matrix.relation);
     }
   }
-  return smooth_.constraints.size() > before;
+  return smooth_.model.constraints.size() > before;
 }
 
 Spectrum spectrum_at(const MatrixConstraint& matrix, const Vector& x) {

@@ -5,7 +5,7 @@
 // only proposals, which are judged on the user's model.
 #pragma once
 
-#include "core/model.hpp"
+#include "functions/restatement.hpp"
 #include "solvers/nlp/flat_model.hpp"
 
 namespace conepop::primal {
@@ -16,7 +16,7 @@ class SmoothModel {
   explicit SmoothModel(const Model& user);
 
   // Its first variables are the user's. It is the user's model unless that had to be restated.
-  const Model& model() const { return restated_ ? smooth_ : user_; }
+  const Model& model() const { return restated_ ? smooth_.model : user_; }
   bool restated() const { return restated_; }
 
   // Sets all later variables to suit the plain ones.
@@ -27,28 +27,17 @@ class SmoothModel {
   bool has_large_matrix() const;
 
  private:
-  struct Helper {
-    Var variable;
-    Definition definition;
-  };
   struct Factor {
     Var first;  // of R', as an upper triangle
     std::size_t matrix;
   };
 
-  Polynomial add_helper(Definition definition);
-  void state(Polynomial body, Relation relation);
-  Polynomial quotient_of(Polynomial dividend, Polynomial divisor);
   void state_squares();
-  void state_ratio(std::size_t k);
-  void state_power(std::size_t k);
-  void state_norm(std::size_t k, bool pressed);
   void state_matrix(std::size_t k);
 
   const Model& user_;
-  Model smooth_;
+  Restatement smooth_;
   bool restated_;
-  std::vector<Helper> helpers_;
   std::vector<Factor> factors_;
 };
 

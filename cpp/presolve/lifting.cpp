@@ -5,48 +5,20 @@
 namespace conepop {
 namespace {
 
-// An identity of a higher degree would fit no relaxation, and one of more terms is not worth
-// having.
-constexpr double kHighestIdentity = 8;
-constexpr double kLongestIdentity = 1e6;
+constexpr std::int64_t kFirstEstimator = 99;  // as a fact's number, after the defining rows
 
-// Numbers the facts that come from one source.
-class FactWriter {
- public:
-  FactWriter(System& system, Source source, std::size_t index)
-      : system_(system), origin_(source, index) {}
-
-  void state(BallPolynomial body, const Cone& cone, bool optional = false) {
-    system_.conditions.push_back({std::move(body), next(), &cone, false, optional});
-  }
-
-  // |v| <= t as a cone or as two rows, and then t^2 - v'v in that cone of rows.
-  void bound_norm(std::vector<BallPolynomial> v, const BallPolynomial& t, const Cone& squared) {
-    double terms = power_size(t, 2);
-    for (const BallPolynomial& entry : v) terms += power_size(entry, 2);
-    if (terms <= kLongestIdentity) {
-      TermSum<Ball> difference;
-      difference.add(t * t, 1.0);
-      for (const BallPolynomial& entry : v) difference.add(entry * entry, -1.0);
-      state(difference.finish(), squared, true);
+// Numbers the rows from origin.detail on.
+void add_rows(FunctionRows rows, Origin origin, bool plain, System& system) {
+  for (auto& [entries, cone, optional] : rows) {
+    const auto order = static_cast<Index>(entries.size());
+    if (order == 1) {
+      system.conditions.push_back({std::move(entries[0]), origin, cone, plain, optional});
+    } else if (order > 1) {
+      system.matrices.push_back({std::move(entries), order, origin, cone});
     }
-    if (v.size() == 1) {
-      state(t - v[0], kNonnegativeCone);
-      state(t + v[0], kNonnegativeCone);
-      return;
-    }
-    state(t, kNonnegativeCone);
-    v.push_back(t);
-    const auto order = static_cast<Index>(v.size());
-    system_.matrices.push_back({std::move(v), order, next(), &kSecondOrderCone});
+    ++origin.detail;
   }
-
- private:
-  Origin next() { return Origin(origin_.source, origin_.index, ++origin_.detail); }
-
-  System& system_;
-  Origin origin_;
-};
+}
 
 std::vector<BallPolynomial> enclose_all(const std::vector<Polynomial>& polynomials, double sign) {
   std::vector<BallPolynomial> balls;
@@ -55,9 +27,13 @@ std::vector<BallPolynomial> enclose_all(const std::vector<Polynomial>& polynomia
   return balls;
 }
 
-// A norm that occurs once, in an inequality that bounds it from above, needs no variable. Returns
-// which definitions were replaced so.
-std::vector<char> state_norm_bounds(const Model& model, System& system) {
+Function::Call call_of(const Definition& d) {
+  return {d.operation, enclose_all(d.arguments, 1), d.numerator, d.denominator};
+}
+
+// A function that occurs once, in an inequality that bounds it from above, needs no variable if its
+// epigraph can be stated. Returns which definitions were replaced so.
+std::vector<char> state_epigraphs(const Model& model, System& system) {
   std::vector<int> uses(model.variables.size(), 0);
   const auto count = [&uses](const Polynomial& p) {
     for (std::size_t t = 0; t < p.size(); ++t) {
@@ -77,33 +53,20 @@ std::vector<char> state_norm_bounds(const Model& model, System& system) {
       if (m.size() != 1 || m[0] < model.num_plain() || uses[m[0]] != 1) continue;
       const std::size_t k = m[0] - model.num_plain();
       const double weight = -g.coefficients[t].mid;
-      if (model.definitions[k].operation != Operation::kNorm || !(weight > 0)) continue;
+      if (!(weight > 0)) continue;
+      const Definition& definition = model.definitions[k];
+      FunctionRows rows =
+          function_of(definition.operation)
+              .epigraph(call_of(definition), weight, g + BallPolynomial::term(m, weight));
+      if (rows.empty()) continue;
       replaced[k] = 1;
       system.conditions[c].body = {};
-      FactWriter(system, Source::kNormBound, system.conditions[c].origin.index)
-          .bound_norm(enclose_all(model.definitions[k].arguments, weight),
-                      g + BallPolynomial::term(m, weight), kNonnegativeCone);
+      const Origin origin(Source::kNormBound, system.conditions[c].origin.index, 1);
+      add_rows(std::move(rows), origin, false, system);
       break;
     }
   }
   return replaced;
-}
-
-void state_definition(const Defined& defined, System& system) {
-  const auto& [operation, arguments, numerator, denominator] = defined.definition;
-  FactWriter facts(system, Source::kDefinition, defined.source);
-  if (operation == Operation::kRatio) {
-    facts.state(defined.value * arguments[1] - arguments[0], kZeroCone);
-  } else if (operation == Operation::kNorm) {
-    facts.bound_norm(arguments, defined.value, kZeroCone);
-  } else {
-    facts.state(arguments[0], kNonnegativeCone);
-    if (std::max(numerator * arguments[0].degree(), denominator) <= kHighestIdentity &&
-        power_size(arguments[0], numerator) <= kLongestIdentity) {
-      facts.state(power(defined.value, denominator) - power(arguments[0], numerator), kZeroCone,
-                  true);
-    }
-  }
 }
 
 }  // namespace
@@ -121,15 +84,23 @@ void load_cones_and_definitions(const Model& model, System& system) {
   }
   if (model.definitions.empty()) return;
   const std::vector<char> replaced = system.provable ? std::vector<char>(model.definitions.size())
-                                                     : state_norm_bounds(model, system);
+                                                     : state_epigraphs(model, system);
   for (std::size_t k = 0; k < model.definitions.size(); ++k) {
     if (replaced[k]) continue;
-    const auto& [operation, arguments, numerator, denominator] = model.definitions[k];
     const auto v = static_cast<Var>(model.num_plain() + k);
-    system.defined.push_back({BallPolynomial::variable(v),
-                              {operation, enclose_all(arguments, 1), numerator, denominator},
-                              v});
-    state_definition(system.defined.back(), system);
+    system.defined.push_back({BallPolynomial::variable(v), call_of(model.definitions[k]), v});
+    const auto& [value, call, source] = system.defined.back();
+    add_rows(function_of(call.operation).defining_rows(value, call),
+             Origin(Source::kDefinition, source, 1), false, system);
+  }
+}
+
+void add_envelopes(System& system) {
+  if (system.defined.empty()) return;
+  const Enclosure enclosure = enclosure_within(system.domains);
+  for (const auto& [value, call, source] : system.defined) {
+    add_rows(function_of(call.operation).estimators(value, call, enclosure),
+             Origin(Source::kDefinition, source, kFirstEstimator), true, system);
   }
 }
 
@@ -138,8 +109,8 @@ bool divisor_may_vanish(const System& system) {
   std::vector<Domain> domains = system.domains;
   const Enclosure enclosure = enclosure_within(domains);
   return std::any_of(system.defined.begin(), system.defined.end(), [&](const Defined& defined) {
-    return defined.definition.operation == Operation::kRatio &&
-           enclosure(defined.definition.arguments[1]).contains(0);
+    const auto pole = function_of(defined.definition.operation).signature.pole;
+    return pole && enclosure(defined.definition.arguments[*pole]).contains(0);
   });
 }
 

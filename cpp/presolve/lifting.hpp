@@ -1,5 +1,4 @@
-// Stating ratios, powers and norms by polynomial conditions and cones. docs/certificates.md has the
-// argument for each.
+// A model's matrices and functions as conditions of a system.
 #pragma once
 
 #include "presolve/system.hpp"
@@ -10,11 +9,10 @@ namespace conepop {
 // model's variables, objective and constraints already.
 void load_cones_and_definitions(const Model& model, System& system);
 
-// Adds what holds for powers on the present ranges: lines and parabolas on either side, and a cone
-// for the root of a convex quadratic.
+// Adds the functions' estimators on the present ranges.
 void add_envelopes(System& system);
 
-// Whether the present ranges let the divisor of some ratio be zero.
+// Whether the present ranges reach the pole of some function.
 bool divisor_may_vanish(const System& system);
 
 }  // namespace conepop

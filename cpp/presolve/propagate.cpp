@@ -1,7 +1,8 @@
 #include "presolve/propagate.hpp"
 
 #include "core/deadline.hpp"
-#include "presolve/images.hpp"
+#include "functions/definitions.hpp"
+#include "functions/intervals.hpp"
 
 namespace conepop {
 namespace {
@@ -194,10 +195,8 @@ bool apply_definition(Propagator& propagator, const Defined& defined) {
   std::vector<Interval> ranges;
   ranges.reserve(arguments.size());
   for (const BallPolynomial& argument : arguments) ranges.push_back(propagator.enclosure(argument));
-  const bool ratio = defined.definition.operation == Operation::kRatio;
-  if (ratio && ranges[1].lower == 0 && ranges[1].upper == 0) return false;
   Interval value = propagator.enclosure(defined.value);
-  reconcile(defined.definition, ranges, value);
+  if (!reconcile(defined.definition, ranges, value)) return false;
   const Origin origin(Source::kDefinition, defined.source);
   for (std::size_t i = 0; i < arguments.size(); ++i) {
     if (!propagator.impose(arguments[i], ranges[i], origin)) return false;

@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "functions/function.hpp"
 #include "presolve/system.hpp"
 
 namespace conepop {
@@ -23,7 +24,6 @@ bool narrow(Domain& domain, Interval bounds, const Origin& origin = {});
 bool propagate(const System& system, double cutoff, std::vector<Domain>& domains);
 
 // Like range_of, but tighter where x and x^2 both occur. `domains` must outlive it.
-using Enclosure = std::function<Interval(const BallPolynomial&)>;
 Enclosure enclosure_within(std::vector<Domain>& domains);
 
 // What the ranges alone prove about the objective.

@@ -1,5 +1,7 @@
 #include "proof/statement.hpp"
 
+#include "functions/function.hpp"
+
 namespace conepop::proof {
 
 Statement::Statement(const Model& model) : num_variables(model.variables.size()) {
@@ -51,32 +53,13 @@ void Statement::add_constraints(const Model& model) {
 }
 
 void Statement::define(Var s, const Definition& definition) {
-  std::vector<BallPolynomial> w;
-  w.reserve(definition.arguments.size() + 1);
-  for (const Polynomial& argument : definition.arguments) w.push_back(name(enclose(argument)));
-  const Origin origin(Source::kDefinition, s);
-  const auto state = [&](BallPolynomial p, bool equality) {
-    facts.push_back(scalar_fact(std::move(p), equality, origin));
-  };
-  const auto value = BallPolynomial::variable(s);
-  if (definition.operation == Operation::kRatio) return state(value * w[1] - w[0], true);
-  if (definition.operation == Operation::kPower) {
-    state(w[0], false);
-    return state(BallPolynomial::term(Factors(definition.denominator, s), 1.0) -
-                     BallPolynomial::term(Factors(definition.numerator, w[0].monomials[0][0]), 1.0),
-                 true);
+  Function::Call call{definition.operation, {}, definition.numerator, definition.denominator};
+  for (const Polynomial& p : definition.arguments) call.arguments.push_back(name(enclose(p)));
+  const Function& function = function_of(call.operation);
+  for (FunctionRow& row : function.proof_facts(BallPolynomial::variable(s), call)) {
+    const auto order = static_cast<Index>(row.entries.size());
+    facts.push_back({std::move(row.entries), order, Origin(Source::kDefinition, s), row.cone});
   }
-  TermSum<Ball> difference;
-  difference.add(value * value, 1.0);
-  for (const BallPolynomial& entry : w) difference.add(entry * entry, -1.0);
-  state(difference.finish(), true);
-  if (w.size() == 1) {
-    state(value - w[0], false);
-    return state(value + w[0], false);
-  }
-  w.push_back(value);
-  const auto order = static_cast<Index>(w.size());
-  facts.push_back({std::move(w), order, origin, &kSecondOrderCone});
 }
 
 }  // namespace conepop::proof

@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "core/algebraic.hpp"
 #include "core/errors.hpp"
+#include "functions/definitions.hpp"
 #include "heuristics/atoms.hpp"
 #include "heuristics/judgement.hpp"
 #include "heuristics/starts.hpp"

@@ -1,6 +1,6 @@
 #include "tree/reading.hpp"
 
-#include "core/algebraic.hpp"
+#include "functions/definitions.hpp"
 #include "heuristics/starts.hpp"
 #include "program/views.hpp"
 

@@ -1,7 +1,7 @@
 #include "tree/scout.hpp"
 
 #include "bound/overtime.hpp"
-#include "core/algebraic.hpp"
+#include "functions/definitions.hpp"
 #include "heuristics/judgement.hpp"
 #include "heuristics/starts.hpp"
 

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from conepop._core.modelling import PolynomialVector
-from conepop._model.scope import NORM, POWER, RATIO, Definitions, Scope
+from conepop._model.scope import FUNCTIONS, NORM, POWER, RATIO, Definitions, Scope
 
 _MOST_DEPTH = 8  # of ratios and roots within each other
 
@@ -60,6 +60,8 @@ class Plain:
             return f"abs({texts[0]})" if len(texts) == 1 else f"norm([{', '.join(texts)}])"
         if (operation, up, down) == (POWER, 1, 2):
             return f"sqrt({texts[0]})"
+        if operation not in (RATIO, POWER):
+            return f"{FUNCTIONS[operation]}({', '.join(texts)})"
         texts = [f"({text})" if set(text) & set(" */-") else text for text in texts]
         return f"({texts[0]}/{texts[1]})" if operation == RATIO else f"({texts[0]}**({up}/{down}))"
 
@@ -91,6 +93,8 @@ class Latex(Plain):
             return rf"\left{bar}{', '.join(texts)}\right{bar}"
         if operation == RATIO:
             return rf"\frac{{{texts[0]}}}{{{texts[1]}}}"
+        if operation != POWER:
+            return rf"\operatorname{{{FUNCTIONS[operation]}}}\left({', '.join(texts)}\right)"
         if (up, down) == (1, 2):
             return rf"\sqrt{{{texts[0]}}}"
         return rf"\left({texts[0]}\right)^{{{up}/{down}}}"

@@ -23,12 +23,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conepop._arrays import Floats
-from conepop._core.modelling import PolynomialVector
+from conepop._core.modelling import PolynomialVector, function_names
 from conepop._errors import ModelError
 
 KINDS = ("continuous", "binary", "spin", "integer")  # in the order of the core's Kind
 NO_BOUND = 1e20
-RATIO, POWER, NORM = range(3)  # in the order of the core's Operation
+FUNCTIONS = function_names()  # an operation is a position in this list
+RATIO, POWER, NORM = map(FUNCTIONS.index, ("ratio", "power", "norm"))
 _DEFINED = 1 << 192  # above the key of every declared family
 
 # Groups of consecutive polynomials, each with its length and three more numbers. Those of a

@@ -8,11 +8,10 @@ import numpy as np
 import scipy
 
 from conepop._arrays import Floats
-from conepop._core.modelling import PolynomialVector
+from conepop._core.modelling import PolynomialVector, function_gradient
 from conepop._model.array import as_array
 from conepop._model.point import Point, values_in
 from conepop._model.problem import Problem
-from conepop._model.scope import NORM, RATIO
 
 Multiplier: TypeAlias = float | Floats | None
 
@@ -94,20 +93,12 @@ def _definition_rows(problem: Problem, point: Floats) -> list[Any]:
     slopes, values = _jacobian(arguments, point), arguments.evaluate(point)
     reach = _ACTIVE * np.maximum(1.0, _row_lengths(slopes))
     partials, held = np.zeros(len(values)), np.zeros(len(values), bool)
-    first = 0
-    for value, (length, operation, up, down) in zip(
-        point[problem.num_variables :], groups, strict=True
-    ):
-        at = slice(first, first := first + length)
-        if operation == RATIO:
-            partials[at] = np.array([1.0, -value]) / values[at][1]
-        elif (np.abs(values[at]) <= reach[at]).all():
-            held[at] = True
-        else:
-            partials[at] = (
-                values[at] / value if operation == NORM else up / down * value / values[at]
-            )
     starts = np.cumsum([0, *(facts[0] for facts in groups)])
+    for facts, at in zip(groups, map(slice, starts, starts[1:]), strict=False):
+        if gradient := function_gradient(facts, values[at], all(abs(values[at]) <= reach[at])):
+            partials[at] = gradient
+        else:
+            held[at] = True
     chain = scipy.sparse.csr_array(
         (partials, np.arange(len(values)), starts), (len(groups), len(values))
     )

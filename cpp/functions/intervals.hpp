@@ -1,9 +1,7 @@
-// What the ranges of a definition's arguments and of its value say about each other.
+// Interval arithmetic for roots and quotients.
 #pragma once
 
-#include <vector>
-
-#include "core/model.hpp"
+#include "core/rounding.hpp"
 
 namespace conepop {
 
@@ -13,8 +11,9 @@ Interval fractional_power(Interval x, int numerator, int denominator);
 // Encloses the x with x b = a. Unlike a / b, a divisor with one end at zero still bounds one side.
 Interval quotient(Interval a, Interval b);
 
-// Narrows all the intervals to the values at which the definition can hold. Some may end up empty.
-void reconcile(const BasicDefinition<Ball>& definition, std::vector<Interval>& arguments,
-               Interval& value);
+inline Ball ball_around(Interval x) {
+  const double mid = x.lower / 2 + x.upper / 2;
+  return {mid, std::max(add_up(x.upper, -mid), add_up(mid, -x.lower))};
+}
 
 }  // namespace conepop

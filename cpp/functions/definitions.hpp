@@ -1,16 +1,11 @@
-// Ratios, powers and norms, as variables with a definition.
+// A model's defined variables, each of which is a function of polynomials in earlier variables.
 #pragma once
 
-#include "core/model.hpp"
+#include "functions/function.hpp"
 
 namespace conepop {
 
 constexpr int kLargestDenominator = 100;  // of an exponent
-
-struct Fraction {
-  int numerator = 0;
-  int denominator = 1;
-};
 
 // The fraction that an exponent stands for. Throws ModelError if none is within 1e-12.
 Fraction as_fraction(double exponent);
@@ -20,6 +15,10 @@ double value_of(const Definition& definition, const double* point);
 
 // Sets the last values of the point from those before them. False if one is undefined.
 bool complete_point(Span<Definition> definitions, std::vector<double>& point);
+
+// Narrows the ranges to the values at which the definition can hold. Some may end up empty. False
+// if the function is defined nowhere on them.
+bool reconcile(const Function::Call& call, std::vector<Interval>& arguments, Interval& value);
 
 // Appends the definition and its variable. Throws ModelError if it is malformed.
 Var add_definition(Model& model, Definition definition);

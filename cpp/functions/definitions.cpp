@@ -1,4 +1,4 @@
-#include "core/algebraic.hpp"
+#include "functions/definitions.hpp"
 
 #include <array>
 #include <cstdio>
@@ -10,8 +10,6 @@
 
 namespace conepop {
 namespace {
-
-constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
 
 void rename_freely(Polynomial& p, const std::vector<Var>& number) {
   const auto changes = [&number](Var v) { return number[v] != v; };
@@ -65,21 +63,10 @@ Fraction as_fraction(double exponent) {
 }
 
 double value_of(const Definition& definition, const double* point) {
-  const auto argument = [&](std::size_t i) { return evaluate(definition.arguments[i], point); };
-  if (definition.operation == Operation::kRatio) {
-    const double divisor = argument(1);
-    return divisor == 0 ? kUndefined : argument(0) / divisor;
-  }
-  if (definition.operation == Operation::kPower) {
-    const double base = argument(0);
-    const double exponent = static_cast<double>(definition.numerator) / definition.denominator;
-    return base < 0 ? kUndefined : std::pow(base, exponent);
-  }
-  double length = 0;
-  for (std::size_t i = 0; i < definition.arguments.size(); ++i) {
-    length = std::hypot(length, argument(i));
-  }
-  return length;
+  std::vector<double> x;
+  x.reserve(definition.arguments.size());
+  for (const Polynomial& argument : definition.arguments) x.push_back(evaluate(argument, point));
+  return function_of(definition.operation).value(x, exponent_of(definition));
 }
 
 bool complete_point(Span<Definition> definitions, std::vector<double>& point) {
@@ -93,29 +80,38 @@ bool complete_point(Span<Definition> definitions, std::vector<double>& point) {
   return defined;
 }
 
+bool reconcile(const Function::Call& call, std::vector<Interval>& arguments, Interval& value) {
+  const Function& function = function_of(call.operation);
+  const auto pole = function.signature.pole;
+  if (pole && arguments[*pole].lower == 0 && arguments[*pole].upper == 0) return false;
+  value = intersect(value, function.image(arguments, exponent_of(call)));
+  function.preimage(arguments, exponent_of(call), value);
+  return true;
+}
+
 Var add_definition(Model& model, Definition definition) {
   const auto next = static_cast<Var>(model.variables.size());
-  const bool ratio = definition.operation == Operation::kRatio;
-  const bool power = definition.operation == Operation::kPower;
-  const std::size_t count = definition.arguments.size();
-  bool sound = ratio ? count == 2 : power ? count == 1 : count > 0;
-  sound = sound && definition.numerator > 0 && definition.denominator > (power ? 1 : 0) &&
-          definition.numerator <= static_cast<int>(kMaxDegree) &&
-          definition.denominator <= kLargestDenominator &&
-          std::gcd(definition.numerator, definition.denominator) == 1;
-  for (const Polynomial& argument : definition.arguments) {
+  const auto& [operation, arguments, up, down] = definition;
+  const Function::Signature& signature = function_of(operation).signature;
+  const bool fraction = up > 0 && up <= static_cast<int>(kMaxDegree) && down > 1 &&
+                        down <= kLargestDenominator && std::gcd(up, down) == 1;
+  bool sound = (signature.has_exponent ? fraction : up == 1 && down == 1) &&
+               (signature.arity == 0 ? !arguments.empty() : arguments.size() == signature.arity);
+  for (const Polynomial& argument : arguments) {
     const std::vector<Var> variables = variables_of(argument);
     sound = sound && (variables.empty() || variables.back() < next);
   }
-  if (!sound) throw ModelError("the definition of a ratio, power or norm is malformed");
-  if (ratio && definition.arguments[1].empty()) throw ModelError("division by zero");
-  model.variables.push_back({Kind::kContinuous, {ratio ? -kInfinity : 0, kInfinity}});
+  if (!sound) {
+    throw ModelError("the definition of a " + std::string(signature.name) + " is malformed");
+  }
+  if (signature.pole && arguments[*signature.pole].empty()) throw ModelError("division by zero");
+  model.variables.push_back({Kind::kContinuous, signature.range});
   model.definitions.push_back(std::move(definition));
   return next;
 }
 
 Polynomial define_ratio(Model& model, Polynomial dividend, Polynomial divisor) {
-  Definition ratio{Operation::kRatio, {std::move(dividend), std::move(divisor)}};
+  Definition ratio{operation_named("ratio"), {std::move(dividend), std::move(divisor)}};
   return Polynomial::variable(add_definition(model, std::move(ratio)));
 }
 
@@ -123,7 +119,7 @@ Polynomial define_power(Model& model, Polynomial base, Fraction exponent) {
   const int size = std::abs(exponent.numerator);
   const bool whole = exponent.denominator == 1;
   if (!whole) {
-    Definition root{Operation::kPower, {std::move(base)}, size, exponent.denominator};
+    Definition root{operation_named("power"), {std::move(base)}, size, exponent.denominator};
     base = Polynomial::variable(add_definition(model, std::move(root)));
   }
   if (exponent.numerator < 0) base = define_ratio(model, Polynomial::constant(1), std::move(base));
@@ -131,7 +127,7 @@ Polynomial define_power(Model& model, Polynomial base, Fraction exponent) {
 }
 
 Polynomial define_norm(Model& model, std::vector<Polynomial> entries) {
-  return Polynomial::variable(add_definition(model, {Operation::kNorm, std::move(entries)}));
+  return Polynomial::variable(add_definition(model, {operation_named("norm"), std::move(entries)}));
 }
 
 void tidy_definitions(Model& model) {
