@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.18...3.30)
 project(conepop LANGUAGES CXX)
 
 option(CONEPOP_WERROR "Treat warnings as errors" OFF)
+option(CONEPOP_UNIT_TESTS "Also build the program unit_tests, from tests/cpp" OFF)
 set(CONEPOP_SANITIZE "" CACHE STRING "The sanitizers to build with, as for -fsanitize")
 
 set(CMAKE_CXX_STANDARD 17)
@@ -71,3 +72,7 @@ if(NOT CONEPOP_SANITIZE)
 endif()
 target_link_libraries(_core PRIVATE ${libraries} admm Threads::Threads)
 install(TARGETS _core DESTINATION conepop)
+
+if(CONEPOP_UNIT_TESTS)
+  add_subdirectory(tests/cpp)
+endif()

@@ -1,0 +1,12 @@
+# The unit tests of the C++ stages. They need Debian's doctest-dev and liblapack-dev, or the like.
+find_package(doctest CONFIG REQUIRED)
+find_package(LAPACK REQUIRED)
+
+file(GLOB test_sources CONFIGURE_DEPENDS *.cpp)
+add_executable(unit_tests ${test_sources})
+set_target_properties(unit_tests PROPERTIES UNITY_BUILD OFF
+                                            RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_compile_options(unit_tests PRIVATE -O0)
+target_compile_definitions(unit_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+target_link_libraries(unit_tests PRIVATE ${libraries} admm doctest::doctest LAPACK::LAPACK
+                                         Threads::Threads)
