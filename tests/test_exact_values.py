@@ -3,6 +3,7 @@
 import math
 import random
 import sys
+from decimal import Decimal
 from fractions import Fraction
 
 import naive
@@ -10,7 +11,7 @@ import numpy as np
 import pytest
 from random_problems import to_problem
 
-from conepop import Polynomial, Problem, array, solve, sqrt, variable, variables
+from conepop import Polynomial, Problem, array, norm, optimize, solve, sqrt, variable, variables
 
 
 def terms_of(polynomial):
@@ -125,3 +126,32 @@ def test_exact_cusps_and_badly_scaled_matrices_keep_their_points():
     assert solve(Problem(minimize=(3 - sqrt(x)) ** (1 / 3))).objective == 0
     scaled = solve(Problem(minimize=x, subject_to=[array([[1e12, 1e6], [1e6, x]]) >> 0]))
     assert scaled.objective == pytest.approx(1)
+
+
+@pytest.mark.parametrize("run", [solve, optimize])
+@pytest.mark.parametrize("scale", [10**9, 10**12])
+@pytest.mark.parametrize(
+    ("function", "at_minus_three"),
+    [
+        (lambda n: sqrt(n + 10), Decimal(7).sqrt()),
+        (lambda n: 1 / (n + 10), 1 / Decimal(7)),
+        (lambda n: (n + 10) ** 0.57, 7 ** Decimal("0.57")),
+        (
+            lambda n: norm([n, 1]) + sqrt(1 + sqrt(n + 10)),
+            Decimal(10).sqrt() + (1 + Decimal(7).sqrt()).sqrt(),
+        ),
+    ],
+    ids=["root", "ratio", "power", "nested"],
+)
+def test_a_large_equation_allows_for_the_rounding_of_its_functions(
+    function, at_minus_three, scale, run
+):
+    n, t = variable("n", kind="integer", lower=-3, upper=-1), variable("t")
+    result = run(Problem(minimize=t, subject_to=t == scale * n * function(n)), threads=1)
+    assert result.objective == pytest.approx(float(-3 * scale * at_minus_three), rel=1e-13)
+
+
+def test_a_large_equation_can_be_met_through_a_functions_argument():
+    x = variable("x", lower=1, upper=9)
+    result = solve(Problem(minimize=x, subject_to=1e12 * sqrt(x) == 1.7e12))
+    assert result.objective == pytest.approx(1.7**2, rel=1e-13)

@@ -14,6 +14,7 @@ class Drift {
   // How far the value at x can be from that with the true defined values. NaN if unknown.
   double of(const Polynomial& p) const;
   double of_objective() const;
+  double of_defined(Var v) const { return errors_[v]; }
 
  private:
   Interval enclosure(const Polynomial& p) const;

@@ -5,73 +5,14 @@
 #include "heuristics/drift.hpp"
 #include "heuristics/reduction.hpp"
 #include "heuristics/smooth.hpp"
+#include "heuristics/spacing.hpp"
 
 namespace conepop::primal {
 namespace {
 
-constexpr double kSpacing = 0x1p-52;  // of doubles, relative to their size
 // Far enough out, the spacing would excuse anything. So a variable counts as no larger than this,
 // unless its bounds or a linear term make it so.
 constexpr double kModestSize = 1e6;
-constexpr int kCorrectionSweeps = 50;
-
-using Slopes = std::vector<std::pair<Var, double>>;
-
-// By how much p changes as each continuous variable moves by its spacing.
-Slopes slopes_by_spacing(const Model& model, const Polynomial& p, const Vector& x) {
-  Slopes slopes;
-  for (Var v : variables_of(p)) slopes.emplace_back(v, 0.0);
-  for (std::size_t t = 0; t < p.size(); ++t) {
-    double term = kSpacing * p.coefficients[t];
-    for (Var v : p.monomials[t]) term *= x[v];
-    for (Var v : p.monomials[t]) {
-      const Variable& variable = model.variables[v];
-      if (variable.kind != Kind::kContinuous || variable.bounds.lower == variable.bounds.upper)
-        continue;
-      std::lower_bound(slopes.begin(), slopes.end(), std::pair(v, -kInfinity))->second += term;
-    }
-  }
-  return slopes;
-}
-
-double change_along(const Slopes& slopes, const Vector& move) {
-  double change = 0;
-  for (const auto& [v, slope] : slopes) change += slope * move[v];
-  return change;
-}
-
-// Whether x is the rounding of a feasible point of the same value: a move within the spacing of
-// doubles meets all constraints at once. Projections onto each in turn look for that move.
-bool rounds_a_feasible_point(const Model& model, const Vector& x, const Vector& bodies,
-                             double value, WorkMeter& meter) {
-  std::vector<Slopes> rows;
-  double work = 0;
-  for (const Constraint& constraint : model.constraints) {
-    rows.push_back(slopes_by_spacing(model, constraint.body, x));
-    meter.invest(100.0 * static_cast<double>(constraint.body.size()));
-    work += 5.0 * static_cast<double>(rows.back().size());
-  }
-  Vector move(x.size(), 0.0);
-  for (int sweep = 0; sweep < kCorrectionSweeps; ++sweep, meter.invest(work)) {
-    bool met = true;
-    for (std::size_t r = 0; r < rows.size(); ++r) {
-      const Interval range = range_of(model.constraints[r].relation, 0);
-      const double body = bodies[r] + change_along(rows[r], move);
-      if (miss(range, body) <= kFeasibilityTolerance + 1e-14 * std::abs(bodies[r])) continue;
-      met = false;
-      double square = 0;
-      for (const auto& [v, slope] : rows[r]) square += slope * slope;
-      if (!(square > 0)) return false;
-      for (const auto& [v, slope] : rows[r]) {
-        move[v] = std::clamp(move[v] - body * slope / square, -2.0, 2.0);
-      }
-    }
-    if (!met) continue;
-    const double change = change_along(slopes_by_spacing(model, model.objective, x), move);
-    return std::abs(change) <= kFeasibilityTolerance * std::max(1.0, std::abs(value));
-  }
-  return false;
-}
 
 double modest_size(const Model& model, const Polynomial& p, const Vector& x) {
   double size = 0;
@@ -150,19 +91,19 @@ Judgement judge(const Model& model, const Vector& x, WorkMeter& meter) {
                                                model.objective.size()));
   const double value = objective_at(model, x.data());
   if (!std::isfinite(value)) return {};
-  if (needs_excuse &&
-      !(model.polynomial() && rounds_a_feasible_point(model, x, bodies, value, meter))) {
-    return {};
-  }
   const Drift drift(model, x);
   meter.spend(300.0 * static_cast<double>(model.definitions.size()));
   if (!(drift.of_objective() <= kFeasibilityTolerance * std::max(1.0, std::abs(value)))) return {};
   for (std::size_t c = 0; c < bodies.size() && !model.definitions.empty(); ++c) {
-    const Interval allowed = range_of(model.constraints[c].relation, 0);
-    const auto [least, most] = Ball(bodies[c], drift.of(model.constraints[c].body)).interval();
-    if (least < allowed.lower - kFeasibilityTolerance) return {};
-    if (most > allowed.upper + kFeasibilityTolerance) return {};
+    const auto& [body, relation] = model.constraints[c];
+    const Interval allowed = range_of(relation, 0);
+    const auto [least, most] = Ball(bodies[c], drift.of(body)).interval();
+    const double violation = std::max(miss(allowed, least), miss(allowed, most));
+    if (violation <= kFeasibilityTolerance) continue;
+    if (!(violation <= 1e-13 * modest_size(model, body, x))) return {};
+    needs_excuse = true;
   }
+  if (needs_excuse && !rounds_a_feasible_point(model, x, drift, bodies, value, meter)) return {};
   for (const MatrixConstraint& matrix : model.matrices) {
     grade = std::min(grade, grade_of(matrix, x, drift, meter));
   }
