@@ -1,7 +1,7 @@
 #include "bound/judge.hpp"
 
 #include "bound/overtime.hpp"
-#include "bound/witness.hpp"
+#include "bound/proof_log.hpp"
 
 namespace conepop {
 namespace {
@@ -31,7 +31,7 @@ class Judge {
         request_(request),
         resources_(resources) {}
 
-  // The best multipliers so far, if there is a witness.
+  // The best multipliers so far, if a proof file is wanted.
   Evidence& evidence() const { return evidence_; }
 
   Judgement run() const {
@@ -54,7 +54,7 @@ class Judge {
   const Certifier& certifier() const { return view_.certifier; }
 
   double noted(double proven, const Dual& dual, double level = kInfinity) const {
-    if (resources_.witness && proven > evidence_.proven) {
+    if (resources_.proof_log && proven > evidence_.proven) {
       evidence_ = {view_.relaxation.shared_from_this(), request_.solver, dual, proven, level};
     }
     return proven;
@@ -184,9 +184,9 @@ Judgement solve_and_judge(const Relaxation& relaxation, const Form* other,
   if (!judge.evidence().relaxation) return judgement;
   if (other) {
     judgement.proven =
-        std::min(judgement.proven, resources.witness->confirm(judge.evidence(), *other));
+        std::min(judgement.proven, resources.proof_log->confirm(judge.evidence(), *other));
   } else {
-    resources.witness->see_bound(std::move(judge.evidence()));
+    resources.proof_log->see_bound(std::move(judge.evidence()));
   }
   return judgement;
 }

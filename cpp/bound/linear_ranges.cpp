@@ -1,12 +1,11 @@
 #include "bound/linear_ranges.hpp"
 
-#include "bound/witness.hpp"
+#include "bound/proof_log.hpp"
 
 namespace conepop {
 namespace {
 
 constexpr std::size_t kMaxLinearPrograms = 400;
-constexpr double kLinearShare = 0.5;  // of the time that is left, so that a relaxation still runs
 
 // The ends that are missing, if a linear condition might give them.
 std::vector<End> missing_ends(const StandardForm& form) {
@@ -28,13 +27,12 @@ std::optional<std::vector<Interval>> solve_for(const std::vector<End>& ends,
   const PreparedProgram prepared(std::make_shared<const MomentProgram>(
       assemble(std::make_shared<const Structure>(linear_structure(form)), nullptr)));
   const ConicForm& conic = *prepared.conic_form();
-  const double reserve = (1 - kLinearShare) * std::min(resources.deadline.remaining(), kLargest);
   std::vector<LinearEnd> found;
   std::vector<std::pair<End, Dual>> duals;
   ConicTask task;
   task.program = prepared.conic_program();
   for (const End& end : ends) {
-    task.seconds = resources.deadline.remaining() - reserve;
+    task.seconds = resources.deadline.remaining();
     if (conic.num_columns() == 0 || resources.deadline.stopped() || task.seconds <= 0) break;
     const Form objective = conic.express(prepared.program()->linearize(end.objective()));
     task.cost = conic.cost(objective, 1, false);
@@ -43,12 +41,13 @@ std::optional<std::vector<Interval>> solve_for(const std::vector<End>& ends,
     Dual dual = conic.dual(answer.z);
     const Form rest = prepared.conic_certifier().unbounded_remainder(objective, dual);
     if (auto proven = read_end(end, rest, *conic.program())) found.push_back(std::move(*proven));
-    if (resources.witness) duals.emplace_back(end, std::move(dual));
+    if (resources.proof_log) duals.emplace_back(end, std::move(dual));
   }
   const auto ranges = close_ends(form.domains, found);
   if (!ranges) return {};
   std::vector<Interval> box = form.restore_box(*ranges);
-  if (resources.witness) widen(box, resources.witness->confirm_ends(form, cutoff, prepared, duals));
+  if (resources.proof_log)
+    widen(box, resources.proof_log->confirm_ends(form, cutoff, prepared, duals));
   return box;
 }
 
@@ -56,7 +55,7 @@ std::optional<std::vector<Interval>> solve_for(const std::vector<End>& ends,
 
 std::shared_ptr<const StandardForm> presolve(const Model& model, Region& region,
                                              const Resources& resources) {
-  region.provable = resources.witness != nullptr;
+  region.provable = resources.proof_log != nullptr;
   StandardForm form = standardize(model, region);
   const std::vector<End> ends = missing_ends(form);
   if (!ends.empty() && ends.size() <= kMaxLinearPrograms) {
@@ -66,7 +65,7 @@ std::shared_ptr<const StandardForm> presolve(const Model& model, Region& region,
     }
   }
   auto shared = std::make_shared<const StandardForm>(std::move(form));
-  if (resources.witness) resources.witness->see_form(shared, region.cutoff);
+  if (resources.proof_log) resources.proof_log->see_form(shared, region.cutoff);
   return shared;
 }
 

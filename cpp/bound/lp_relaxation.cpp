@@ -1,5 +1,6 @@
 #include "bound/lp_relaxation.hpp"
 
+#include "presolve/propagate.hpp"
 #include "presolve/standard_form.hpp"
 
 namespace conepop {
@@ -8,6 +9,9 @@ namespace {
 constexpr int kTangentRounds = 4;
 constexpr double kMissedTangent = 1e-4;  // of the power's range
 constexpr double kAtAnEnd = 1e-3;        // of a range; no row can then move that end
+constexpr double kWorkPerTerm = 600;     // of propagation, in nanoseconds
+
+using RowType = LinearRow::Type;
 
 Ball raised(double base, int exponent) {
   Ball result(1);
@@ -36,9 +40,11 @@ std::optional<LpRelaxation> LpRelaxation::of(const Model& model, std::size_t mos
     if (std::max(relaxation.monomials_.size(), condition.body.size()) > most_columns) return {};
     Form row = relaxation.linearize(condition.body);
     relaxation.rows_.push_back(row);
+    relaxation.sources_.push_back({RowType::kStated, 1, condition.origin});
     if (!condition.equality()) continue;
     for (Term& term : row) term.value = -term.value;
     relaxation.rows_.push_back(row);
+    relaxation.sources_.push_back({RowType::kStated, -1, condition.origin});
   }
   if (relaxation.monomials_.size() > most_columns) return {};
   return relaxation;
@@ -69,13 +75,28 @@ Form LpRelaxation::linearize(const BallPolynomial& p) {
   return form;
 }
 
-void LinearProgram::add_row(Span<Term> row, Index product) {
+bool LinearProgram::propagate(Box& box, double cutoff) {
+  if (log_) log_->begin_linear(box, cutoff);
+  work_ += kWorkPerTerm * (relaxation_.rows().num_terms() + relaxation_.objective().size());
+  domains_ = relaxation_.system().domains;
+  deductions_.clear();
+  bool feasible = true;
+  for (Var v = 0; v < box.size() && feasible; ++v) feasible = narrow(domains_[v], box[v]);
+  feasible = feasible && conepop::propagate(relaxation_.system(), cutoff, domains_,
+                                            log_ ? &deductions_ : nullptr);
+  for (Var v = 0; v < box.size() && feasible; ++v) box[v] = domains_[v].range;
+  if (log_) log_->log_propagation(deductions_, feasible ? &box : nullptr);
+  return feasible;
+}
+
+void LinearProgram::add_row(Span<Term> row, const LinearRow& source, Index product) {
   const auto finite = [](const Term& term) {
     return std::abs(term.value.mid) + term.value.radius < kInfinity;
   };
   if (!std::all_of(row.begin(), row.end(), finite)) return;
   rows_.push_back(row);
   owners_.push_back(product);
+  if (log_) sources_.push_back(source);
   simplex_.add_row(row);
 }
 
@@ -88,7 +109,8 @@ void LinearProgram::add_tangent(std::size_t product, double at) {
   scratch_ = {{relaxation_.column_of(product), sign},
               {v, Ball(-e) * lower},
               {relaxation_.one(), Ball(e - 1) * lower * Ball(at)}};
-  add_row(scratch_, static_cast<Index>(product));
+  add_row(scratch_, {RowType::kTangent, sign.mid, {}, relaxation_.monomial_of(product), {}, 0, at},
+          static_cast<Index>(product));
 }
 
 void LinearProgram::add_envelope(std::size_t product) {
@@ -106,7 +128,15 @@ void LinearProgram::add_envelope(std::size_t product) {
                     {left, -sign * b},
                     {right, -sign * a},
                     {relaxation_.one(), Ball(sign * a) * Ball(b)}};
-        add_row(scratch_, static_cast<Index>(product));
+        const int corner = (of_x < 0 ? 2 : 0) + (of_y < 0 ? 1 : 0);
+        add_row(scratch_,
+                {RowType::kProduct,
+                 1,
+                 {},
+                 relaxation_.monomial_at(left),
+                 relaxation_.monomial_at(right),
+                 corner},
+                static_cast<Index>(product));
       }
     }
     return;
@@ -121,7 +151,8 @@ void LinearProgram::add_envelope(std::size_t product) {
   const double most = std::max((low - slope * Ball(x.lower)).interval().upper,
                                (high - slope * Ball(x.upper)).interval().upper);
   scratch_ = {{w, -sign}, {left, slope}, {relaxation_.one(), most}};
-  add_row(scratch_, static_cast<Index>(product));
+  add_row(scratch_, {RowType::kSecant, sign.mid, {}, relaxation_.monomial_of(product)},
+          static_cast<Index>(product));
 }
 
 bool LinearProgram::add_missed_tangents() {
@@ -155,7 +186,20 @@ double LinearProgram::prove(Span<Term> cost, const Simplex::Multipliers& multipl
   return least;
 }
 
+// The step for those multipliers, which have narrowed the variables in `narrowed_`.
+void LinearProgram::log(const Simplex::Multipliers& multipliers, bool with_objective,
+                        const Box& box, double bound) {
+  if (!log_) return;
+  used_.clear();
+  if (with_objective) used_.push_back({RowType::kStated, -1, Origin(Source::kCutoff)});
+  for (const auto& [r, multiplier] : multipliers) {
+    if (multiplier > 0) used_.emplace_back(sources_[r]).weight *= multiplier;
+  }
+  log_->log_sum(used_, narrowed_, box, bound);
+}
+
 double LinearProgram::solve(Box& box, double cutoff) {
+  if (log_) log_->begin_linear(box, cutoff);
   cutoff_ = cutoff;
   ranges_ = box;
   ranges_.push_back({1, 1});
@@ -164,8 +208,12 @@ double LinearProgram::solve(Box& box, double cutoff) {
   }
   rows_ = {};
   owners_.clear();
+  sources_.clear();
+  narrowed_.clear();
   simplex_.reset(ranges_, relaxation_.objective());
-  for (std::size_t r = 0; r < relaxation_.rows().size(); ++r) add_row(relaxation_.rows()[r]);
+  for (std::size_t r = 0; r < relaxation_.rows().size(); ++r) {
+    add_row(relaxation_.rows()[r], relaxation_.source_of(r));
+  }
   for (std::size_t p = 0; p < relaxation_.products().size(); ++p) {
     const Interval range = ranges_[relaxation_.column_of(p)];
     if (range.lower < range.upper) add_envelope(p);
@@ -185,24 +233,36 @@ double LinearProgram::solve(Box& box, double cutoff) {
   for (const auto& [r, multiplier] : multipliers) {
     if (owners_[r] != kAbsent) prices_[owners_[r]] += multiplier;
   }
-  if (!feasible_) return prove({}, multipliers) > 0 ? kInfinity : -kInfinity;
+  if (!feasible_ && prove({}, multipliers) > 0) {
+    log(multipliers, false, box, kInfinity);
+    return kInfinity;
+  }
 
   // No term of the residual can rise above its least value by more than the cutoff leaves to all.
-  const double bound = prove(relaxation_.objective(), multipliers);
+  const double bound = feasible_ ? prove(relaxation_.objective(), multipliers) : -kInfinity;
   const double room = add_up(cutoff, -bound);
   for (Var v = 0; v < box.size() && room > 0 && room < kInfinity; ++v) {
     const Interval rate = residual_[v].interval();
     const double most = add_up((rate * box[v]).lower, room);
-    box[v] = intersect(box[v], Interval{-kInfinity, most} / rate);
+    const Interval allowed = Interval{-kInfinity, most} / rate;
+    if (allowed.lower > box[v].lower || allowed.upper < box[v].upper) narrowed_.push_back(v);
+    box[v] = intersect(box[v], allowed);
   }
-  return bound;
+  log(multipliers, true, box, bound);
+
+  // The ranges alone may prove more, where the multipliers fail.
+  narrowed_.clear();
+  const double plain = range_of(relaxation_.objective(), ranges_).lower;
+  if (!(plain > bound)) return bound;
+  log({}, true, box, plain);
+  return plain;
 }
 
 void LinearProgram::tighten(const std::vector<Var>& variables, Box& box) {
   if (!feasible_) return;
   scratch_ = {{relaxation_.one(), cutoff_}};
   for (const auto& [k, a] : relaxation_.objective()) scratch_.push_back({k, -a});
-  add_row(scratch_);
+  add_row(scratch_, {RowType::kStated, -1, Origin(Source::kCutoff)});
   std::vector<Interval> reached(variables.size(), {kInfinity, -kInfinity});
   for (std::size_t i = 0; i < variables.size(); ++i) {
     Interval& range = box[variables[i]];
@@ -216,8 +276,12 @@ void LinearProgram::tighten(const std::vector<Var>& variables, Box& box) {
       if (!(range.lower < range.upper) || room < kAtAnEnd * (range.upper - range.lower)) continue;
       const Term cost{static_cast<Index>(variables[i]), sign};
       simplex_.minimize({&cost, 1});
-      const Interval proven{prove({&cost, 1}, simplex_.multipliers()), kInfinity};
+      const Simplex::Multipliers multipliers = simplex_.multipliers();
+      const Interval proven{prove({&cost, 1}, multipliers), kInfinity};
+      if (!(proven.lower > (sign > 0 ? range.lower : -range.upper))) continue;
       range = intersect(range, sign > 0 ? proven : -proven);
+      narrowed_.assign(1, variables[i]);
+      log(multipliers, false, box, -kInfinity);
     }
   }
 }

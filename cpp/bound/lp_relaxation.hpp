@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "presolve/system.hpp"
+#include "bound/proof_log.hpp"
 #include "solvers/lp/simplex.hpp"
 
 namespace conepop {
@@ -27,6 +27,8 @@ class LpRelaxation {
   const System& system() const { return system_; }
   const Form& objective() const { return objective_; }
   const Forms& rows() const { return rows_; }  // each is at least 0
+  const LinearRow& source_of(std::size_t row) const { return sources_[row]; }
+  Monomial monomial_at(Index column) const { return monomials_[column]; }
   const std::vector<Product>& products() const { return products_; }
   Index one() const { return static_cast<Index>(system_.domains.size()); }
   Index column_of(std::size_t product) const { return one() + 1 + static_cast<Index>(product); }
@@ -41,12 +43,18 @@ class LpRelaxation {
   std::vector<Product> products_;
   Form objective_;
   Forms rows_;
+  std::vector<LinearRow> sources_;  // by row
 };
 
 // The relaxation on one box, for the points that are not above a cutoff.
 class LinearProgram {
  public:
-  explicit LinearProgram(const LpRelaxation& relaxation) : relaxation_(relaxation) {}
+  // With a log, each step is recorded in its open case, and a box is first widened to that case's.
+  explicit LinearProgram(const LpRelaxation& relaxation, ProofLog* log = nullptr)
+      : relaxation_(relaxation), log_(log) {}
+
+  // Shrinks the box by interval propagation. False if it has no such point.
+  bool propagate(Box& box, double cutoff);
 
   // Returns a proven bound, which is infinite if there is no such point. It shrinks the box by the
   // multipliers.
@@ -63,17 +71,25 @@ class LinearProgram {
   double take_work() { return simplex_.take_work() + std::exchange(work_, 0); }
 
  private:
-  void add_row(Span<Term> row, Index product = kAbsent);
+  void add_row(Span<Term> row, const LinearRow& source, Index product = kAbsent);
   void add_envelope(std::size_t product);
   void add_tangent(std::size_t product, double at);
   bool add_missed_tangents();
   double prove(Span<Term> cost, const Simplex::Multipliers& multipliers);
+  void log(const Simplex::Multipliers& multipliers, bool with_objective, const Box& box,
+           double bound);
 
   const LpRelaxation& relaxation_;
+  ProofLog* log_;
   Simplex simplex_;
   std::vector<Interval> ranges_;  // by column
   Forms rows_;
-  std::vector<Index> owners_;   // by row: the product that it holds, if any
+  std::vector<Index> owners_;       // by row: the product that it holds, if any
+  std::vector<LinearRow> sources_;  // by row, with a log
+  std::vector<LinearRow> used_;     // by the last proof
+  std::vector<Var> narrowed_;       // likewise
+  std::vector<Domain> domains_;
+  Deductions deductions_;
   std::vector<Ball> residual_;  // of the last proof, by column
   std::vector<double> point_;
   std::vector<double> prices_;

@@ -14,14 +14,14 @@ struct HistoryRow {
 // Is shown the iteration, a proven bound and an estimate of the program's value.
 using Observer = std::function<void(long, double, double)>;
 
-class Witness;
+class ProofLog;
 
 // What all the work of one solve shares.
 struct Resources {
   const Host& host;
   Deadline& deadline;
   int threads = 1;
-  Witness* witness = nullptr;  // if a proof file is wanted; it serves one thread
+  ProofLog* proof_log = nullptr;  // if a proof file is wanted; it serves one thread
 };
 
 struct SolverRequest {

@@ -83,8 +83,7 @@ void load_cones_and_definitions(const Model& model, System& system) {
     }
   }
   if (model.definitions.empty()) return;
-  const std::vector<char> replaced = system.provable ? std::vector<char>(model.definitions.size())
-                                                     : state_epigraphs(model, system);
+  const std::vector<char> replaced = state_epigraphs(model, system);
   for (std::size_t k = 0; k < model.definitions.size(); ++k) {
     if (replaced[k]) continue;
     const auto v = static_cast<Var>(model.num_plain() + k);

@@ -29,8 +29,7 @@ class Propagator {
         linear_at_(domains.size(), kAbsent) {}
 
   // Uses "p lies in target", if a range in p has changed since the sweep before.
-  bool apply(const BallPolynomial& p, Interval target, const Origin& origin, int sweep) {
-    sweep_ = sweep;
+  bool apply(const BallPolynomial& p, Interval target, const Origin& origin) {
     keep_deadline(10.0 * p.size());
     return !stale(p) || impose(p, target, origin);
   }
@@ -72,6 +71,7 @@ class Propagator {
   }
 
   void begin(int sweep) { sweep_ = sweep; }
+  bool take_change() { return std::exchange(changed_, false); }
   bool progressed(int sweep) const { return last_change_ > sweep; }
 
  private:
@@ -158,6 +158,7 @@ class Propagator {
     if (!gains(-old.upper, -found.upper)) found.upper = old.upper;
     if (found.lower == old.lower && found.upper == old.upper) return true;
     changed_at_[v] = last_change_ = sweep_ + 1;
+    changed_ = true;
     return narrow(domains_[v], found, origin_);
   }
 
@@ -170,18 +171,22 @@ class Propagator {
   Origin origin_;                // of what is being applied
   int sweep_ = 0;
   int last_change_ = 0;
+  bool changed_ = false;  // since that was last asked
 };
 
 // The diagonal is not negative, and bounds the other entries.
 bool apply_matrix(Propagator& propagator, const MatrixCondition& matrix) {
   std::vector<double> roots_of_diagonal;
   for (Index j = 0; j < matrix.order; ++j) {
-    const bool repeats = matrix.second_order() && j > 0;
-    if (!repeats && !propagator.impose(matrix.at(j, j), {0, kInfinity}, matrix.origin))
-      return false;
-    roots_of_diagonal.push_back(
-        repeats ? roots_of_diagonal[0]
-                : root_up(std::max(propagator.enclosure(matrix.at(j, j)).upper, 0.0), 2));
+    if (matrix.second_order() && j > 0) {
+      roots_of_diagonal.push_back(roots_of_diagonal[0]);
+      continue;
+    }
+    const double most = propagator.enclosure(matrix.at(j, j)).upper;
+    roots_of_diagonal.push_back(root_up(std::max(most, 0.0), 2));
+    if (!propagator.impose(matrix.at(j, j), {0, kInfinity}, matrix.origin)) return false;
+  }
+  for (Index j = 1; j < matrix.order; ++j) {
     for (Index i = 0; i < j && (!matrix.second_order() || j + 1 == matrix.order); ++i) {
       const double most = mul_up(roots_of_diagonal[i], roots_of_diagonal[j]);
       if (!propagator.impose(matrix.at(i, j), {-most, most}, matrix.origin)) return false;
@@ -233,6 +238,35 @@ bool apply_squares(Propagator& propagator, const BasicSumOfSquares<Ball>& sum, d
   return propagator.impose(sum.rest, {-kInfinity, add_up(cutoff, -squares)}, origin);
 }
 
+// Uses each statement of the system once.
+bool sweep(Propagator& propagator, const System& system, double cutoff, Deductions* deductions) {
+  const auto noted = [&](bool feasible, Reason reason, const Origin& origin) {
+    if ((propagator.take_change() || !feasible) && deductions) {
+      deductions->push_back({reason, origin});
+    }
+    return feasible;
+  };
+  for (const Condition& row : system.conditions) {
+    const bool feasible = propagator.apply(row.body, row.cone->scalars, row.origin);
+    if (!noted(feasible, Reason::kRow, row.origin)) return false;
+  }
+  for (const MatrixCondition& matrix : system.matrices) {
+    if (!noted(apply_matrix(propagator, matrix), Reason::kRow, matrix.origin)) return false;
+  }
+  for (const Defined& defined : system.defined) {
+    const Origin origin(Source::kDefinition, defined.source);
+    if (!noted(apply_definition(propagator, defined), Reason::kImage, origin)) return false;
+  }
+  if (cutoff == kInfinity) return true;
+  const Origin origin(Source::kCutoff);
+  if (!system.unexpanded.squares.empty() &&
+      !noted(apply_squares(propagator, system.unexpanded, cutoff), Reason::kImage, origin)) {
+    return false;
+  }
+  const bool feasible = propagator.apply(system.objective, {-kInfinity, cutoff}, origin);
+  return noted(feasible, Reason::kRow, origin);
+}
+
 }  // namespace
 
 Enclosure enclosure_within(std::vector<Domain>& domains) {
@@ -276,38 +310,27 @@ bool narrow(Domain& domain, Interval bounds, const Origin& origin) {
   return true;
 }
 
-bool propagate(const System& system, double cutoff, std::vector<Domain>& domains) {
+bool propagate(const System& system, double cutoff, std::vector<Domain>& domains,
+               Deductions* deductions) {
   Propagator propagator(domains);
-  for (int sweep = 0; sweep < kMaxSweeps; ++sweep) {
-    for (const Condition& condition : system.conditions) {
-      if (!propagator.apply(condition.body, condition.cone->scalars, condition.origin, sweep)) {
-        return false;
-      }
-    }
-    propagator.begin(sweep);
-    for (const MatrixCondition& matrix : system.matrices) {
-      if (!apply_matrix(propagator, matrix)) return false;
-    }
-    for (const Defined& defined : system.defined) {
-      if (!apply_definition(propagator, defined)) return false;
-    }
-    if (cutoff < kInfinity && !system.unexpanded.squares.empty() &&
-        !apply_squares(propagator, system.unexpanded, cutoff)) {
-      return false;
-    }
-    if (cutoff < kInfinity &&
-        !propagator.apply(system.objective, {-kInfinity, cutoff}, Origin(Source::kCutoff), sweep)) {
-      return false;
-    }
-    if (!propagator.progressed(sweep)) break;
+  for (int count = 0; count < kMaxSweeps; ++count) {
+    propagator.begin(count);
+    if (!sweep(propagator, system, cutoff, deductions)) return false;
+    if (!propagator.progressed(count)) break;
   }
   return true;
+}
+
+bool propagate_once(const System& system, double cutoff, std::vector<Domain>& domains,
+                    double least_gain) {
+  Propagator propagator(domains, least_gain);
+  return sweep(propagator, system, cutoff, nullptr);
 }
 
 PropagationStep stepwise_propagator(std::vector<Domain>& domains, double least_gain) {
   return [propagator = Propagator(domains, least_gain)](const BallPolynomial& p,
                                                         Interval target) mutable {
-    return propagator.apply(p, target, {}, 0);
+    return propagator.apply(p, target, {});
   };
 }
 

@@ -20,8 +20,13 @@ constexpr double kLeastGain = 1e-3;
 bool narrow(Domain& domain, Interval bounds, const Origin& origin = {});
 
 // Tightens the ranges in `domains` over the points of the system with objective <= cutoff. False
-// if there are none.
-bool propagate(const System& system, double cutoff, std::vector<Domain>& domains);
+// if there are none. It appends what it has used to `deductions`, if that is given.
+bool propagate(const System& system, double cutoff, std::vector<Domain>& domains,
+               Deductions* deductions = nullptr);
+
+// The same, using each statement once and keeping every gain of that share of a range's width.
+bool propagate_once(const System& system, double cutoff, std::vector<Domain>& domains,
+                    double least_gain);
 
 // Like range_of, but tighter where x and x^2 both occur. `domains` must outlive it.
 Enclosure enclosure_within(std::vector<Domain>& domains);

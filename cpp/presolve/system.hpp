@@ -9,7 +9,7 @@
 
 #include "cones/cone.hpp"
 #include "core/model.hpp"
-#include "presolve/origin.hpp"
+#include "presolve/deduction.hpp"
 
 namespace conepop {
 
@@ -67,6 +67,7 @@ struct System {
   std::vector<MatrixCondition> matrices{};
   std::vector<Defined> defined{};
   BasicSumOfSquares<Ball> unexpanded{};  // the objective again, if this has squares; weights > 0
+  Deductions deductions{};               // those that led here from the model
   bool provable = false;                 // no step may be taken that a proof file cannot hold
 
   // The cuts are numbered after the conditions.

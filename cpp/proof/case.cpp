@@ -42,6 +42,7 @@ Case::Case(const Statement& statement, const std::vector<Interval>& box, Transcr
       domains_(statement.domains),
       values_(statement.values),
       multiple_of_(domains_.size()) {
+  out_.append(statement.opening);
   std::iota(multiple_of_.begin(), multiple_of_.end(), 0);
   for (Var v = 0; v < statement.num_variables || v < box.size(); ++v) {
     narrow(v, v < box.size() ? box[v] : Interval());
@@ -125,10 +126,11 @@ bool Case::fold(Monomial m, Factors& folded) const {
   folded.clear();
   for_each_power(m, [&](Var v, int exponent) {
     const Domain& domain = domains_[v];
-    if (domain.kind != Kind::kContinuous && domain.range.lower >= 0 && domain.range.upper <= 1) {
-      exponent = 1;
-    } else if (domain.kind == Kind::kSpin) {
+    if (domain.kind == Kind::kSpin) {
       exponent %= 2;
+    } else if (domain.kind != Kind::kContinuous && domain.range.lower >= 0 &&
+               domain.range.upper <= 1) {
+      exponent = 1;
     }
     folded.insert(folded.end(), exponent, v);
   });
@@ -229,34 +231,47 @@ bool Case::impose(const BallPolynomial& p, Interval target) {
                                });
 }
 
-bool Case::impose_matrix(const Fact& matrix, bool in_reduced_form) {
-  const auto entry = [&](Index i, Index j) {
-    return in_reduced_form ? reduced(matrix.at(i, j)) : matrix.at(i, j);
-  };
-  bool changed = false;
-  std::vector<double> roots;
-  for (Index i = 0; i < matrix.order; ++i) {
-    const BallPolynomial p = entry(i, i);
-    roots.push_back(root_up(std::max(enclosure_within(domains_)(p).upper, 0.0), 2));
-    changed = impose(p, {0, kInfinity}) || changed;
-  }
-  for (Index j = matrix.second_order() ? matrix.order - 1 : 1; j < matrix.order; ++j) {
-    for (Index i = 0; i < j; ++i) {
-      const double most = mul_up(roots[i], roots[j]);
-      changed = impose(entry(i, j), {-most, most}) || changed;
-    }
-  }
-  return changed;
+bool Case::impose(const System& part, double cutoff) {
+  const std::vector<Interval> before = ranges_of(domains_);
+  empty_ = !propagate_once(part, cutoff, domains_, kFinestGain);
+  return empty_ ||
+         !std::equal(before.begin(), before.end(), domains_.begin(),
+                     [](Interval old, const Domain& now) {
+                       return now.range.lower == old.lower && now.range.upper == old.upper;
+                     });
 }
 
 bool Case::tighten(Index k, bool in_reduced_form) {
   if (empty_) return false;
   const Fact& used = fact(k);
-  const bool changed =
-      used.order > 1 ? impose_matrix(used, in_reduced_form)
-                     : impose(in_reduced_form ? reduced(k) : used.entries[0], used.cone->scalars);
+  bool changed = false;
+  if (used.order > 1) {
+    System part;
+    part.matrices = {used};
+    if (in_reduced_form) part.for_each_polynomial([this](BallPolynomial& p) { p = reduced(p); });
+    changed = impose(part, kInfinity);
+  } else {
+    changed = impose(in_reduced_form ? reduced(k) : used.entries[0], used.cone->scalars);
+  }
   if (changed) out_.step("range", k, in_reduced_form ? 1 : 0);
   return changed;
+}
+
+bool Case::image(Var v) {
+  if (empty_) return false;
+  System part;
+  if (v == objective()) {
+    part.unexpanded = statement_.squares;
+  } else {
+    part.defined = {statement_.definition_of(v)};
+  }
+  part.for_each_polynomial([this](BallPolynomial& p) { p = reduced(p); });
+  out_.step("image", v, 1);
+  if (v != objective()) return impose(part, kInfinity);
+  part.domains = domains_;
+  part.objective = BallPolynomial::variable(v);
+  narrow(v, {least_objective(part), kInfinity});
+  return empty_ || impose(part, range(v).upper);
 }
 
 bool Case::vanish(Index k, std::optional<Var> v) {

@@ -52,11 +52,15 @@ class Case {
   bool eliminate(Var v, Index k);
   bool fix(Var v);
   bool tighten(Index k, bool in_reduced_form);
+  bool image(Var v);  // of a defined variable, or of the objective with its squares
   bool vanish(Index k, std::optional<Var> v);
   bool two(Index k);
   bool gap(const Polynomial& p);
   bool odd(const std::vector<Polynomial>& members);
   void cut_off(double at);
+
+  // For steps that the caller has written itself: the checker's range lies within this one.
+  void narrow(Var v, Interval bounds);
 
   // What is left of p after the identity's terms, of which those without a sign are dropped first.
   BallPolynomial remainder(const Polynomial& p, Identity& identity);
@@ -71,13 +75,12 @@ class Case {
  private:
   Var new_variable(Kind kind, Interval bounds);
   void state(BallPolynomial p, bool equality);
-  void narrow(Var v, Interval bounds);
   VariablePair pair_of(Var a, Var b) const;
   const BallPolynomial& value_of(Var v);
   BallPolynomial substituted(const BallPolynomial& p);
   bool fold(Monomial m, Factors& folded) const;
   bool impose(const BallPolynomial& p, Interval target);
-  bool impose_matrix(const Fact& matrix, bool in_reduced_form);
+  bool impose(const System& part, double cutoff);
   void subtract(const Squares& sum, TermSum<Ball>& total);
 
   const Statement& statement_;

@@ -2,13 +2,13 @@
 // Values are in the sense of minimization.
 #pragma once
 
-#include "bound/witness.hpp"
+#include "bound/proof_log.hpp"
 #include "proof/cover.hpp"
 #include "proof/lemma.hpp"
 
 namespace conepop::proof {
 
-class ProofLogger final : public Witness {
+class ProofLogger final : public ProofLog {
  public:
   // The model must outlive it. A search's is restricted, and `at_ends` is as it has it.
   explicit ProofLogger(const Model& model, std::vector<char> at_ends = {});
@@ -25,6 +25,10 @@ class ProofLogger final : public Witness {
   std::vector<Interval> confirm_ends(const StandardForm& form, double cutoff,
                                      const PreparedProgram& linear,
                                      const std::vector<std::pair<End, Dual>>& duals) override;
+  void begin_linear(std::vector<Interval>& box, double cutoff) override;
+  void log_propagation(const Deductions& deductions, const std::vector<Interval>* box) override;
+  void log_sum(const std::vector<LinearRow>& rows, const std::vector<Var>& variables,
+               const std::vector<Interval>& box, double bound) override;
 
   // Proves as much of that bound as it can, and returns what it has proven. It uses no level set
   // below `least_level`.
@@ -47,6 +51,7 @@ class ProofLogger final : public Witness {
   template <class Work>
   void attempt(Work&& work);
   double proven() const;
+  void follow_presolve();
   void enter(const StandardForm& form, double cutoff);
   bool frame(const Evidence& evidence);
   double bound_by(const Evidence& evidence, const Form& form, const Polynomial& claim,
@@ -71,7 +76,9 @@ class ProofLogger final : public Witness {
 
   std::shared_ptr<const StandardForm> form_;  // the last one seen, with its cutoff
   double form_cutoff_ = kInfinity;
+  bool followed_ = false;  // the case has its ranges
   Evidence best_;
+  std::vector<Var> narrowed_;
 };
 
 // Whether a proven bound is as good as the engine's, up to what rounding a proof's numbers costs.

@@ -53,8 +53,11 @@ bool Replay::sweep() {
   bool changed = false;
   for (Index k = 0; k < case_.num_facts(); ++k) {
     const Fact& fact = case_.fact(k);
+    if (fact.origin.source == Source::kDefinition && fact.degree() > kHighestExpansion) {
+      changed = case_.image(fact.origin.index) || changed;
+      continue;
+    }
     changed = case_.tighten(k, false) || changed;
-    if (fact.origin.source == Source::kDefinition && fact.degree() > kHighestExpansion) continue;
     if (fact.order > 1 || !(case_.reduced(k) == fact.entries[0])) {
       changed = case_.tighten(k, true) || changed;
     }

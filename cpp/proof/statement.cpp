@@ -1,6 +1,9 @@
 #include "proof/statement.hpp"
 
-#include "functions/function.hpp"
+#include <deque>
+
+#include "presolve/standard_form.hpp"
+#include "proof/transcript.hpp"
 
 namespace conepop::proof {
 
@@ -11,14 +14,76 @@ Statement::Statement(const Model& model) : num_variables(model.variables.size())
   for (std::size_t k = 0; k < model.definitions.size(); ++k) {
     define(static_cast<Var>(model.num_plain() + k), model.definitions[k]);
   }
-  const auto& [squares, rest] = model.unexpanded;
+  const auto& [written, rest] = model.unexpanded;
   const Ball sign(model.maximize ? -1 : 1);
   TermSum<Ball> sum;
-  sum.add(enclose(squares.empty() ? model.objective : rest), sign);
-  for (const auto& [weight, exponent, base] : squares) {
+  sum.add(enclose(written.empty() ? model.objective : rest), sign);
+  if (!written.empty()) squares.rest = sum.finish();
+  for (const auto& [weight, exponent, base] : written) {
+    squares.squares.push_back({sign * Ball(weight), exponent, enclose(base)});
     sum.add(power(name(enclose(base)), exponent), sign * Ball(weight));
   }
+  objective_fact = static_cast<Index>(facts.size());
   name(sum.finish());
+  const System system = model.definitions.empty() ? System() : system_of(model);
+  number_facts({});
+  bound_norms(model, system);
+  number_facts(system);
+}
+
+Index Statement::fact_of(const Origin& origin) const {
+  if (origin.source == Source::kCutoff) return objective_fact;
+  const auto found = numbers_.find(origin);
+  return found == numbers_.end() ? kAbsent : found->second;
+}
+
+// The conditions with one source and one cone come in the order of its facts with that cone.
+void Statement::number_facts(const System& system) {
+  std::map<std::pair<Origin, const Cone*>, std::deque<Index>> waiting;
+  for (Index k = 0; k < static_cast<Index>(facts.size()); ++k) {
+    const Origin& origin = facts[k].origin;
+    if (origin.source == Source::kConstraint || origin.source == Source::kMatrix) {
+      numbers_[origin] = k;
+    } else if (!system.domains.empty()) {
+      waiting[{origin, facts[k].cone}].push_back(k);
+    }
+  }
+  const auto match = [&](const auto& condition) {
+    const Origin& origin = condition.origin;
+    std::deque<Index>& next = waiting[{Origin(origin.source, origin.index), condition.cone}];
+    if (next.empty()) return;
+    numbers_[origin] = next.front();
+    next.pop_front();
+  };
+  std::for_each(system.conditions.begin(), system.conditions.end(), match);
+  std::for_each(system.matrices.begin(), system.matrices.end(), match);
+}
+
+// The constraints t - c |v| >= 0 that the system states without the norm's variable.
+void Statement::bound_norms(const Model& model, const System& system) {
+  std::vector<char> replaced(num_variables, 0);
+  std::fill_n(replaced.rbegin(), model.definitions.size(), 1);
+  for (const Defined& kept : system.defined) replaced[kept.source] = 0;
+  Transcript steps;
+  for (const Condition& first : system.conditions) {
+    if (first.origin.source != Source::kNormBound || first.origin.detail != 1) continue;
+    const Origin origin(Source::kNormBound, first.origin.index);
+    const Index k = fact_of(Origin(Source::kConstraint, origin.index));
+    const BallPolynomial g = facts[k].entries[0];
+    for (std::size_t t = 0; t < g.size(); ++t) {
+      if (g.monomials[t].size() != 1 || !std::exchange(replaced[g.monomials[t][0]], 0)) continue;
+      const Var s = g.monomials[t][0];
+      const Function::Call& call = definition_of(s).definition;
+      const double weight = -g.coefficients[t].mid;
+      const BallPolynomial rest = g + BallPolynomial::term({&s, 1}, weight);
+      steps.step("norm", k, s, first.optional ? 1 : 0);
+      for (FunctionRow& row : function_of(call.operation).epigraph(call, weight, rest)) {
+        const auto order = static_cast<Index>(row.entries.size());
+        facts.push_back({std::move(row.entries), order, origin, row.cone});
+      }
+    }
+  }
+  opening = steps.take();
 }
 
 BallPolynomial Statement::name(const BallPolynomial& p) {
@@ -54,9 +119,11 @@ void Statement::add_constraints(const Model& model) {
 
 void Statement::define(Var s, const Definition& definition) {
   Function::Call call{definition.operation, {}, definition.numerator, definition.denominator};
-  for (const Polynomial& p : definition.arguments) call.arguments.push_back(name(enclose(p)));
-  const Function& function = function_of(call.operation);
-  for (FunctionRow& row : function.proof_facts(BallPolynomial::variable(s), call)) {
+  for (const Polynomial& p : definition.arguments) call.arguments.push_back(enclose(p));
+  defined.push_back({BallPolynomial::variable(s), call, s});
+  first_names.push_back(static_cast<Var>(domains.size()));
+  for (BallPolynomial& argument : call.arguments) argument = name(argument);
+  for (FunctionRow& row : function_of(call.operation).proof_facts(defined.back().value, call)) {
     const auto order = static_cast<Index>(row.entries.size());
     facts.push_back({std::move(row.entries), order, Origin(Source::kDefinition, s), row.cone});
   }

@@ -19,8 +19,9 @@ void Transcript::put(double number) {
     return put(static_cast<std::int64_t>(number));
   }
   int exponent = 0;
-  auto odd = static_cast<std::int64_t>(std::ldexp(std::frexp(number, &exponent), kMantissa));
-  for (exponent -= kMantissa; odd % 2 == 0; ++exponent) odd /= 2;
+  auto odd = static_cast<std::int64_t>(std::frexp(number, &exponent) * 0x1p53);
+  for (exponent -= kMantissa; odd % 256 == 0; exponent += 8) odd /= 256;
+  for (; odd % 2 == 0; ++exponent) odd /= 2;
   const bool fraction = exponent < 0 && exponent >= -kShortFraction;
   text_ += '"';
   put(odd);
@@ -30,6 +31,21 @@ void Transcript::put(double number) {
 }
 
 void Transcript::put(std::string_view word) { text_.append(1, '"').append(word).append(1, '"'); }
+
+void Transcript::put(const LinearRow& row, Index fact) {
+  text_ += ',';
+  const auto exponent = static_cast<Index>(row.left.size());
+  switch (row.type) {
+    case LinearRow::Type::kStated:
+      return list(row.weight, fact);
+    case LinearRow::Type::kProduct:
+      return list(row.weight, row.left, row.right, row.corner);
+    case LinearRow::Type::kTangent:
+      return list(row.weight, row.left[0], exponent, row.at);
+    case LinearRow::Type::kSecant:
+      return list(row.weight, row.left[0], exponent);
+  }
+}
 
 void Transcript::put(const Polynomial& p) {
   each(p.size(), [&](std::size_t t) { list(p.coefficients[t], p.monomials[t]); });

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <utility>
 
+#include "bound/proof_log.hpp"
 #include "proof/identity.hpp"
 
 namespace conepop::proof {
@@ -16,6 +17,19 @@ class Transcript {
   void step(std::string_view rule, const Arguments&... arguments) {
     list(rule, arguments...);
     text_ += '\n';
+  }
+
+  // The step for a sum of a linear relaxation's rows. `fact_of` numbers the stated ones.
+  template <class Number>
+  void linear(const std::vector<Var>& variables, const std::vector<LinearRow>& rows,
+              Number&& fact_of) {
+    text_ += "[\"linear\",";
+    put(variables);
+    for (const LinearRow& row : rows) {
+      const Index k = row.type == LinearRow::Type::kStated ? fact_of(row.origin) : 0;
+      if (k != kAbsent) put(row, k);
+    }
+    text_ += "]\n";
   }
 
   void append(const std::string& steps) { text_ += steps; }
@@ -53,6 +67,7 @@ class Transcript {
   void put(double number);
   void put(std::string_view word);
   void put(const Polynomial& p);
+  void put(const LinearRow& row, Index fact);
   void put(const Row& row) { list(row.weight, row.facts); }
   void put(const FactorRow& row) { list(row.monomial, row.position, row.entries); }
   void put(const Squares& sum) { list(sum.weight, sum.facts, sum.factor); }

@@ -46,7 +46,7 @@ void Strengthening::climb() {
 // Where nothing is proven, the same optimum in other variables may have a proof.
 void Strengthening::try_other_axes() {
   if (ledger_.proven().value > -kInfinity || ledger_.ray() || inquiry_.stopped()) return;
-  if (inquiry_.resources().witness) return;
+  if (inquiry_.resources().proof_log) return;
   const std::optional<Model> aligned = align_with_axes(inquiry_.model());
   if (!aligned) return;
   SolveOptions options;

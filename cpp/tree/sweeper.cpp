@@ -1,6 +1,5 @@
 #include "tree/sweeper.hpp"
 
-#include "presolve/propagate.hpp"
 #include "tree/ranges.hpp"
 #include "tree/splits.hpp"
 
@@ -13,7 +12,6 @@ constexpr double kLongestTurn = 5;
 constexpr double kSecondsBeforeScouting = 0.01;  // the nodes' own points often do
 constexpr int kShrinkRounds = 3;
 constexpr double kWorthAnotherRound = 0.7;  // of some range's width, which a round has left
-constexpr double kWorkPerTerm = 600;        // of propagation, in nanoseconds
 constexpr double kWorkPerNode = 5000;
 // Parts of a variable's score, beside 1 for the most that its products cost the bound.
 constexpr double kErrorScore = 0.3;   // for the largest error in its products, at any price
@@ -108,29 +106,16 @@ Finding Sweeper::explore(const Subproblem& node) {
   return split(node, box, bound);
 }
 
-bool Sweeper::propagate_in(Box& box, double cutoff) {
-  const LpRelaxation& relaxation = sweep_.relaxation;
-  credit_ -= 1e-9 * kWorkPerTerm * (relaxation.rows().num_terms() + relaxation.objective().size());
-  domains_ = relaxation.system().domains;
-  for (Var v = 0; v < box.size(); ++v) {
-    if (!narrow(domains_[v], box[v])) return false;
-  }
-  if (!propagate(relaxation.system(), cutoff, domains_)) return false;
-  box = ranges_of(domains_);
-  return true;
-}
-
 // False if the box has no point below the cutoff.
 bool Sweeper::shrink(Box& box, double& bound) {
   const double cutoff = sweep_.tree.cutoff_and_best().first;
-  if (!propagate_in(box, cutoff)) return false;
+  if (!program_.propagate(box, cutoff)) return false;
   for (int round = 0; round < kShrinkRounds; ++round) {
     const Box before = box;
-    bound = std::max({bound, range_of(sweep_.relaxation.system().objective, domains_).lower,
-                      program_.solve(box, cutoff)});
+    bound = std::max(bound, program_.solve(box, cutoff));
     if (sweep_.tree.goal().lift(bound) >= cutoff) return false;
     program_.tighten(nonlinear_, box);
-    if (!propagate_in(box, cutoff)) return false;
+    if (!program_.propagate(box, cutoff)) return false;
     const auto shrank = [&](Var v) {
       return box[v].upper - box[v].lower < kWorthAnotherRound * (before[v].upper - before[v].lower);
     };

@@ -39,7 +39,6 @@ class Sweeper {
  private:
   Finding explore(const Subproblem& node);
   bool shrink(Box& box, double& bound);
-  bool propagate_in(Box& box, double cutoff);
   void look_for_points(const Box& box, double bound);
   std::vector<double> scores(const Box& box) const;
   Finding split(const Subproblem& node, const Box& box, double bound) const;
@@ -51,7 +50,6 @@ class Sweeper {
   LinearProgram program_;
   Scout scout_;
   std::vector<Var> nonlinear_;  // the variables that are in a product or a definition
-  std::vector<Domain> domains_;
   double credit_ = 0;
 };
 

@@ -12,7 +12,7 @@ from specimens import corrupt, specimens, store
 import conepop
 
 SEEDS = int(os.environ.get("CONEPOP_SEEDS", "330"))
-HEADER = {"format": "conepop proof", "version": 1}
+HEADER = {"format": "conepop proof", "version": 2}
 
 
 @pytest.fixture(scope="module")
@@ -121,7 +121,7 @@ def test_cut_and_oversized_files_are_refused(proofs, tmp_path):
         (text[: text.rindex(b'["end"')], "cut short"),
         (gzip.compress(text)[:-12], "damaged"),
         (text + b"[]\n", "more after it"),
-        (text.replace(b'"version": 1', b'"version": 2'), "upgrade"),
+        (text.replace(b'"version": 2', b'"version": 3'), "upgrade"),
         (start + b"[" * 100_000 + b"\n", "malformed"),
         (start + b'["cutoff",' + b"9" * 100_000 + b"]\n", "malformed"),
         (start + b"\n".join(bomb) + b"\n", "more work"),

@@ -1,7 +1,7 @@
 """Checks a proof that conepop wrote: python checker.py PROOF
 
 It needs only the standard library, and all its arithmetic is exact. The only floats are the two
-infinities. The manual's page on proofs gives the format and the argument for each rule.
+infinities, and a first guess at a root. The manual's page on proofs explains each rule.
 """
 
 from __future__ import annotations
@@ -26,6 +26,7 @@ Lattice = tuple[Number, Number] | None  # the values are offset + step * k, for 
 Monomial = tuple[int, ...]  # its variables in order, each as often as its exponent
 Polynomial = dict[Monomial, Number]
 
+VERSION = 2  # of the format; the earlier ones are read too
 INF = math.inf
 LINE = (-INF, INF)
 MAX_LINE = 1 << 28  # bytes
@@ -61,6 +62,15 @@ class Fact(NamedTuple):
     equality: bool = False
 
 
+class Definition(NamedTuple):
+    """What a variable stands for, in terms of the names of its arguments."""
+
+    operation: str
+    names: list[int]
+    a: int = 1  # a power's exponent is a / b
+    b: int = 1
+
+
 class Refusal(Exception):
     pass
 
@@ -88,6 +98,11 @@ def number(text: Any) -> Number:
         raise Refusal(f"{text!r:.40} is no number")
     top, shift = int(found[1]), int(found[3] or 0)
     return top << shift if shift > 0 else Fraction(top, int(found[2] or 1) << -shift)
+
+
+def known(version: Any) -> int:
+    require(version in range(1, VERSION + 1), "its version is too new; upgrade conepop")
+    return int(version)
 
 
 def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -132,7 +147,7 @@ def bits(x: Number) -> int:
 
 
 def root(x: Number, k: int, up: bool) -> Number:
-    """The k-th root, rounded up or down to about 70 bits. A short first root stays as it is."""
+    """The k-th root, rounded up or down to 70 bits or more. A short first root stays as it is."""
     if type(x) is float or x == 0 or (k == 1 and bits(x) < 256):
         return x
     if x < 0:
@@ -140,12 +155,25 @@ def root(x: Number, k: int, up: bool) -> Number:
     size = (x.numerator.bit_length() - x.denominator.bit_length()) // k
     if size > 1100:
         return INF if up else 1 << 1099
-    unit = Fraction(2) ** max(size - 70, -1200)
-    scaled, low, high = x / unit**k, 0, 1 << 73
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if middle**k <= scaled else (low, middle)
-    return unit * (high if up and low**k < scaled else low)
+    unit = Fraction(2) ** max(size - (128 if k == 2 else 70), -1200)
+    scaled = x / unit**k
+    low = whole = math.floor(scaled)
+    if k > 1 and whole > 0:  # from any start, a step of Newton's ends at the root or above it
+        low = int(math.exp(math.log(whole) / k) * 1.000001) + 1
+        while (low := ((k - 1) * low + whole // low ** (k - 1)) // k) ** k > whole:
+            pass
+    return unit * (low + (up and low**k < scaled))
+
+
+def raised(x: Range, a: int, b: int) -> Range:
+    """Holds the power a / b of each number in the range that is not negative."""
+    ends = []
+    for end, up in zip(x, (False, True), strict=True):
+        base, result = root(max(end, 0), b, up), 1
+        for digit in f"{a:b}":
+            result = root(by(by(result, result), base if digit == "1" else 1), 1, up)
+        ends.append(result)
+    return ends[0], ends[1]
 
 
 def onto(x: Number, lattice: Lattice, up: bool) -> Number:
@@ -302,8 +330,10 @@ class Case(Algebra):
 
     def __init__(self, work: int) -> None:
         super().__init__(work)
+        self.version = VERSION
         self.facts: list[Fact] = []
         self.values: dict[int, Polynomial] = {}  # of the variables that are eliminated
+        self.names: dict[int, Polynomial] = {}  # those of the problem's own, but for z
         self.memo: dict[object, Polynomial] = {}  # of substitutions, until the next elimination
         self.multiple_of: dict[int, int] = {}
         self.stated_pairs: set[Monomial] = set()  # of variables whose product is zero
@@ -320,10 +350,10 @@ class Case(Algebra):
         self.lattices.append(lattice)
         return len(self.box) - 1
 
-    def _substituted(self, p: Polynomial, key: object = None) -> Polynomial:
+    def _substituted(self, p: Polynomial, key: object = None, only: Any = None) -> Polynomial:
         if key in self.memo:
             return self.memo[key]
-        values, result = self.values, dict(p)
+        values, result = self.values if only is None else only, dict(p)
         self.spend(len(p) + sum(map(len, p)) // 32)
         touched = [m for m in p if not values.keys().isdisjoint(m)]
         for m in touched:
@@ -331,11 +361,18 @@ class Case(Algebra):
         for m in touched:
             term = {tuple(v for v in m if v not in values): p[m]}
             for v in m:
-                term = self.product(term, self._substituted(values[v], v)) if v in values else term
+                if v in values:
+                    term = self.product(
+                        term, values[v] if only else self._substituted(values[v], v)
+                    )
             self.add(result, term)
         if key is not None:
             self.memo[key] = result
         return result
+
+    def _expanded(self, p: Polynomial) -> Polynomial:
+        """In the problem's own variables and z."""
+        return self._substituted(p, only=self.names) if self.names else p
 
     def _entry(self, k: Any, i: int = 0, j: int = 0) -> Polynomial:
         entry = self._fact(k).entries.get((min(i, j), max(i, j)), {})
@@ -351,9 +388,10 @@ class Case(Algebra):
 
     def _lowest_exponent(self, v: int, k: int) -> int:
         low, high = self.box[v]
-        if high <= 1 and low >= 0 and self.whole(v):
-            return 1
-        return k % 2 if high <= 1 and low >= -1 and self.odd_only(v) else k
+        binary = high <= 1 and low >= 0 and self.whole(v)
+        if high <= 1 and low >= -1 and self.odd_only(v) and not (binary and self.version == 1):
+            return k % 2
+        return 1 if binary else k
 
     def _reduced(self, p: Polynomial) -> Polynomial:
         """With the eliminations, x^2 = x for binaries, x^2 = 1 for spins, and the zero pairs."""
@@ -406,16 +444,64 @@ class Case(Algebra):
             self.values[v] = {m: over(-c, p[v,]) for m, c in p.items() if m != (v,)}
         self.memo = {}
 
-    def range(self, k: Any, reduced: Any = False) -> None:
-        """Narrows the box by a fact, as it was stated or in its reduced form."""
+    def range(self, k: Any, form: Any = 0) -> None:
+        """Narrows the box by a fact: as it was stated, reduced, or expanded."""
         fact, roots = self._fact(k), []
-        entries = {at: self._reduced(p) if reduced else p for at, p in fact.entries.items()}
+        rewrite = self._expanded if form == 2 else self._reduced if form else dict
+        entries = {at: rewrite(p) for at, p in fact.entries.items()}
         for i in range(fact.order):
             most = self.confine(entries.get((i, i), {}), 0, 0 if fact.equality else INF)[1]
             roots.append(root(most, 2, True) if fact.order > 1 else 0)
         for (i, j), p in entries.items():
             if i != j:
                 self.confine(p, -by(roots[i], roots[j]), by(roots[i], roots[j]))
+
+    def linear(self, variables: Any, *rows: Any) -> None:
+        """Narrows those variables by a sum of facts and envelopes, which is not negative."""
+        total: Polynomial = {}
+        for weight, *row in rows:
+            if w := number(weight):
+                build = self._mccormick if type(row[0]) is list else self._line
+                self.add(total, self._row(w, *row) if len(row) == 1 else build(w, *row), w)
+        tops = {m: by(c, self.span(m)[c > 0]) for m, c in total.items()}
+        endless = {m for m, top in tops.items() if type(top) is float}
+        most = self.sized(sum(self.sized(top) for m, top in tops.items() if m not in endless))
+        if most < 0 and not endless:
+            raise Empty
+        for v in map(self.variable, variables):
+            self.spend(10)
+            if (c := total.get((v,))) and endless <= {(v,)}:
+                end = over((0 if endless else tops[v,]) - most, c)
+                self.narrow(v, *((end, INF) if c > 0 else (-INF, end)))
+
+    def _row(self, sign: Number, k: Any) -> Polynomial:
+        fact = self._fact(k)
+        require(fact.order == 1 and (sign > 0 or fact.equality), "a row can be negative")
+        return self._expanded(fact.entries[0, 0])
+
+    def _mccormick(self, sign: Number, left: Any, right: Any, corner: Any) -> Polynomial:
+        """The product of two monomials' distances from an end of their ranges."""
+        m, n = self.monomial(left), self.monomial(right)
+        i, j = divmod(index(corner, 4, "corner"), 2)
+        a, b, c = self.span(m)[i], self.span(n)[j], 1 if i == j else -1
+        require(sign > 0 and float not in (type(a), type(b)), "a row can be negative")
+        row = self.add({tuple(sorted(m + n)): c}, {m: b}, -c)
+        return self.add(self.add(row, {n: a}, -c), {(): a * b}, c)
+
+    def _line(self, sign: Number, v: Any, k: Any, at: Any = None) -> Polynomial:
+        """x^k less its tangent at a point, or else its secant less x^k. Sign x^k must be convex."""
+        ends = self.box[self.variable(v)]
+        a, b = ends if at is None else (number(at),) * 2
+        convex = all(by(sign, x) >= 0 for x in (*ends, a)) if k % 2 else sign > 0
+        finite = float not in (type(a), type(b))
+        require(
+            index(k, MAX_DEGREE + 1, "exponent") > 1 and convex and finite, "a row can be negative"
+        )
+        (a_k, _), (b_k, _) = self.power((a, a), k), self.power((b, b), k)
+        slope = over(b_k - a_k, b - a) if a != b else k * a ** (k - 1)
+        return self.add(
+            {}, {(v,) * k: 1, (v,): -slope, (): slope * a - a_k}, -1 if at is None else 1
+        )
 
     def derive(self, claim: Any, rows: Any = (), squares: Any = (), pairs: Any = ()) -> None:
         """The fact claim >= 0: less terms that are not negative, it is not negative on the box."""
@@ -517,7 +603,18 @@ class Proof(Case):
     Each feasible point is in a case, or has z >= floor, or is no better than such a point.
     """
 
-    RULES = ("let", "slack", "eliminate", "range", "derive", "vanish", "two", "gap", "odd")
+    RULES: tuple[str, ...] = (
+        "let",
+        "slack",
+        "eliminate",
+        "range",
+        "derive",
+        "vanish",
+        "two",
+        "gap",
+        "odd",
+    )
+    RULES += ("linear", "image", "norm")
     RULES_FOR_CASES = ("split", "zero", "none", "cutoff", "keep", "close")
 
     def __init__(self, problem: dict[str, Any], work: int) -> None:
@@ -532,8 +629,7 @@ class Proof(Case):
         for definition in problem["definitions"]:
             self._new_variable(LINE if definition["operation"] == "ratio" else (0, INF), None)
         self.defined = self.box[len(self.plain) :]
-        self.divisors: list[int] = []
-        self.bases: dict[int, int] = {}  # of the powers, by the fact that they are not negative
+        self.definitions: dict[int, Definition] = {}
         self._load(problem, len(self.box))
         self.floor: Number = INF
         self.cases: dict[int, list[Range] | None] | None = None  # None stands for an empty one
@@ -559,12 +655,15 @@ class Proof(Case):
         self.num_constraints = len(self.facts)
         for s, definition in enumerate(problem["definitions"], len(self.plain)):
             self._define(s, definition, [read(p, 1, s) for p in definition["arguments"]])
-        objective = read(problem["objective"], self.sign)
+        self.rest = read(problem["objective"], self.sign)
+        self.squares: Polynomial = {}
         for square in problem["squares"]:
             self.spend(index(square["exponent"], MAX_DEGREE + 1, "exponent"))
             power = (self._name(read(square["base"])),) * square["exponent"]
-            self.add(objective, {power: self.sign * number(square["weight"])})
-        self.z = self._name(objective)
+            self.add(self.squares, {power: self.sign * number(square["weight"])})
+        self.names = dict(self.values)
+        self.z = self._name(self.add(dict(self.rest), self.squares))
+        self.definitions[self.z] = Definition("squares", [m[0] for m in self.squares if m])
 
     def _name(self, p: Polynomial) -> int:
         """A new variable for p, which is eliminated at once."""
@@ -575,29 +674,79 @@ class Proof(Case):
 
     def _define(self, s: int, definition: dict[str, Any], arguments: list[Polynomial]) -> None:
         w = [self._name(p) for p in arguments]
+        self.definitions[s] = Definition(definition["operation"], w)
         if definition["operation"] == "ratio":
             top, divisor = w
-            self.divisors.append(divisor)
             self._state({(s, divisor): 1, (top,): -1}, True)
         elif definition["operation"] == "power":
             (base,) = w
             a, b = (index(definition[key], 10**5, key) for key in ("numerator", "denominator"))
             require(a > 0 and b > 0, "an exponent must be positive")
             self.spend(a + b)
-            self.bases[len(self.facts)] = base
+            self.definitions[s] = Definition("power", w, a, b)
             self._state({(base,): 1})
             self._state({(s,) * b: 1, (base,) * a: -1}, True)
         else:
             require(definition["operation"] == "norm", "the operation is unknown")
             self._state({(s, s): 1} | {(v, v): -1 for v in w}, True)
-            if len(w) == 1:
-                self._state({(s,): 1, (w[0],): -1})
-                self._state({(s,): 1, (w[0],): 1})
-            else:
-                arrow: dict[tuple[int, int], Polynomial]
-                arrow = {(i, i): {(s,): 1} for i in range(len(w) + 1)}
-                arrow |= {(i, len(w)): {(v,): 1} for i, v in enumerate(w)}
-                self.facts.append(Fact(arrow, len(w) + 1))
+            self._bound_norm([{(v,): 1} for v in w], {(s,): 1})
+
+    def _bound_norm(self, v: list[Polynomial], t: Polynomial) -> None:
+        """States that |v| <= t."""
+        self.spend(len(v))
+        if len(v) == 1:
+            self._state(self.add(dict(t), v[0], -1))
+            self._state(self.add(dict(t), v[0]))
+        else:
+            arrow = {(i, i): t for i in range(len(v) + 1)}
+            self.facts.append(Fact(arrow | {(i, len(v)): p for i, p in enumerate(v)}, len(v) + 1))
+
+    def _definition(self, s: Any, operation: str | None = None) -> Definition:
+        found = self.definitions.get(self.variable(s))
+        require(found and operation in (None, found.operation), "it has no such definition")
+        return self.definitions[s]
+
+    def norm(self, k: Any, s: Any, squared: Any) -> None:
+        """A fact t - c s >= 0 for the norm s of v gives |cv| <= t, and t^2 - |cv|^2 >= 0."""
+        names, t = self._definition(s, "norm").names, dict(self._row(1, k))
+        c = -t.pop((s,), 0)
+        require(c > 0, "the fact does not bound the norm from above")
+        if squared:
+            self._state(self.add(self.product(t, t), {(w, w): -c * c for w in names}))
+        if len(names) > 1:
+            self._state(t)
+        self._bound_norm([{(w,): c} for w in names], t)
+
+    def image(self, s: Any, reduced: Any = False) -> None:
+        """Narrows a defined variable, or z, by its arguments' ranges, and those by its range."""
+        rewrite = self._reduced if reduced else dict
+        operation, names, a, b = self._definition(s)
+        parts = {w: rewrite(self.values[w]) for w in names}
+        if s != self.z:
+            parts[s] = rewrite({(s,): 1})
+        for w, p in parts.items():
+            self.narrow(w, *self.confine(p, *LINE))
+        box = self.box
+        if operation == "ratio":
+            top, divisor = names
+            if box[divisor] == (0, 0):
+                raise Empty
+            self.narrow(s, *times(box[top], quotient((1, 1), box[divisor])))
+            self.narrow(top, *times(box[s], box[divisor]))
+            self.narrow(divisor, *quotient(box[top], box[s]))
+        elif operation == "power":
+            self.spend(100 + (a * a + b * b) // 100)
+            self.narrow(s, *raised(box[names[0]], a, b))
+            self.narrow(names[0], *raised(box[s], b, a))
+        elif operation == "norm":
+            self.confine({(s, s): 1} | {(w, w): -1 for w in names}, 0, 0)
+        else:
+            total = self.add(rewrite(self.rest) | {(s,): -1}, self.squares)
+            self.confine(total, 0, 0)
+        for w, p in parts.items():
+            self.confine(p, *box[w])
+        if s == self.z:
+            self.confine(total, 0, 0)
 
     def take(self, rule: Any, *arguments: Any) -> None:
         """Once a case is empty, only the names that its steps give still matter."""
@@ -613,6 +762,10 @@ class Proof(Case):
                 getattr(self, rule)(*arguments)
         except Empty:
             self.is_empty = True
+
+    def upgrade(self, version: Any) -> None:
+        """The steps from here on follow that version of the format."""
+        self.version = known(version)
 
     def _stated(self) -> list[Polynomial]:
         """All of the problem's polynomials. The objective's is the last."""
@@ -644,6 +797,8 @@ class Proof(Case):
         if self.cases is None:
             self.lattices[self.z] = self.lattice_of(self._substituted(self.values[self.z]))
             self.cases = {0: self.box}
+            for v, (low, high) in enumerate(self.box if self.version > 1 else ()):
+                self.box[v] = onto(low, self.lattices[v], True), onto(high, self.lattices[v], False)
             self.start = self.facts, self.values, self.lattices
         require(name in self.cases, f"there is no case {name!r:.40}")
         box, (facts, values, lattices) = self.cases.pop(name), self.start
@@ -722,12 +877,13 @@ class Proof(Case):
         self.box += [LINE] * (self.z + 1 - len(self.box))
         self.lattices = [None] * len(self.box)
         try:
-            for k in range(self.num_constraints, len(self.facts)):
-                if k in self.bases and self.box[self.bases[k]][0] < 0:
+            for s, (operation, names, _, _) in self.definitions.items():
+                ends = [self.confine(self.values[w], *LINE) for w in names]
+                if operation == "power" and ends[0][0] < 0:
                     raise Empty
-                self.range(k)
-            if any(self.box[v][0] <= 0 <= self.box[v][1] for v in self.divisors):
-                raise Empty
+                if operation == "ratio" and ends[1][0] <= 0 <= ends[1][1]:
+                    raise Empty
+                self.image(s)
             misses += map(self._miss, self.facts[: self.num_constraints])
             objective = -self.sign * self.least(self.values[self.z], -1)
         except Empty:  # an expression is undefined there, or may be
@@ -786,17 +942,20 @@ def check(path: str, problem: dict[str, Any] | None = None) -> Verdict:
         try:
             header, _ = read()
             require(header["format"] == "conepop proof", "this is no proof of conepop")
-            require(header["version"] == 1, "only version 1 is known; upgrade conepop")
+            version = known(header["version"])
             stated, _ = read()
             require(problem is None or stated == problem, "the proof is about another problem")
             proof, sense = Proof(stated, FREE_WORK + WORK_PER_BYTE * stored), stated["sense"]
+            proof.version = version
             while True:
                 (rule, *arguments), size = read()
                 step = f" ({ascii(rule)[1:-1]:.20})"
                 proof.spend(size + 5)
                 if rule == "end":
                     break
-                if rule != "note":
+                if rule == "version":
+                    proof.upgrade(*arguments)
+                elif rule != "note":
                     proof.take(rule, *arguments)
             bound, (text,) = proof.bound(), arguments
             claim = INF if text == "inf" else number(text)

@@ -18,9 +18,9 @@ import numpy as np
 from conepop._core.solving import Outcome
 from conepop._model.problem import Problem
 from conepop._output import Output, remove
+from conepop._verify.checker import VERSION
 from conepop._verify.statement import exact, statement_of
 
-FORMAT_VERSION = 1
 _LOSS = 9e-7  # by which the claim is weaker than the bound, relative to max(1, |bound|)
 _TRAILER = 8  # the bytes of a gzip member after its data
 
@@ -70,7 +70,7 @@ class ProofFile:
         return self._file
 
     def begin(self) -> None:
-        header = {"format": "conepop proof", "version": FORMAT_VERSION}
+        header = {"format": "conepop proof", "version": VERSION}
         with self._writing():
             start = _line(header) + _line(statement_of(self._problem))
             self._start_draft().write(gzip.compress(start, 1, mtime=0))
@@ -106,6 +106,7 @@ class ProofFile:
             self.resumable = True
             os.truncate(draft, at + len(note) + _TRAILER)
             self._file = open(draft, "ab")  # noqa: SIM115
+        self.add(_line(["version", VERSION]))  # an earlier release may have begun it
         return True
 
     def finish(self, outcome: Outcome, steps: bytes | None) -> str:
