@@ -1,15 +1,18 @@
 #include "heuristics/reduction.hpp"
 
+#include "presolve/propagate.hpp"
+
 namespace conepop::primal {
 namespace {
 
 constexpr int kSubstitutionPasses = 4;
 
 ValueSet values_of(const Variable& variable) {
-  const auto [lower, upper] = variable.bounds;
-  if (variable.kind == Kind::kContinuous) return {lower, upper, 0};
-  if (variable.kind == Kind::kSpin) return {lower > -1 ? 1.0 : -1.0, upper < 1 ? -1.0 : 1.0, 2};
-  return {std::ceil(lower), std::floor(upper), 1};
+  const auto [lower, upper] = stated_range(variable);
+  return {lower, upper,
+          variable.kind == Kind::kContinuous ? 0.0
+          : variable.kind == Kind::kSpin     ? 2
+                                             : 1};
 }
 
 // Takes a linear constraint or a quadratic equation in one variable into its set.

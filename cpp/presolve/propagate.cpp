@@ -283,6 +283,13 @@ double least_objective(const System& system) {
   return std::max(expanded, least_values(propagator, system.unexpanded).back());
 }
 
+Interval stated_range(const Variable& variable) {
+  const auto [lower, upper] = variable.bounds;
+  if (variable.kind == Kind::kContinuous) return variable.bounds;
+  if (variable.kind == Kind::kSpin) return {lower > -1 ? 1.0 : -1.0, upper < 1 ? -1.0 : 1.0};
+  return {std::ceil(lower), std::floor(upper)};
+}
+
 bool narrow(Domain& domain, Interval bounds, const Origin& origin) {
   const Interval old = domain.range;
   Interval& range = domain.range = intersect(old, bounds);

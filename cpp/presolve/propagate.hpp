@@ -19,6 +19,9 @@ constexpr double kLeastGain = 1e-3;
 // The ends that move are recorded as coming from `origin`.
 bool narrow(Domain& domain, Interval bounds, const Origin& origin = {});
 
+// The hull of the variable's values. A point must meet its bounds exactly, so none is forgiven.
+Interval stated_range(const Variable& variable);
+
 // Tightens the ranges in `domains` over the points of the system with objective <= cutoff. False
 // if there are none. It appends what it has used to `deductions`, if that is given.
 bool propagate(const System& system, double cutoff, std::vector<Domain>& domains,

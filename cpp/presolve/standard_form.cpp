@@ -58,15 +58,17 @@ bool load(const Model& model, const Region& region, bool set_aside, StandardForm
         {enclose(region.cuts[k]), Origin(Source::kCut, k), &kNonnegativeCone, true});
   }
   form.domains.reserve(form.num_original);
+  bool feasible = true;
   for (Var v = 0; v < form.num_original; ++v) {
     keep_deadline(50);
     const auto& [kind, bounds] = model.variables[v];
     form.domains.push_back(
         {kind, bounds, bounds, Origin(Source::kLowerBound, v), Origin(Source::kUpperBound, v)});
-    const Interval known = region.box.empty() ? bounds : region.box[v];
-    if (!narrow(form.domains.back(), known, Origin(Source::kBox, v))) return false;
+    const Interval known =
+        intersect(stated_range(model.variables[v]), region.box.empty() ? bounds : region.box[v]);
+    feasible = narrow(form.domains.back(), known, Origin(Source::kBox, v)) && feasible;
   }
-  return true;
+  return feasible;
 }
 
 void fold_identities(System& system) {

@@ -2,13 +2,14 @@
 
 #include <deque>
 
+#include "presolve/propagate.hpp"
 #include "presolve/standard_form.hpp"
 #include "proof/transcript.hpp"
 
 namespace conepop::proof {
 
 Statement::Statement(const Model& model) : num_variables(model.variables.size()) {
-  for (const auto& [kind, bounds] : model.variables) domains.push_back({kind, bounds, bounds});
+  for (const Variable& x : model.variables) domains.push_back({x.kind, x.bounds, stated_range(x)});
   values.resize(num_variables);
   add_constraints(model);
   for (std::size_t k = 0; k < model.definitions.size(); ++k) {

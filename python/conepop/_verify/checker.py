@@ -711,11 +711,15 @@ class Proof(Case):
         names, t = self._definition(s, "norm").names, dict(self._row(1, k))
         c = -t.pop((s,), 0)
         require(c > 0, "the fact does not bound the norm from above")
+        v = [self.add({}, self.values[w], c) for w in names]
         if squared:
-            self._state(self.add(self.product(t, t), {(w, w): -c * c for w in names}))
-        if len(names) > 1:
+            gap = self.product(t, t)
+            for p in v:
+                self.add(gap, self.product(p, p), -1)
+            self._state(gap)
+        if len(v) > 1:
             self._state(t)
-        self._bound_norm([{(w,): c} for w in names], t)
+        self._bound_norm(v, t)
 
     def image(self, s: Any, reduced: Any = False) -> None:
         """Narrows a defined variable, or z, by its arguments' ranges, and those by its range."""
