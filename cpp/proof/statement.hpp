@@ -31,7 +31,7 @@ struct Statement {
   std::set<VariablePair> pairs;     // whose product is stated to be zero
   Index objective_fact = 0;         // the one that names the objective
   std::vector<Defined> defined;     // for each definition
-  std::vector<Var> first_names;  // likewise: the name of its first argument
+  std::vector<Var> first_names;     // likewise: the name of its first argument
   BasicSumOfSquares<Ball> squares;  // the objective, if it keeps some
   std::string opening;  // the steps that give each case the facts after `objective_fact`
 
