@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.18...3.30)
+cmake_minimum_required(VERSION 3.19...3.30)
 project(conepop LANGUAGES CXX)
 
 option(CONEPOP_WERROR "Treat warnings as errors" OFF)
@@ -59,6 +59,13 @@ foreach(stage IN LISTS stages)
     list(APPEND libraries ${name})
   endif()
 endforeach()
+
+# Eigen's headers come from pip.
+execute_process(
+  COMMAND ${Python_EXECUTABLE} -c "from importlib.metadata import distribution as d; \
+print(d('cmeel-eigen').locate_file('cmeel.prefix/include/eigen3').as_posix())"
+  OUTPUT_VARIABLE eigen_headers OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+target_include_directories(nlp SYSTEM PRIVATE ${eigen_headers})
 
 # Nothing that a proof rests on is computed here, so these loops may fuse and vectorize. It is linked
 # last, so that no other stage gets its copy of an inline function.

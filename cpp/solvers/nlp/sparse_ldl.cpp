@@ -1,9 +1,10 @@
 #include "solvers/nlp/sparse_ldl.hpp"
 
+#include <Eigen/OrderingMethods>
 #include <array>
-#include <iterator>
+#include <future>
 #include <numeric>
-#include <queue>
+#include <thread>
 
 #include "linalg/vectors.hpp"
 
@@ -11,92 +12,38 @@ namespace conepop::primal {
 namespace {
 
 constexpr int kWidestPanel = 8;
+constexpr double kOrderingWork = 40;             // for each entry of the matrix
+constexpr std::size_t kQuickOrdering = 200'000;  // entries that take under 0.2 s in any pattern
 
-// Minimum degree on the elimination graph. Nodes that meet nearly all others are left for last,
-// or every step would have to rewrite their lists. Empty if that takes more than `most_work`.
-std::vector<Index> least_degree_order(Index n, const Places& places, double most_work,
-                                      WorkMeter& meter) {
-  std::vector<Index> degrees(n, 0);
-  for (const auto& [i, j] : places) ++degrees[i], ++degrees[j];
-  const auto crowded = [&, most = 5 * std::sqrt(n)](Index v) {
-    return n <= 12 || degrees[v] > most;
-  };
-  std::vector<std::vector<Index>> neighbours(n);
-  for (const auto& [i, j] : places) {
-    meter.invest(10);
-    if (crowded(i) || crowded(j)) continue;
-    neighbours[i].push_back(j);
-    neighbours[j].push_back(i);
-  }
-  std::priority_queue<std::pair<Index, Index>> queue;  // minus a degree, perhaps outdated
-  const auto key = [&](Index v) {
-    return std::pair(-static_cast<Index>(neighbours[v].size()), -v);
-  };
-  for (Index v = 0; v < n; ++v) {
-    meter.invest(30.0 * static_cast<double>(1 + neighbours[v].size()));
-    std::sort(neighbours[v].begin(), neighbours[v].end());
-    if (!crowded(v)) queue.push(key(v));
-  }
-  std::vector<Index> order;
-  std::vector<bool> placed(n, false);
-  std::vector<Index> merged;
-  for (const double limit = meter.spent() + 4 * most_work; !queue.empty();) {
-    const auto top = queue.top();
-    const Index v = -top.second;
-    queue.pop();
-    if (placed[v] || top != key(v)) continue;
-    if (meter.spent() > limit) return {};
-    placed[v] = true;
-    order.push_back(v);
-    const std::vector<Index> clique = std::move(neighbours[v]);
-    for (Index u : clique) {
-      merged.clear();
-      std::set_union(clique.begin(), clique.end(), neighbours[u].begin(), neighbours[u].end(),
-                     std::back_inserter(merged));
-      neighbours[u].clear();
-      std::copy_if(merged.begin(), merged.end(), std::back_inserter(neighbours[u]),
-                   [&](Index w) { return w != u && w != v; });
-      queue.push(key(u));
-      meter.invest(80.0 + 4.0 * static_cast<double>(merged.size()));
-    }
-  }
-  for (Index v = 0; v < n; ++v) {
-    if (!placed[v]) order.push_back(v);
-  }
-  return order;
+using Entries = std::vector<Eigen::Triplet<float, Index>>;
+
+// Each subtree of the elimination tree stands together in this order, so the dense parts of L have
+// consecutive columns.
+std::vector<Index> minimum_degree_order(Index n, const Entries& lower) {
+  Eigen::SparseMatrix<float, Eigen::ColMajor, Index> pattern(n, n);
+  pattern.setFromTriplets(lower.begin(), lower.end());
+  Eigen::AMDOrdering<Index>::PermutationType order;
+  Eigen::AMDOrdering<Index>()(pattern.selfadjointView<Eigen::Lower>(), order);
+  return {order.indices().begin(), order.indices().end()};
 }
 
-// An order with the same fill, in which each subtree of the elimination tree stands together. The
-// dense parts of L then have consecutive columns.
-std::vector<Index> postordered(const std::vector<Index>& order, const Places& places) {
-  const auto n = static_cast<Index>(order.size());
-  std::vector<Index> position(n);
-  for (Index k = 0; k < n; ++k) position[order[k]] = k;
-  const Lists<Index> rows(n, [&](auto add) {
-    for (const auto& [i, j] : places) {
-      add(std::max(position[i], position[j]), std::min(position[i], position[j]));
-    }
-  });
-  std::vector<Index> parent(n, n);
-  std::vector<Index> ancestor(n, n);  // a short cut up the tree
-  for (Index row = 0; row < n; ++row) {
-    for (Index j : rows[row]) {
-      while (j < row) {
-        if (ancestor[j] == n) parent[j] = row;
-        j = std::exchange(ancestor[j], row);
-      }
-    }
+// Eigen cannot be stopped, and takes seconds on a million entries in a random pattern. So a large
+// matrix is ordered on a thread of its own, which a time limit or Ctrl-C leaves to finish alone.
+std::vector<Index> fill_reducing_order(Index n, const Places& places, WorkMeter& meter) {
+  Entries lower;
+  lower.reserve(n + places.size());
+  for (Index i = 0; i < n; ++i) lower.emplace_back(i, i, 1);
+  for (const auto& [i, j] : places) lower.emplace_back(std::max(i, j), std::min(i, j), 1);
+  meter.invest(kOrderingWork * static_cast<double>(lower.size()));
+  if (lower.size() <= kQuickOrdering) return minimum_degree_order(n, lower);
+  std::packaged_task task(minimum_degree_order);
+  auto order = task.get_future();
+  std::thread(std::move(task), n, std::move(lower)).detach();
+  while (order.wait_for(std::chrono::milliseconds(10)) != std::future_status::ready) {
+    keep_deadline(kWorkBetweenPolls);
+    if (meter.poll()) throw Abandoned();
   }
-  std::vector<Index> size(n + 1, 1);
-  for (Index j = 0; j < n; ++j) size[parent[j]] += size[j];
-  std::vector<Index> end(n + 1, n);  // of the room that is left for a node's children
-  std::vector<Index> result(n);
-  for (Index j = n; j-- > 0;) {
-    end[j] = end[parent[j]] - 1;
-    end[parent[j]] -= size[j];
-    result[end[j]] = order[j];
-  }
-  return result;
+  return order.get();
 }
 
 // Neighbouring columns of L that are dense among themselves and have the same rows below that.
@@ -155,10 +102,9 @@ void with_width(Index width, const Job& job) {
 
 std::optional<SparseLdl> SparseLdl::analyse(Index order, const Places& places, double most_work,
                                             WorkMeter& meter) {
+  if (order == 0) return std::nullopt;
   SparseLdl ldl;
-  ldl.order_ = least_degree_order(order, places, most_work, meter);
-  if (ldl.order_.empty()) return std::nullopt;
-  ldl.order_ = postordered(ldl.order_, places);
+  ldl.order_ = fill_reducing_order(order, places, meter);
   std::vector<Index> position(order);
   for (Index k = 0; k < order; ++k) position[ldl.order_[k]] = k;
   ldl.matrix_rows_ = Lists<Element>(order, [&](auto add) {
