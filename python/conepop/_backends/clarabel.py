@@ -58,7 +58,7 @@ class Clarabel:
             no_quadratic = scipy.sparse.csc_matrix((len(cost), len(cost)))
             last = self._last = (program, no_quadratic, *constraints_of(program), cones_of(program))
         _, no_quadratic, *constraints = last
-        prepare_blas()  # after `cones_of`, whose import may load a BLAS
+        prepare_blas("clarabel")  # after `cones_of`, whose import may load a BLAS
         try:
             solver = _package().DefaultSolver(no_quadratic, cost, *constraints, _settings(task))
             solver.set_termination_callback(observer)

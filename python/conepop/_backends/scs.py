@@ -51,7 +51,7 @@ def solve_by_scs(task: ConicTask) -> ConicAnswer:
     scs, (matrix, rhs) = import_extra("scs", "scs"), constraints_of(task.program)
     if not matrix.nnz:  # SCS refuses a program without variables or rows
         return Clarabel()(task)
-    prepare_blas()
+    prepare_blas("scs")
     order = row_order(task.program)
     # The proof pays for the dual residual on every moment, so SCS must go beyond the tolerance.
     accuracy = task.tolerance * (1e-4 if task.precise else 1e-2)

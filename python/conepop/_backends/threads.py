@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import sys
 import threading
 from typing import Any
 
@@ -30,7 +29,7 @@ class _Libraries:
         self._controllers: dict[str, Any] = {}
         self._original: dict[str, int] = {}  # of the libraries that are limited now
         self._current: dict[str, int] = {}
-        self._modules_seen = 0
+        self._users: set[str] = set()
 
     def add(self, limit: int) -> None:
         with self._lock:
@@ -42,8 +41,12 @@ class _Libraries:
             self._limits.remove(limit)
             self._follow_limits()
 
-    def prepare(self) -> None:
+    def prepare(self, user: str) -> None:
         with self._lock:
+            if user not in self._users:  # looking for libraries takes longer than a small solve
+                self._users.add(user)
+                found = threadpoolctl.ThreadpoolController().select(user_api="blas")
+                self._controllers = {each.filepath: each for each in found.lib_controllers}
             if self._limits:
                 self._apply()
             set_blas_ready(True)
@@ -55,10 +58,6 @@ class _Libraries:
             set_blas_ready(False)
 
     def _apply(self) -> None:
-        if self._limits and self._modules_seen != len(sys.modules):
-            self._modules_seen = len(sys.modules)
-            found = threadpoolctl.ThreadpoolController().select(user_api="blas")
-            self._controllers = {each.filepath: each for each in found.lib_controllers}
         limit = min(self._limits, default=None)
         for path, controller in self._controllers.items():
             if path not in self._original:
@@ -73,9 +72,9 @@ class _Libraries:
 _libraries = _Libraries()
 
 
-def prepare_blas() -> None:
-    """To be called before anything in a solve that may use BLAS, and after what imports it."""
-    _libraries.prepare()
+def prepare_blas(user: str = "core") -> None:
+    """To be called before a solve may use BLAS. The `user` must have loaded its own BLAS by now."""
+    _libraries.prepare(user)
 
 
 class BlasThreads:

@@ -10,12 +10,12 @@ import time
 from collections.abc import Callable
 
 from conepop._batch.records import FileRecord, scan
-from conepop._batch.system import APPEND_FLAGS
 from conepop._errors import FormatError
 
 logger = logging.getLogger("conepop")
 
 _SYNC_SECONDS = 1.0
+_FLAGS = os.O_RDWR | os.O_CREAT | os.O_APPEND | getattr(os, "O_BINARY", 0)
 
 
 class Appender:
@@ -24,7 +24,7 @@ class Appender:
         self._path = path
         self._size = 0
         self._synced = time.monotonic()
-        self._descriptor = os.open(path, APPEND_FLAGS, 0o666)
+        self._descriptor = os.open(path, _FLAGS, 0o666)
         try:
             if not stat.S_ISREG(os.fstat(self._descriptor).st_mode):
                 raise FormatError(f"{path}: results need a regular file, to resume from")

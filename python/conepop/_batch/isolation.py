@@ -11,7 +11,6 @@ import time
 from conepop._batch.chunks import CHUNK_SECONDS, Chunk, ChunkResults
 from conepop._batch.items import failure
 from conepop._batch.process import OverMemory, OverTime, WorkerLost, WorkerProcess
-from conepop._batch.worker import IDLE_SECONDS
 from conepop._solve.result import Status
 
 logger = logging.getLogger("conepop")
@@ -37,8 +36,7 @@ class _Spares:
                 if not self._workers:
                     break
                 worker = self._workers.pop()
-            recent = time.monotonic() - worker.last_used < 0.9 * IDLE_SECONDS
-            if recent and worker.threads == threads and worker.alive:
+            if worker.threads == threads and worker.available:
                 return worker
             worker.close()
         return WorkerProcess(threads)

@@ -1,45 +1,45 @@
-"""The main loop of a worker process."""
+"""The main loop of a worker process. Chunks and answers are pickled over its standard streams."""
 
 from __future__ import annotations
 
+import contextlib
 import gc
 import os
 import pickle
-import selectors
-import struct
+import sys
 import threading
+import time
 
 from conepop._batch.chunks import solve_chunk
-from conepop._batch.system import own_channel, wait_for_parent
 from conepop._errors import ConepopError
 
-HEADER = struct.Struct("!Q")  # the length of the pickle that follows
-IDLE_SECONDS = 60.0  # after which a worker ends by itself
+READY = b"conepop worker\n"  # all before it was printed while the interpreter started
 
 
-def serve(descriptor: int, parent: int) -> None:
-    """Say that the worker is ready, and then answer each chunk that arrives on the socket."""
+def serve(parent: int) -> None:
     gc.freeze()
     gc.enable()
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
-    channel = own_channel(descriptor)
-    incoming = channel.makefile("rb")
-    waiting = selectors.DefaultSelector()
-    waiting.register(channel, selectors.EVENT_READ)
-    channel.sendall(framed(None))
-    while waiting.select(IDLE_SECONDS) and (header := incoming.read(HEADER.size)):
-        try:
-            reply = framed(solve_chunk(pickle.loads(incoming.read(*HEADER.unpack(header)))))
-        except ConepopError as error:
-            reply = framed(error)
-        channel.sendall(reply)
-
-
-def framed(message: object) -> bytes:
-    data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
-    return HEADER.pack(len(data)) + data
+    with open(os.dup(1), "wb") as answers:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # whatever a solver prints
+        message = READY
+        while True:
+            answers.write(message)
+            answers.flush()
+            try:
+                message = pickle.dumps(solve_chunk(pickle.load(sys.stdin.buffer)), -1)
+            except ConepopError as error:
+                message = pickle.dumps(error)
 
 
 def _end_with(parent: int) -> None:
-    wait_for_parent(parent)
+    """Linux's parent-death signal would not do: it comes when the starting *thread* ends."""
+    if sys.platform == "win32":  # where an orphan keeps its parent's id
+        import psutil
+
+        with contextlib.suppress(psutil.NoSuchProcess):
+            psutil.Process(parent).wait()
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.25)
     os._exit(1)

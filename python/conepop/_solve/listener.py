@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import _signal  # type: ignore[import-not-found]
 import logging
+import signal
 import threading
 from collections.abc import Callable
 from types import FrameType
@@ -18,8 +18,7 @@ logger = logging.getLogger("conepop")
 class Listener:
     """While entered on the main thread, the first Ctrl-C asks the solve to stop with what it has.
 
-    A second one raises KeyboardInterrupt as usual. `_signal` is the module behind `signal`, whose
-    conversions to enums would take a twentieth of a small solve.
+    A second one raises KeyboardInterrupt as usual.
     """
 
     def __init__(
@@ -34,14 +33,14 @@ class Listener:
     def __enter__(self) -> None:
         self._handles_signal = (
             threading.current_thread() is threading.main_thread()
-            and _signal.getsignal(_signal.SIGINT) is _signal.default_int_handler
+            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
         )
         if self._handles_signal:
-            _signal.signal(_signal.SIGINT, self._on_signal)
+            signal.signal(signal.SIGINT, self._on_signal)
 
     def __exit__(self, *exception: object) -> None:
         if self._handles_signal:
-            _signal.signal(_signal.SIGINT, _signal.default_int_handler)
+            signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def _on_signal(self, number: int, frame: FrameType | None) -> None:
         if self.signalled:
@@ -60,7 +59,7 @@ class Listener:
 
     def _asks_to_stop(self, progress: Progress) -> bool:
         assert self._callback is not None
-        prepare_blas()  # the callback may use it
+        prepare_blas("callback")
         return bool(self._callback(progress))
 
     def log(self, method: CoreMethod, solver: str, status: str, bound: float) -> None:
