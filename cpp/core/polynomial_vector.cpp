@@ -10,6 +10,15 @@
 namespace conepop {
 namespace {
 
+// For an array whose item i has terms(i) terms. Broadcasting can repeat a long polynomial often.
+template <class Terms>
+void require_room_for_terms(std::size_t count, const Terms& terms) {
+  double total = 0;
+  for (std::size_t i = 0; i < count; ++i) total += static_cast<double>(terms(i));
+  require_memory(16 * total, "an array of polynomials",
+                 "if its elements share a long sum, give that sum a variable and an equation");
+}
+
 template <class Make>
 PolynomialVector generate(std::size_t count, Make&& make) {
   require_memory(200.0 * count, "an array of polynomials", "use fewer elements");
@@ -158,6 +167,8 @@ PolynomialVector PolynomialVector::from_exponents(const SparseRows& exponents,
 }
 
 PolynomialVector PolynomialVector::take(Span<std::int64_t> positions) const {
+  require_room_for_terms(positions.size(),
+                         [&](std::size_t i) { return items.at(positions[i]).size(); });
   auto taken = generate(positions.size(), [&](std::size_t i) { return items.at(positions[i]); });
   return written_as(std::move(taken), [&](std::size_t i) { return as_written(positions[i]); });
 }
@@ -210,6 +221,10 @@ void PolynomialVector::require_product_fits() const {
 }
 
 PolynomialVector PolynomialVector::plus(const PolynomialVector& other, double weight) const {
+  const auto [count, terms] =
+      paired(items, other.items,
+             [](const Polynomial& a, const Polynomial& b) { return std::max(a.size(), b.size()); });
+  require_room_for_terms(count, terms);
   auto sums = zip(items, other.items, [weight](const Polynomial& a, const Polynomial& b) {
     return weight == 1 ? a + b : a + scaled(b, weight);
   });

@@ -14,7 +14,7 @@ from conepop._errors import ConepopError, FormatError, OptionError
 from conepop._formats import decoding, read_bytes
 from conepop._model.problem import Problem
 from conepop._solve.methods import Method
-from conepop._solve.options import Options
+from conepop._solve.options import Options, noting_unused_start
 from conepop._solve.result import Result, Status
 from conepop._solve.session import Session
 from conepop._tree.options import DEFAULT_GAP, TreeOptions
@@ -140,7 +140,7 @@ class ItemSolver:
             return replace(failed, times={"total": time.perf_counter() - started})
         if self.job.warm_start and result._warm_start and isinstance(self._session, Session):
             self._session.warm_start = result
-        return result
+        return noting_unused_start(result, None) if self.job.warm_start else result
 
 
 def _reason(error: BaseException) -> str:

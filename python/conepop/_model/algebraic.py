@@ -93,4 +93,4 @@ def _power(bases: _Parts, exponent: float) -> _Parts:
 def _define(arguments: _Parts, facts: list[int]) -> _Parts:
     vector, inner = arguments
     family = Definitions((vector, [facts] * (len(vector) // facts[0])), inner)
-    return PolynomialVector.variables(inner.size, len(family)), family.scope()
+    return PolynomialVector.variables(0, len(family)), Scope([family])

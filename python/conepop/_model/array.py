@@ -13,15 +13,30 @@ import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from conepop._arrays import Floats, Integers, as_finite, require_unmasked
+from conepop._core import memory_limit
 from conepop._core.modelling import PolynomialVector
-from conepop._errors import ModelError
-from conepop._model.constraint import Constraint, Unequal
+from conepop._errors import ModelError, TooLargeError
+from conepop._model.constraint import NEEDS_VALUES, Constraint, Unequal
 from conepop._model.labels import labels_of, left_operand, require_like_axes, require_order
 from conepop._model.polynomial import Expression, Polynomial, scalar_parts
 from conepop._model.scope import EMPTY, Scope, gather
 
 # These ask whether an element is true, which any polynomial is, whatever its variables' values.
 _TRUTH_TESTS = (np.all, np.any, np.argwhere, np.count_nonzero, np.flatnonzero, np.nonzero, np.where)
+_COMPARISONS = (
+    np.max,
+    np.min,
+    np.amax,
+    np.amin,
+    np.nanmax,
+    np.nanmin,
+    np.argmax,
+    np.argmin,
+    np.ptp,
+)
+_SORTS = (np.sort, np.argsort, np.unique, np.median, np.percentile, np.quantile, np.clip)
+_ELEMENT_BYTES = 200  # of a polynomial with one term, as the core counts them
+_FEW_ELEMENTS = 100_000  # which spare asking the system for its memory
 
 
 class PolynomialArray(Expression):
@@ -116,6 +131,7 @@ class PolynomialArray(Expression):
     def _take(self, positions: Any) -> Any:
         if positions.ndim == 0:
             return Polynomial._of(self._vector.item(positions), self._scope)
+        require_room(positions.shape)
         return PolynomialArray(self._vector.take(positions.ravel()), self._scope, positions.shape)
 
     def _spread(self, shape: tuple[int, ...]) -> PolynomialVector:
@@ -152,6 +168,7 @@ class PolynomialArray(Expression):
     def _mapped_by(self, matrix: Any) -> Any:
         """`matrix @ self` for a dense or sparse matrix of numbers."""
         _check_product(matrix.shape, self._shape)
+        require_room(matrix.shape[:-1] + self._shape[1:])
         rows = scipy.sparse.csr_array(matrix.reshape(1, -1) if matrix.ndim == 1 else matrix)
         if self.ndim == 2:
             rows = scipy.sparse.kron(rows, scipy.sparse.eye_array(self._shape[1]), format="csr")
@@ -307,9 +324,22 @@ class PolynomialArray(Expression):
         require_unmasked(args, "the coefficients")
         for argument in args:
             self._check_labels(argument, slice(None))
-        if (result := apply_function(function, args, kwargs)) is not NotImplemented:
-            return result
-        result = function(*_unwrapped(args), **{k: _unwrapped(v) for k, v in kwargs.items()})
+        name = f"{function.__module__}.{function.__name__}".replace("numpy", "np", 1)
+        try:
+            if (result := apply_function(function, args, kwargs)) is not NotImplemented:
+                return result
+        except MemoryError as error:
+            raise TooLargeError(f"the result of {name} does not fit in memory: {error}") from None
+        try:
+            result = function(*_unwrapped(args), **{k: _unwrapped(v) for k, v in kwargs.items()})
+        except TypeError as error:
+            raise ModelError(
+                f"{name} does not work on polynomials ({error}); write it with +, -, *, / and **"
+            ) from None
+        except ModelError:
+            if function not in (*_COMPARISONS, *_SORTS):
+                raise
+            raise ModelError(f"{name} {NEEDS_VALUES}") from None
         holds_objects = isinstance(result, np.ndarray) and result.dtype == object
         return as_array(result) if holds_objects else result
 
@@ -333,6 +363,7 @@ def as_array(value: Any) -> PolynomialArray:
         return PolynomialArray(*parts, ())
     if isinstance(value, Iterator):
         value = list(value)
+    require_room(getattr(value, "shape", ()))  # a sparse matrix or a view may be far smaller
     elements = _dense(value)
     if elements.dtype != object:
         constants = PolynomialVector.constants(as_finite(elements, "coefficients").ravel())
@@ -371,9 +402,22 @@ def _unwrapped(value: Any) -> Any:
 
 def _common_shape(a: tuple[int, ...], b: tuple[int, ...]) -> tuple[int, ...]:
     try:
-        return a if a == b or not b else np.broadcast_shapes(a, b)
+        shape = a if a == b or not b else np.broadcast_shapes(a, b)
     except ValueError:
         raise ModelError(f"the shapes {a} and {b} do not broadcast") from None
+    require_room(shape)
+    return shape
+
+
+def require_room(shape: tuple[int, ...]) -> None:
+    """Refuse an array that cannot fit, before NumPy lists the positions of its elements."""
+    count = math.prod(shape)
+    if count > _FEW_ELEMENTS and count * _ELEMENT_BYTES > memory_limit():
+        raise TooLargeError(
+            f"an array of {count:,} polynomials needs over {count * _ELEMENT_BYTES / 1e9:,.0f} GB "
+            f"of memory, and there are {memory_limit() / 1e9:.3g} GB; form only the elements that "
+            "you need, as in x[i] * x[j] with arrays of indices, or x @ Q @ x with a sparse Q"
+        )
 
 
 def _check_product(a: tuple[int, ...], b: tuple[int, ...]) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from conepop._arrays import Integers
 from conepop._core.modelling import PolynomialVector
 from conepop._errors import ModelError
-from conepop._model.array import PolynomialArray, as_array
+from conepop._model.array import PolynomialArray, as_array, require_room
 from conepop._model.scope import Scope, gather
 
 
@@ -41,6 +41,7 @@ def substitute(expression: Any, variables: Any, values: Any) -> Any:
 def differentiate(expression: Any, variables: Any) -> Any:
     array, by = as_array(expression), as_array(variables)
     scope, vector, ids = _in_one_scope(array, by)
+    require_room(array.shape + by.shape)
     distinct, places = np.unique(ids, return_inverse=True)
     slopes = vector.derivatives(distinct, scope.size)
     places = np.arange(array.size)[:, None] * len(distinct) + places
@@ -51,7 +52,7 @@ def _in_one_scope(
     array: PolynomialArray, variables: PolynomialArray
 ) -> tuple[Scope, PolynomialVector, Integers]:
     """The declared variables of both, the expressions, and the variables' numbers."""
-    scope = Scope.union((array._scope, variables._scope))
+    scope = Scope.union((array._scope, variables._scope)).closed
     ids = scope.adopt(*variables._parts()).variable_ids()
     if ((ids < 0) | (ids >= scope.plain.size)).any():
         raise ModelError("expected plain variables, not other expressions")

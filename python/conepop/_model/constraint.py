@@ -19,6 +19,11 @@ RELATIONS: tuple[Relation, ...] = ("==", ">=", "<=")  # in the order of the core
 MatrixRelation: TypeAlias = Literal[">>", "<<"]
 MATRIX_RELATIONS: tuple[MatrixRelation, ...] = (">>", "<<")  # the core's second and third
 
+NEEDS_VALUES = (
+    "compares values, which variables do not have yet; for a largest value, add a variable t "
+    "with the constraints t >= x"
+)
+
 
 class Comparison:
     """It depends on the variables, so it is no number, and says so to whoever computes with it."""
@@ -71,7 +76,8 @@ class Constraint(Comparison):
         if self.relation != "==":
             raise ModelError(
                 "an inequality between polynomials is neither true nor false; "
-                "write a chain such as 0 <= x <= 1 as two constraints"
+                "write a chain such as 0 <= x <= 1 as two constraints. "
+                f"An `if`, max or min {NEEDS_VALUES}"
             )
         same = all(body.num_terms == 0 for body in self.body._elements())
         object.__setattr__(self, "_found_false", not same)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from conepop._errors import ModelError
-from conepop._model.array import PolynomialArray, _numbers, array, as_array
+from conepop._model.array import PolynomialArray, _numbers, array, as_array, require_room
 
 _SUBSCRIPTS = re.compile(r"([a-zA-Z,]*)(?:->([a-zA-Z]*))?")
 
@@ -49,6 +49,7 @@ def _contract(a: Any, of_a: str, b: Any, of_b: str, kept: str) -> Any:
         _aligned(a._positions, of_a, order), _aligned(b if is_linear else b._positions, of_b, order)
     )
     shape, length = columns.shape[: len(kept)], math.prod(columns.shape[len(kept) :])
+    require_room(shape if is_linear else columns.shape)
     if not is_linear:
         a = a._take(columns.ravel()) * b._take(weights.ravel())
         columns, weights = a._positions, np.ones(a.size)

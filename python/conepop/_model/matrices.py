@@ -55,7 +55,8 @@ def from_triangle(entries: PolynomialVector, scope: Scope, first: int, order: in
 
 def _with_equal_definitions_merged(array: PolynomialArray) -> PolynomialArray:
     """A ratio that is written twice is then one variable, so that the two entries are equal."""
-    (vector, scope), zero = array._parts(), PolynomialVector.constant(0)
+    scope, zero = array._scope.closed, PolynomialVector.constant(0)
+    vector = scope.adopt(*array._parts())
     if (definitions := scope.definitions()) is None:
         return array
     model = Model(*scope.columns(), zero, vector, np.zeros(len(vector)), False, None, definitions)

@@ -12,7 +12,8 @@ import numpy as np
 
 from conepop._errors import ModelError
 from conepop._model.algebraic import norm
-from conepop._model.array import PolynomialArray, as_array
+from conepop._model.array import PolynomialArray, as_array, require_room
+from conepop._model.constraint import NEEDS_VALUES
 from conepop._model.einsum import einsum
 from conepop._model.polynomial import Expression
 from conepop._model.scope import gather
@@ -45,7 +46,6 @@ _UNARY: dict[Any, Callable[[Any], Any]] = {
     np.sqrt: lambda x: x**0.5,
     np.reciprocal: lambda x: 1 / x,
 }
-_TRANSCENDENTAL = ("exp", "log", "sin", "cos", "tan", "arc")
 
 
 def apply_ufunc(_: object, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
@@ -60,7 +60,9 @@ def apply_ufunc(_: object, ufunc: Any, method: str, *inputs: Any, **options: Any
     if method == "reduce" and ufunc in (np.add, np.multiply):
         whole = _sum if ufunc is np.add else _prod
         return whole(inputs[0], options.get("axis", 0)) if _only_axis(options) else NotImplemented
-    if ufunc.__name__.startswith(_TRANSCENDENTAL):
+    if ufunc in (np.maximum, np.minimum, np.fmax, np.fmin):
+        raise ModelError(f"np.{ufunc.__name__} {NEEDS_VALUES}")
+    if ufunc not in _UNARY and ufunc not in _BINARY:
         raise ModelError(f"np.{ufunc.__name__} of a variable is no polynomial, ratio or root")
     return NotImplemented
 
@@ -84,6 +86,10 @@ def _moved(function: Any, args: Sequence[Any], options: dict[str, Any]) -> Any:
     """Let NumPy move the elements' numbers. Number 0, which it fills gaps with, is a zero."""
     several = function in _JOINS and not isinstance(args[0], PolynomialArray)
     arrays = [as_array(0), *map(as_array, args[0] if several else args[:1])]
+    if function in (np.tile, np.repeat):
+        counts = np.asarray([*args[1:], options.get("reps", options.get("repeats", 1))][0], float)
+        copies = counts.prod() if function is np.tile else counts.sum() / max(counts.size, 1)
+        require_room((int(arrays[1].size * copies),))
     starts = np.cumsum([array.size for array in arrays])
     numbers = [array._positions + start for array, start in zip(arrays[1:], starts, strict=False)]
     places = np.asarray(function(numbers if several else numbers[0], *args[1:], **options))
@@ -137,6 +143,7 @@ def _outer(a: Any, b: Any, *others: Any) -> Any:
 
 def _kron(a: Any, b: Any) -> Any:
     left, right = as_array(a), as_array(b)
+    require_room((left.size, right.size))
     first = np.kron(left._positions, np.ones(right.shape, int))
     return left._take(first) * right._take(np.kron(np.ones(left.shape, int), right._positions))
 

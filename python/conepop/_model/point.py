@@ -64,13 +64,11 @@ class Point(np.ndarray[tuple[int], np.dtype[np.float64]]):
 
 def values_in(scope: Scope, point: Mapping[str, float] | ArrayLike) -> Floats:
     """The values of the scope's variables, in its order. An undefined ratio or root is NaN."""
-    if (definitions := scope.definitions()) is not None:
-        return complete_point(definitions, values_in(scope.plain, point))
+    if (definitions := (closed := scope.closed).definitions()) is not None:
+        return _part_of(complete_point(definitions, values_in(closed.plain, point)), closed, scope)
     if isinstance(point, Point) and point._scope is not None:
-        starts = point._scope.start_of
-        if all(family.key in starts for family in scope.families):
-            runs = (point[starts[f.key] : starts[f.key] + len(f)] for f in scope.families)
-            return np.concatenate([np.empty(0), *runs])
+        if all(family.key in point._scope.start_of for family in scope.families):
+            return _part_of(point, point._scope, scope)
         point = point.to_dict()
     point = _by_label(scope, point)
     if isinstance(point, Mapping):
@@ -82,6 +80,12 @@ def values_in(scope: Scope, point: Mapping[str, float] | ArrayLike) -> Floats:
     if len(values) != scope.size and scope.size:
         raise ModelError(f"the point has {len(values)} values for {scope.size} variables")
     return values
+
+
+def _part_of(values: Floats, whole: Scope, part: Scope) -> Floats:
+    starts = whole.start_of
+    runs = (values[starts[f.key] : starts[f.key] + len(f)] for f in part.families)
+    return np.concatenate([np.empty(0), *runs])
 
 
 def _by_label(scope: Scope, point: Any) -> Any:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from conepop._arrays import NOT_REAL, Floats, as_finite, as_powers
 from conepop._core.modelling import PolynomialVector
 from conepop._errors import ModelError
-from conepop._model.constraint import Comparison, Constraint, Unequal
+from conepop._model.constraint import NEEDS_VALUES, Comparison, Constraint, Unequal
 from conepop._model.labels import SharedAxis
 from conepop._model.notation import Latex, Plain
 from conepop._model.scope import EMPTY, Scope, gather
@@ -280,7 +280,10 @@ class Polynomial(Expression):
         return Constraint(self - other, ">=")
 
     def __lt__(self, other: object) -> NoReturn:
-        raise ModelError("strict inequalities are not supported; use <= or >=")
+        raise ModelError(
+            "strict inequalities are not supported; use <= or >=. "
+            f"Python's max, min or sorted {NEEDS_VALUES}"
+        )
 
     __gt__ = __lt__
 

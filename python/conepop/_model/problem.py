@@ -20,6 +20,8 @@ from conepop._model.point import values_in
 from conepop._model.polynomial import Polynomial, scalar_parts
 from conepop._model.scope import KINDS, Definitions, Family, Groups, Scope, gather
 
+_DEEPEST_LIST = 1000
+
 
 class Problem:
     """Minimize or maximize an expression under constraints. Immutable and picklable.
@@ -51,7 +53,7 @@ class Problem:
         constraints, triangles, facts = _set_matrices_apart(_flatten(subject_to))
         parts = [constraint.body._parts() for constraint in constraints]
         bodies, entries = gather(parts), gather(triangles)
-        scope = Scope.union((objective[1], bodies[1], entries[1]))
+        scope = Scope.union((objective[1], bodies[1], entries[1])).closed
         if len(scope.families) > 1:
             _require_distinct(scope.names)
         relations = np.array([RELATIONS.index(c.relation) for c in constraints], np.uint8)
@@ -252,19 +254,29 @@ def _eigenvalue_miss(constraint: Constraint, values: Floats) -> float:
 
 
 def _flatten(constraints: object) -> Iterator[Constraint]:
-    if isinstance(constraints, Constraint):
-        constraints._require_whole()
-        yield constraints
-    elif isinstance(constraints, Comparison):
-        constraints._refuse()
-    elif isinstance(constraints, Iterable) and not isinstance(constraints, str | PolynomialArray):
-        for item in constraints:
-            yield from _flatten(item)
-    else:
-        raise ModelError(
-            f"subject_to holds a {type(constraints).__name__}, which is no constraint; "
-            "compare polynomials with ==, <= or >="
-        )
+    pending: list[tuple[object, Iterator[object]]] = [(None, iter([constraints]))]
+    while pending:
+        for item in pending[-1][1]:
+            if isinstance(item, Constraint):
+                item._require_whole()
+                yield item
+            elif isinstance(item, Comparison):
+                item._refuse()
+            elif not isinstance(item, Iterable) or isinstance(item, str | PolynomialArray):
+                raise ModelError(
+                    f"subject_to holds a {type(item).__name__}, which is no constraint; "
+                    "compare polynomials with ==, <= or >="
+                )
+            elif len(pending) > _DEEPEST_LIST or any(item is outer for outer, _ in pending):
+                raise ModelError(
+                    f"subject_to contains itself, or is nested over {_DEEPEST_LIST:,} deep; "
+                    "give a flat list of constraints"
+                )
+            else:
+                pending.append((item, iter(item)))
+                break
+        else:
+            pending.pop()
 
 
 def _require_distinct(names: Sequence[str]) -> None:

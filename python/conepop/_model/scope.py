@@ -4,7 +4,8 @@ Variables are declared in families. A scope lists families in order of declarati
 their variables consecutively. There is no global registry, so nothing leaks or overflows.
 
 A ratio, power or norm is a variable too, with a definition. Those come last, so every expression
-is a polynomial in its scope.
+is a polynomial in its scope. A scope leaves out the families that only its definitions use, so
+nested definitions take linear memory. `Scope.closed` puts them in.
 """
 
 from __future__ import annotations
@@ -135,19 +136,20 @@ class Definitions:
     """A family of ratios, powers or norms. In arguments, these are numbered after `inner`."""
 
     def __init__(self, groups: Groups, inner: Scope) -> None:
-        self.groups, self.inner = groups, inner
-        self.key: int = max(_DEFINED + _new_key(), *(f.key + 1 for f in inner.families[-1:]), 0)
+        self.groups, self.inner = groups, inner.families
+        self.key: int = max(_DEFINED + _new_key(), *(f.key + 1 for f in self.inner[-1:]), 0)
 
     def __len__(self) -> int:
         return len(self.groups[1])
 
     def scope(self) -> Scope:
-        return Scope([*self.inner.families, self])
+        """That of the arguments."""
+        return Scope([*self.inner, self])
 
     def name(self, at: int) -> str:
         from conepop._model.notation import Plain
 
-        return Plain().variable(self.scope(), self.inner.size + at)
+        return Plain().variable(Scope([self]), at)
 
 
 class Scope:
@@ -157,13 +159,28 @@ class Scope:
     """
 
     def __init__(self, families: Sequence[Family | Definitions] = ()) -> None:
-        self.families = tuple(families)
+        self.families: tuple[Family | Definitions, ...] = tuple(families)
         self.starts = list(itertools.accumulate(map(len, self.families), initial=0))
         self.size = self.starts.pop()
         self.start_of = {f.key: start for f, start in zip(families, self.starts, strict=True)}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Scope, (self.families,)
+        if (closed := self.closed) is self:
+            return Scope, (self.families,)
+        return _restore_scope, (closed.families, self.families)
+
+    @property
+    def closed(self) -> Scope:
+        """With every family that a definition uses, at any depth."""
+        found: dict[int, Family | Definitions] = {}
+        pending = list(self.families)
+        while pending:
+            if (family := pending.pop()).key not in found:
+                found[family.key] = family
+                pending += family.inner if isinstance(family, Definitions) else ()
+        return (
+            self if len(found) == len(self.families) else Scope([found[k] for k in sorted(found)])
+        )
 
     @staticmethod
     def union(scopes: Iterable[Scope]) -> Scope:
@@ -202,7 +219,7 @@ class Scope:
         return Scope(self.declared) if defines else self
 
     def definitions(self) -> Groups | None:
-        """Those of all defined variables, numbered as in this scope."""
+        """Those of all defined variables, numbered as in this scope, which must be closed."""
         families = [family for family in self.families if isinstance(family, Definitions)]
         if not families:
             return None
@@ -231,6 +248,11 @@ class Scope:
 
 
 EMPTY = Scope()
+
+
+def _restore_scope(_: object, families: Sequence[Family | Definitions]) -> Scope:
+    """Pickle meets the innermost definitions in the first argument, so it need not recurse."""
+    return Scope(families)
 
 
 def gather(parts: Sequence[tuple[PolynomialVector, Scope]]) -> tuple[PolynomialVector, Scope]:

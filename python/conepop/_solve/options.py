@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-import numbers
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from conepop._checks import as_flag, require_choice, require_count
+from conepop._checks import as_flag, as_real, require_choice, require_count, shown
 from conepop._errors import ModelError, OptionError
 from conepop._model.problem import Problem
 from conepop._solve.result import Progress, Result
@@ -29,11 +28,11 @@ class Options:
 
     def __post_init__(self) -> None:
         require_choice("solver", self.solver, SOLVERS)
-        if not (isinstance(self.tol, numbers.Real) and 0 < float(self.tol) < 1):
-            raise OptionError(f"tol must be a number between 0 and 1, not {self.tol!r}")
-        limit = self.seconds
-        if isinstance(limit, bool) or not (isinstance(limit, numbers.Real) and float(limit) >= 0):
-            raise OptionError(f"time_limit must be a number of seconds from 0 up, not {limit!r}")
+        if not 0 < as_real(self.tol) < 1:
+            raise OptionError(f"tol must be a number between 0 and 1, not {shown(self.tol)}")
+        if not self.seconds >= 0:
+            limit = shown(self.time_limit)
+            raise OptionError(f"time_limit must be a number of seconds from 0 up, not {limit}")
         require_count("threads", self.threads)
         as_flag("recover", self.recover)
         require_count("max_iterations", self.max_iterations)
@@ -44,7 +43,18 @@ class Options:
 
     @property
     def seconds(self) -> float:
-        return math.inf if self.time_limit is None else self.time_limit
+        return math.inf if self.time_limit is None else as_real(self.time_limit)
+
+
+def noting_unused_start(result: Result, earlier: Result | None) -> Result:
+    """Say so if the warm start from `earlier` had no effect, as only ADMM gives and takes one."""
+    other = result.solver
+    if other == "admm" and earlier is not None and earlier._warm_start is None:
+        other = earlier.solver
+    if other not in ("clarabel", "scs"):
+        return result
+    note = f'warm_start had no effect, as {other} was used; choose solver="admm".'
+    return replace(result, message=f"{result.message} {note}".strip())
 
 
 def require_problem(problem: object) -> None:

@@ -24,7 +24,7 @@ from conepop._solve.listener import Listener
 from conepop._solve.messages import advise
 from conepop._solve.methods import Method, method_from_core, require_method
 from conepop._solve.moments import Moments, PointMoments
-from conepop._solve.options import Options, refuse_unknown, require_problem
+from conepop._solve.options import Options, noting_unused_start, refuse_unknown, require_problem
 from conepop._solve.progress import Callback, showing_progress
 from conepop._solve.result import Progress, Result, Status
 from conepop._verify.writer import ProofFile
@@ -93,6 +93,8 @@ class Session:
         self.signalled, self._last = listener.signalled, outcome.reusable
         seconds = time.perf_counter() - started
         result = result_of(problem, outcome, self.options, self.method, seconds)
+        if self.options.warm_start is not None:
+            result = noting_unused_start(result, self.options.warm_start)
         return result if file is None else with_proof(result, file, outcome, outcome.proof)
 
 

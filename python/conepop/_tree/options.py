@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-import numbers
 from dataclasses import dataclass
 
-from conepop._checks import require_count
+from conepop._checks import as_real, require_count, shown
 from conepop._core import memory_limit
 from conepop._core.tree import Search
 from conepop._errors import OptionError
@@ -27,11 +26,8 @@ class TreeOptions:
     with_proof: bool = False
 
     def __post_init__(self) -> None:
-        gap: object = self.gap
-        if isinstance(gap, bool) or not (
-            isinstance(gap, numbers.Real) and 0 <= float(gap) < math.inf
-        ):
-            raise OptionError(f"gap must be a finite number from 0 up, not {gap!r}")
+        if not 0 <= as_real(self.gap) < math.inf:
+            raise OptionError(f"gap must be a finite number from 0 up, not {shown(self.gap)}")
         require_count("node_limit", self.node_limit)
 
     def new_search(self, problem: Problem) -> Search:
