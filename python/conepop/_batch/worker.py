@@ -6,6 +6,7 @@ import contextlib
 import gc
 import os
 import pickle
+import signal
 import sys
 import threading
 import time
@@ -19,6 +20,7 @@ READY = b"conepop worker\n"  # all before it was printed while the interpreter s
 def serve(parent: int) -> None:
     gc.freeze()
     gc.enable()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # so no solve needs to set a handler
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     with open(os.dup(1), "wb") as answers:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # whatever a solver prints
