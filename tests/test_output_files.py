@@ -167,3 +167,22 @@ def test_the_command_prints_its_answer_after_a_failed_write(command, flag):
     assert (process.returncode, result["optimal"], os.listdir()) == (1, True, [])
     assert result["x"]
     assert "File too large" in result["message"]
+
+
+@posix
+def test_a_batch_prints_the_record_that_it_cannot_append():
+    process = limited(20, "batch", PAPER, "--out", "out")
+    assert (process.returncode, json.loads(process.stdout)["optimal"]) == (2, True)
+    assert (os.listdir(), Path("out").read_bytes()) == (["out"], b"")
+
+
+@posix
+def test_a_solution_file_that_cannot_be_written_is_printed():
+    pyo = pytest.importorskip("pyomo.environ")
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(bounds=(2, 3))
+    model.goal = pyo.Objective(expr=model.x**2)
+    model.write("a.nl")
+    process = limited(20, "a", "-AMPL")
+    assert (process.returncode, os.listdir()) == (2, ["a.nl"])
+    assert all(label in process.stdout for label in ("lower bound", "point"))

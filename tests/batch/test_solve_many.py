@@ -265,3 +265,16 @@ def test_a_script_needs_no_guard_and_leaves_no_workers(ending, tmp_path):
     assert script.returncode == (0 if ending == "return" else -signal.SIGKILL)
     assert workers
     assert wait_for(lambda: all(map(has_ended, workers)))
+
+
+def test_workers_may_print_as_they_start_and_end_when_idle(expected, monkeypatch, tmp_path):
+    isolation.spares.close()
+    (tmp_path / "sitecustomize.py").write_text("print('hello', end='', flush=True)")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    assert bounds(PROBLEMS, workers=2) == pytest.approx(expected, abs=1e-9)
+    workers = list(isolation.spares._workers)
+    assert workers
+    for worker in workers:
+        worker._limits.seconds = 0
+    assert wait_for(lambda: all(worker._process.poll() is not None for worker in workers))
+    assert bounds(PROBLEMS[:2], workers=2) == pytest.approx(expected[:2], abs=1e-9)

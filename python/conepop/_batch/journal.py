@@ -36,6 +36,7 @@ class Journal:
         self.path = path
         self.folder = as_unicode(os.path.dirname(os.path.realpath(path)))
         self._kept = CurrentRecords()
+        self.unwritten: FileRecord | None = None  # the record whose writing failed
 
     def __enter__(self) -> Journal:
         with contextlib.ExitStack() as stack, self._naming():
@@ -67,10 +68,12 @@ class Journal:
 
     def append(self, record: FileRecord) -> None:
         advice = "; the finished results are kept, and the same command goes on from them"
+        self.unwritten = record
         with self._naming(advice):
             self._kept.add(self._copy(record))
             if not self._follow_the_name():
                 self._file.append(encode(record))
+        self.unwritten = None
 
     def _copy(self, record: FileRecord) -> FileRecord:
         offset = self._copies.seek(0, os.SEEK_END)

@@ -22,8 +22,8 @@ from conepop._checks import require_choice, require_count
 from conepop._cli import options as flags
 from conepop._cli.cluster import connect
 from conepop._cli.errors import FAILED
-from conepop._cli.output import print_message
-from conepop._errors import OptionError
+from conepop._cli.output import print_json, print_message
+from conepop._errors import FormatError, OptionError
 from conepop._formats import FORMATS
 from conepop._solve.options import Options
 
@@ -109,7 +109,12 @@ def batch(
                 reason = record["message"].removeprefix(f"{record['file']}: ")
                 print_message(f"failed: {record['file']}: {reason}")
 
-        suite.solve(replace(job, options=shared), pool, retry_failed, on_record)
+        try:
+            suite.solve(replace(job, options=shared), pool, retry_failed, on_record)
+        except FormatError:
+            if journal.unwritten is not None:
+                print_json(journal.unwritten)
+            raise
     kept = counts.pop("", 0)
     tally = ", ".join(f"{count:,} {status}" for status, count in counts.most_common())
     print_message(f"{out}: {tally}" + (f" ({kept:,} from earlier runs)" if kept else ""))
