@@ -9,7 +9,6 @@ from conepop import Problem, variables
 
 class Planted(NamedTuple):
     problem: Problem
-    near: np.ndarray
     far: np.ndarray
 
 
@@ -158,7 +157,7 @@ def planted(shape, region, seed):
     lower, upper = _bounds(random, far) if region == "bounds" else (None, None)
     x = variables("x", n, lower=lower, upper=upper)
     rules = _constraints(random, x, far, region == "quadratic") if region in REGIONS[2:] else []
-    return Planted(Problem(minimize=objective(x), subject_to=rules), np.zeros(n), far)
+    return Planted(Problem(minimize=objective(x), subject_to=rules), far)
 
 
 def chain(seed):

@@ -8,6 +8,8 @@ import clarabel
 import numpy as np
 import scipy.sparse
 
+from conepop._core.backends import ConicAnswer
+
 
 def monomials(n, degree):
     """All in n variables, of up to that degree."""
@@ -129,3 +131,13 @@ def lasserre_value(n, order, objective, inequalities, equalities=(), dnn=False):
     answer = solve_conic(cost[1:], -rows[:, 1:], rows[:, 0].copy(), cones)
     assert str(answer.status) in ("Solved", "AlmostSolved")
     return answer.obj_val + cost[0]
+
+
+def replace_clarabel(monkeypatch, answer):
+    """Makes Clarabel claim to have solved each task with the x and z that answer(task) gives."""
+
+    def claim(_, task):
+        x, z = answer(task)
+        return ConicAnswer("solved", "Solved", 1, float(np.dot(task.cost, x)), list(x), list(z))
+
+    monkeypatch.setattr("conepop._backends.clarabel.Clarabel.__call__", claim)

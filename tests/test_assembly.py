@@ -14,6 +14,7 @@ from random_problems import FAMILIES, Draw, random_instance, to_problem
 
 import conepop
 from conepop import Lasserre, MomentCone
+from conepop._backends.conic import constraints_of
 
 every_method = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
 
@@ -169,21 +170,27 @@ def test_cliques_are_maximal_and_hold_every_edge(seed):
             assert any({a, b} <= clique for clique in cliques)
 
 
-def moments_by_column(relaxation, monomials, width):
+def moments_by_column(relaxation, monomials, width, monkeypatch):
     """The user's monomials as `offset + matrix @ y`; NaN for those without a moment."""
     x, scope = list(relaxation.problem.variables), relaxation.problem._scope
     parts = [scope.adopt(*math.prod(x[v] for v in m)._parts()) for m in monomials]
     vector = type(parts[0]).concatenate(parts)
-    offset, *columns = (
-        relaxation._core.expectations_at(y, vector)
-        for y in [[0.0] * width, *np.eye(width).tolist()]
-    )
+
+    def moments_at(y):
+        def answer(task):  # without the last column of `to_conic`, which carries the constant
+            return y[: len(task.cost)], 0 * constraints_of(task.program)[1]
+
+        naive.replace_clarabel(monkeypatch, answer)
+        moments = relaxation.solve(solver="clarabel", recover=False).moments
+        return moments._core.expectations(np.frombuffer(moments._values), vector)
+
+    offset, *columns = map(moments_at, np.eye(width + 1)[:, 1:])
     return offset, np.reshape(columns, (width, len(offset))).T - offset[:, None]
 
 
 @every_method
 @pytest.mark.parametrize("seed", range(2 * len(FAMILIES)))
-def test_the_moments_of_a_feasible_point_satisfy_the_relaxation(seed, method):
+def test_the_moments_of_a_feasible_point_satisfy_the_relaxation(seed, method, monkeypatch):
     instance = random_instance(seed)
     relaxation = conepop.relax(instance.problem, method)
     c, A, b, cones = relaxation.to_conic()
@@ -192,7 +199,7 @@ def test_the_moments_of_a_feasible_point_satisfy_the_relaxation(seed, method):
     names = instance.problem.variable_names
     n = len(names) - (FAMILIES[seed % len(FAMILIES)].__name__ == "objective_variable")
     monomials = naive.monomials(n, 4)[1:]
-    offset, matrix = moments_by_column(relaxation, monomials, len(c))
+    offset, matrix = moments_by_column(relaxation, monomials, len(c), monkeypatch)
     known = ~np.isnan(offset)
     rows = np.vstack([matrix[known], A[:zeros], c])
     free = scipy.linalg.null_space(rows, rcond=1e-11)

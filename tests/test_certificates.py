@@ -86,56 +86,46 @@ def test_solvers_that_are_cut_off(solver, by_default):
     assert check(solve)[0] >= 0.9
 
 
-def test_perturbed_duals():
-    wrong, finite, tight, trials = [], 0, 0, 0
+def bound_from_duals(instance, relaxation, change, monkeypatch):
+    """The bound that is proven when the solver returns change(its multipliers, the cones)."""
+
+    def answer(task):
+        (A, b), cones = constraints_of(task.program), cones_of(task.program)
+        found = naive.solve_conic(task.cost, A, b, cones)
+        return found.x, change(np.array(found.z), cones)
+
+    naive.replace_clarabel(monkeypatch, answer)
+    result = relaxation.solve(solver="clarabel", recover=False)
+    assert result.status != "infeasible"
+    assert not (result.certified and instance.crossed_by(result.bound))
+    return result.bound if result.certified else math.nan
+
+
+def perturbed(z, cones, size, way):
+    noise = size * np.random.default_rng(len(z)).normal(size=len(z))
+    return (z + noise, z * (1 + noise), z - size * naive.cone_centre(cones))[way] if len(z) else z
+
+
+def test_perturbed_duals(monkeypatch):
+    finite, tight = [], []
     for seed in range(COUNT):
-        instance, rng = instance_of(seed), np.random.default_rng(seed)
-        core = conepop.relax(instance.problem, method_of(seed))._core
-        cost, _, program, _ = core.export(as_solved=True, unit_column=False)
-        (A, b), cones = constraints_of(program), cones_of(program)
-        z = np.array(naive.solve_conic(cost / core.objective_scale, A, b, cones).z)
-        for size in (0, 1e-15, 1e-12, 1e-8, 1e-4, 1, 1e6):
-            noise = size * rng.normal(size=(2, len(z)))
-            outward = z - size * naive.cone_centre(cones) if len(z) else z
-            for perturbed in (z + noise[0], z * (1 + noise[1]), outward):
-                bound, infeasible = core.certify(perturbed.tolist())
-                bound = -bound if instance.maximize else bound
-                if instance.crossed_by(bound) or infeasible:
-                    wrong.append((seed, size, bound, float(instance.optimum)))
-                trials += 1
-                finite += math.isfinite(bound)
-                tight += bound == near(float(instance.optimum), 1e-4)
-    assert wrong == []
-    assert finite >= 0.9 * trials
-    assert tight >= 0.2 * trials
+        instance = instance_of(seed)
+        relaxation = conepop.relax(instance.problem, method_of(seed))
+        for k, size in enumerate((1e-15, 1e-12, 1e-8, 1e-4, 1, 1e6)):
+            change = functools.partial(perturbed, size=size, way=(seed + k) % 3)
+            bound = bound_from_duals(instance, relaxation, change, monkeypatch)
+            finite.append(math.isfinite(bound))
+            tight.append(bound == near(float(instance.optimum), 1e-4))
+    assert np.mean(finite) >= 0.9
+    assert np.mean(tight) >= 0.2
 
 
 @pytest.mark.parametrize("entry", [math.nan, math.inf, -math.inf, 1e308, -1e308])
-def test_a_dual_that_overflows_proves_nothing_false(entry):
+def test_a_dual_that_overflows_proves_nothing_false(entry, monkeypatch):
     for seed in range(22):
         instance = instance_of(seed)
-        core = conepop.relax(instance.problem, method_of(seed))._core
-        rhs = constraints_of(core.export(as_solved=True, unit_column=False)[2])[1]
-        bound, infeasible = core.certify([entry] * len(rhs))
-        assert not instance.crossed_by(-bound if instance.maximize else bound)
-        assert not infeasible
-
-
-@pytest.mark.parametrize("order", [1, 2, 3])
-@pytest.mark.parametrize("region", ["simplex", "ball", "sphere", "two balls"])
-def test_the_trace_bound_is_reached_at_a_vertex(region, order):
-    """There, each degree has one monomial of value 1 in each ball, or product of the balls."""
-    x = conepop.variables("x", 6, lower=0 if region == "simplex" else None)
-    constraints = {
-        "simplex": x.sum() == 1,
-        "ball": x @ x <= 1,
-        "sphere": x @ x == 1,
-        "two balls": [x[:3] @ x[:3] <= 1, x[3:] @ x[3:] <= 1],
-    }[region]
-    problem = conepop.Problem(minimize=x[:-1] @ x[1:], subject_to=constraints)
-    core = conepop.relax(problem, Lasserre(order))._core
-    most = math.comb(order + 2, 2) if region == "two balls" else order + 1
-    assert most <= core.trace_bound(0) <= most + 1e-9
+        relaxation = conepop.relax(instance.problem, method_of(seed))
+        bound_from_duals(instance, relaxation, lambda z, _: np.full(len(z), entry), monkeypatch)
 
 
 def frustrated_spins():

@@ -11,10 +11,8 @@ from functools import partial
 import numpy as np
 import pytest
 from far_wells import REGIONS, SHAPES, planted
-from point_search import PointSearch
 
 import conepop
-from conepop._core.points import Depth
 
 SEEDS = int(os.environ.get("CONEPOP_SEEDS", "56"))
 KINDS = list(itertools.product(SHAPES, REGIONS))
@@ -31,19 +29,12 @@ def exact_value(polynomial, point):
 
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_no_bound_passes_a_far_well(seed):
-    problem, _, far = planted(*KINDS[seed % len(KINDS)], seed // len(KINDS))
+    problem, far = planted(*KINDS[seed % len(KINDS)], seed // len(KINDS))
     result = conepop.solve(problem, time_limit=0.25, threads=1, recover=seed % 5 > 0)
     depth = exact_value(problem.objective, far)
     assert result.bound <= depth + 1e-4 * max(1, abs(depth))
     assert result.status != "infeasible"
     assert result.certified or not result.optimal
-
-
-@pytest.mark.parametrize("seed", [84, 94, 224, 786, 1174, 1234, 1408, 1436, 1512, 2072])
-def test_the_far_search_finds_a_well_off_the_soft_axes_or_between_last_digits(seed):
-    problem, near, far = planted(*KINDS[seed % len(KINDS)], seed // len(KINDS))
-    best = PointSearch(problem).improve([near], depth=Depth.FAR)
-    assert best.objective <= exact_value(problem.objective, far) + 1e-4
 
 
 def cancelling(seed):

@@ -10,8 +10,7 @@ import pytest
 from unbounded_problems import BOUNDED, UNBOUNDED, seeded
 
 import conepop
-from conepop import Problem, variable, variables
-from conepop._core.rays import find_ray, verify_ray
+from conepop import Problem, variables
 
 HERE = Path(__file__).parent
 SEEDS = 25
@@ -36,8 +35,7 @@ def sign_at_infinity(series):
     return (series[max(series)] > 0) * 2 - 1 if series else 0
 
 
-def is_ray(problem, terms):
-    curve = dict(zip(problem.variable_names, terms, strict=True))
+def is_ray(problem, curve):
     signs = {"==": {0}, ">=": {0, 1}, "<=": {0, -1}}
     values = {"binary": [{}, {0: 1}], "spin": [{0: -1}, {0: 1}]}
     rows = list(problem.constraints)
@@ -58,10 +56,11 @@ def is_ray(problem, terms):
     )
 
 
-def has_ray(problem, hints=()):
-    terms = find_ray(problem._model, hints)
-    assert terms is None or is_ray(problem, terms)
-    return terms is not None
+def has_ray(problem):
+    """One iteration is enough, as the search for a ray needs no solved relaxation."""
+    ray = conepop.solve(problem, max_iterations=1, threads=1).ray
+    assert ray is None or is_ray(problem, ray)
+    return ray is not None
 
 
 @pytest.mark.parametrize(
@@ -93,61 +92,7 @@ def test_curves_that_need_more_than_whole_powers():
         assert has_ray(Problem(maximize=x, subject_to=row))
 
 
-def test_a_hint_supplies_integers_that_are_hard_to_find():
-    rng = np.random.default_rng(0)
-    picks, x = variables("b", 40, kind="binary"), variable("x")
-    weights, chosen = rng.integers(10**6, size=(3, 40)), rng.integers(2, size=40)
-    problem = Problem(minimize=x, subject_to=weights @ picks == weights @ chosen)
-    assert has_ray(problem, [[*(chosen + 1e-9), -1e12]])
-
-
-def test_useless_hints_do_no_harm():
-    x, y = variables("x", 2)
-    hints = [[], [1.0], [math.nan, 0], [math.inf, 0], [0, 0], [1e300, -1e300]]
-    assert has_ray(Problem(minimize=x * x + y * y - 3 * x * y), hints)
-
-
-def test_the_verifier_agrees_with_rational_arithmetic():
-    rng = np.random.default_rng(0)
-    verdicts = Counter()
-    for shape in UNBOUNDED[:-1]:
-        for seed in range(8):
-            problem = seeded(shape, seed)
-            terms = find_ray(problem._model, [])
-            if terms is None:
-                continue
-            v, exponent = rng.integers(len(terms)), int(rng.integers(-2, 3))
-            series = dict(terms[v])
-            old = series.get(exponent, 0.0)
-            series[exponent] = rng.choice([math.nextafter(old, math.inf), -old, old + 0.5])
-            terms[v] = list(series.items())
-            verdict = verify_ray(problem._model, terms)
-            assert verdict == is_ray(problem, terms)
-            verdicts[verdict] += 1
-    assert min(verdicts[True], verdicts[False]) > 20
-
-
-@pytest.mark.parametrize(
-    ("declared", "series", "valid"),
-    [
-        ({"lower": 0}, [(-1, 1.0)], True),
-        ({"lower": 0}, [(-1, -5e-324)], False),
-        ({"upper": 2}, [(0, 2.0), (-3, 1.0)], False),
-        ({"kind": "integer"}, [(2, 3.0), (0, -1.0)], True),
-        ({"kind": "integer"}, [(1, 0.5)], False),
-        ({"kind": "integer"}, [(-1, 1.0)], False),
-        ({"kind": "binary"}, [(0, 0.5)], False),
-        ({"kind": "spin"}, [], False),
-        ({}, [(0, math.nan)], False),
-    ],
-)
-def test_the_verifier_keeps_to_bounds_and_kinds(declared, series, valid):
-    x, y = variable("x"), variable("y", **declared)
-    assert verify_ray(Problem(minimize=x**3 + y)._model, [[(1, -1.0)], series]) == valid
-
-
 def test_an_objective_that_only_approaches_its_infimum_has_no_ray():
     x, y = variables("x", 2, lower=0)
     problem = Problem(minimize=y - 1, subject_to=x * y == 1)
-    assert not verify_ray(problem._model, [[(1, 1.0)], [(-1, 1.0)]])
     assert not has_ray(problem)

@@ -32,18 +32,13 @@ def knapsack(seed, weights=(0.6, 0.7, 0.8), n=3):
 
 @every_method
 @pytest.mark.parametrize(
-    ("other", "layout", "program"),
-    [
-        pytest.param(knapsack(1), True, True, id="objective"),
-        pytest.param(knapsack(1, weights=(0.9, 0.55, 0.65)), True, False, id="constraint"),
-        pytest.param(knapsack(1, n=4), False, False, id="support"),
-    ],
+    "other",
+    [knapsack(1), knapsack(1, weights=(0.9, 0.55, 0.65)), knapsack(1, n=4)],
+    ids=["objective", "constraint", "support"],
 )
-def test_with_problem_equals_a_fresh_build(method, other, layout, program):
+def test_with_problem_equals_a_fresh_build(method, other):
     first = conepop.relax(knapsack(0), method)
     second = first.with_problem(other)
-    assert second._core.shares_layout(first._core) == layout
-    assert second._core.shares_program(first._core) == program
     assert_same(second, conepop.relax(other, method))
     assert_same(first, conepop.relax(knapsack(0), method))
 
@@ -176,11 +171,16 @@ def test_presolve_and_its_inverse(case, method):
     assert problem.violation(result.x) <= 1e-6
 
 
-def test_linear_programs_give_ranges_that_propagation_cannot():
-    box = np.array(conepop.relax(bounds_from_linear_programs()[0], Lasserre())._core.box())
-    assert (box[:, 0] <= -1).all()
-    assert (box[:, 1] >= 1).all()
-    assert abs(box) == near(np.ones((2, 2)), 1e-6)
+@pytest.mark.parametrize("centre", [(0.1, 0), (-0.1, 0), (0, 0.1), (0, -0.1)])
+def test_linear_programs_give_ranges_that_propagation_cannot(centre):
+    """The farthest vertex is at an end of a range, and only exact ranges give its distance."""
+    diamond = bounds_from_linear_programs()[0]
+    x, y = diamond.variables
+    along = x - centre[0] if centre[0] else y - centre[1]
+    problem = Problem(maximize=along**2, subject_to=diamond.constraints)
+    result = conepop.solve(problem, recover=False)
+    assert result.certified
+    assert 1.1**2 - 1e-15 <= result.bound <= 1.1**2 + 1e-4
 
 
 def test_dependent_rows_are_dropped():

@@ -63,12 +63,9 @@ void bind_model(py::module_& module);
 void bind_backends(py::module_ module);
 void bind_theory(py::module_ module);
 void bind_relaxation(py::module_ module);
-void bind_origins(py::module_ module);
 void bind_solving(py::module_ module);
 void bind_tree(py::module_ module);
 void offer_lapack(py::module_& module);
 void bind_formats(py::module_ module);
-void bind_points(py::module_ module);
-void bind_rays(py::module_ module);
 
 }  // namespace conepop::bindings

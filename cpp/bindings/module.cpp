@@ -37,9 +37,6 @@ PYBIND11_MODULE(_core, module) {
   bind_relaxation(module.def_submodule("relaxation"));
   bind_solving(module.def_submodule("solving"));
   bind_tree(module.def_submodule("tree"));
-  bind_origins(module.def_submodule("origins"));
   offer_lapack(module);
   bind_formats(module.def_submodule("formats"));
-  bind_points(module.def_submodule("points"));
-  bind_rays(module.def_submodule("rays"));
 }

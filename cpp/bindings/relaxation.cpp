@@ -123,8 +123,9 @@ py::tuple export_conic(const Relaxation& relaxation, bool as_solved, bool unit_c
   return py::make_tuple(hand_over(std::move(cost)), constant, std::move(program), unit_column);
 }
 
-std::vector<double> expectations(const Relaxation& relaxation, const PreparedProgram& prepared,
-                                 Span<double> moments, const PolynomialVector& polynomials) {
+std::vector<double> expectations(const Relaxation& relaxation, Span<double> moments,
+                                 const PolynomialVector& polynomials) {
+  const PreparedProgram& prepared = relaxation.as_solved();
   if (moments.size() != prepared.program()->moments->size()) {
     throw std::invalid_argument("the moments do not belong to this program");
   }
@@ -136,51 +137,12 @@ std::vector<double> expectations(const Relaxation& relaxation, const PreparedPro
   return values;
 }
 
-// What tests and benchmarks need to look inside.
-void bind_probes(py::class_<Relaxation, HeldRelaxation>& relaxation) {
-  relaxation
-      .def("shares_layout",
-           [](const Relaxation& a, const Relaxation& b) {
-             return a.structure().layout == b.structure().layout;
-           })
-      .def("shares_program", [](const Relaxation& a,
-                                const Relaxation& b) { return &a.as_solved() == &b.as_solved(); })
-      .def_property_readonly("objective_scale",
-                             [](const Relaxation& r) { return r.form().objective_scale; })
-      .def("box",
-           [](const Relaxation& r) {
-             std::vector<std::pair<double, double>> box;
-             for (Interval range : r.form().restore_box(ranges_of(r.form().domains))) {
-               box.emplace_back(range.lower, range.upper);
-             }
-             return box;
-           })
-      .def("trace_bound",
-           [](const Relaxation& r, std::size_t block) {
-             return r.as_solved().certifier().trace_bound(block);
-           })
-      .def("certify",
-           [](const Relaxation& r, const std::vector<double>& z) {
-             const SolverView view = view_for(Solver::kScs, r, r.objective_in(r.as_solved()));
-             Dual dual = r.as_solved().conic_form()->dual(z);
-             const double bound = view.certifier.lower_bound(view.objective, dual);
-             return py::make_tuple(mul_down(bound, r.form().objective_scale),
-                                   view.certifier.proves_infeasible(view.objective, dual));
-           })
-      .def("expectations_at", [](const Relaxation& r, const std::vector<double>& columns,
-                                 const PolynomialVector& polynomials) {
-        const ConicForm& conic = *r.as_defined().conic_form();
-        const Span<double> x(columns.data(), std::min(columns.size(), conic.num_columns()));
-        return hand_over(expectations(r, r.as_defined(), conic.moments(x), polynomials));
-      });
-}
-
 }  // namespace
 
 void bind_relaxation(py::module_ module) {
   bind_methods(module);
-  py::class_<Relaxation, HeldRelaxation> relaxation(module, "Relaxation");
-  relaxation.def_property_readonly("method", [](const Relaxation& r) { return r.node().method; })
+  py::class_<Relaxation, HeldRelaxation>(module, "Relaxation")
+      .def_property_readonly("method", [](const Relaxation& r) { return r.node().method; })
       .def_property_readonly("details",
                              [](const Relaxation& r) { return py::bytes(details_of(r.node())); })
       .def_property_readonly("infeasible", [](const Relaxation& r) { return r.form().infeasible; })
@@ -216,9 +178,8 @@ void bind_relaxation(py::module_ module) {
       .def("expectations",
            [](const Relaxation& r, const Array<double>& moments, const PolynomialVector& p) {
              const Span<double> y = view(moments);
-             return hand_over(without_gil([&] { return expectations(r, r.as_solved(), y, p); }));
+             return hand_over(without_gil([&] { return expectations(r, y, p); }));
            });
-  bind_probes(relaxation);
   bind_builders(module);
 }
 

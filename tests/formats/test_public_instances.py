@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from format_samples import scip_optimum
 
+import conepop
 from conepop import FormatError
 from conepop._formats import read, read_bytes, write
 
@@ -94,3 +95,22 @@ def test_half_a_graph_is_not_taken_for_a_doubled_header(data):
         edges = [at for at, line in enumerate(lines) if line.startswith(b"e")]
         with pytest.raises(FormatError, match="truncated"):
             read_bytes(b"".join(lines[: edges[len(edges) // 2]]), path.name)
+
+
+@pytest.mark.parametrize(
+    ("file", "optimum"),
+    [
+        ("gams/globallib/ex3_1_1.gms", 7049.248021),
+        ("gams/globallib/ex9_2_5.gms", 5),
+        ("gams/minlplib1/tln4.gms", 8.3),
+        ("boxqp/spar100-075-1.in", 7384.19565),
+        ("biqmac/rudy/g05_100.0", 1430),
+        ("qaplib/nug12.dat", 578),
+        ("dimacs/keller4.clq", 11),
+    ],
+)
+def test_the_search_for_points_reaches_published_optima(data, file, optimum):
+    problem = conepop.read(data / file, format="maxcut" if "rudy" in file else None)
+    result = conepop.solve(problem, conepop.Lasserre(), max_iterations=1, threads=1)
+    assert result.objective == pytest.approx(optimum, rel=1e-6)
+    assert problem.violation(result.x) <= 1e-9

@@ -1,9 +1,6 @@
 from . import backends as backends
 from . import formats as formats
 from . import modelling as modelling
-from . import origins as origins
-from . import points as points
-from . import rays as rays
 from . import relaxation as relaxation
 from . import solving as solving
 from . import theory as theory
