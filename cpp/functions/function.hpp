@@ -58,6 +58,11 @@ class Function {
   // Encloses f over the part of the box x where it is defined. This also bounds the rounding error
   // of a point's value.
   virtual Interval image(Span<Interval> x, Fraction exponent) const = 0;
+  // Another enclosure of f, which may use that its arguments share variables. x has their ranges.
+  virtual Interval joint_image(const Call& /*call*/, Span<Interval> /*x*/,
+                               const Enclosure& /*enclosure*/) const {
+    return {};
+  }
   // Narrows x, and keeps each point at which f is defined and lies in s. Any range may be empty.
   virtual void preimage(std::vector<Interval>& x, Fraction exponent, Interval s) const = 0;
 

@@ -26,4 +26,13 @@ Interval quotient(Interval a, Interval b) {
                      : Interval{-kInfinity, div_up(a.upper, b.upper)};
 }
 
+std::size_t position_of(Monomial monomial, const MonomialList& sorted) {
+  std::size_t low = 0;
+  for (std::size_t high = sorted.size(); low < high;) {
+    const std::size_t middle = (low + high) / 2;
+    precedes(sorted[middle], monomial) ? low = middle + 1 : high = middle;
+  }
+  return low < sorted.size() && same(sorted[low], monomial) ? low : sorted.size();
+}
+
 }  // namespace conepop

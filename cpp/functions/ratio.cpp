@@ -5,6 +5,16 @@
 namespace conepop {
 namespace {
 
+constexpr std::size_t kLongestDivisor = 16;  // in terms, for `joint_image`, as in the checker
+
+BallPolynomial without(const BallPolynomial& p, std::size_t term) {
+  BallPolynomial rest;
+  for (std::size_t t = 0; t < p.size(); ++t) {
+    if (t != term) rest.append(p.monomials[t], p.coefficients[t]);
+  }
+  return rest;
+}
+
 class Ratio final : public Function {
  public:
   Ratio() : Function({"ratio", 2, {}, /*pole=*/1}) {}
@@ -23,6 +33,24 @@ class Ratio final : public Function {
     if (!one_sided || (p.lower < 0 && p.upper > 0)) return quotient(p, q);
     const bool positive = (p.lower >= 0) == (q.upper > 0);
     return intersect(quotient(p, q), positive ? Interval{0, kInfinity} : Interval{-kInfinity, 0});
+  }
+
+  // If both are unbounded, their ranges give only a sign. But p / q = c + (p - c q) / q, and c can
+  // cancel a term that they share.
+  Interval joint_image(const Call& call, Span<Interval> x,
+                       const Enclosure& enclosure) const override {
+    const BallPolynomial& p = call.arguments[0];
+    const BallPolynomial& q = call.arguments[1];
+    Interval s;
+    if (x[0].bounded() || x[1].bounded() || q.size() > kLongestDivisor) return s;
+    for (std::size_t t = q.has_constant() ? 1 : 0; t < q.size(); ++t) {
+      const std::size_t shared = position_of(q.monomials[t], p.monomials);
+      if (shared == p.size() || q.coefficients[t].may_be_zero()) continue;
+      const Ball c = p.coefficients[shared] / q.coefficients[t];
+      const BallPolynomial rest = without(p, shared) - scaled(without(q, t), c);
+      s = intersect(s, c.interval() + image(std::vector{enclosure(rest), x[1]}, {}));
+    }
+    return s;
   }
 
   void preimage(std::vector<Interval>& x, Fraction, Interval s) const override {

@@ -75,12 +75,14 @@ class Propagator {
   bool progressed(int sweep) const { return last_change_ > sweep; }
 
  private:
-  // coefficient * monomial, or coefficient * (x + offset)^2 when x and x^2 both occur.
+  // coefficient * monomial, or coefficient * (m + offset)^2 when m and m^2 both occur. The monomial
+  // is then m^2, and `product` is m if that is no single variable.
   struct Piece {
     Monomial monomial;
     Interval coefficient;
     Interval offset;
     Interval range;
+    Monomial product{};
   };
 
   bool stale(const BallPolynomial& p) const {
@@ -110,9 +112,45 @@ class Propagator {
     return sizes;
   }
 
+  // Makes a piece of each product m whose square occurs too, if one of them has no bound. A product
+  // that is itself the square of a term is left out. Marks the terms that it took, or returns none.
+  std::vector<char> split_products(const BallPolynomial& p, Interval& target) {
+    std::vector<std::pair<std::size_t, std::size_t>> pairs;
+    std::vector<std::size_t> squares;  // ascending
+    bool unbounded = false;
+    Factors square;
+    for (std::size_t t = 0;
+         p.degree() >= 4 && 2 * static_cast<int>(p.monomials[t].size()) <= p.degree(); ++t) {
+      const Monomial m = p.monomials[t];
+      keep_deadline(100);
+      multiply(m, m, square);
+      const std::size_t u = position_of(square, p.monomials);
+      if (u == p.size()) continue;
+      const bool taken = m.size() < 2 || std::binary_search(squares.begin(), squares.end(), t);
+      squares.push_back(u);
+      if (taken || p.coefficients[u].may_be_zero()) continue;
+      pairs.emplace_back(t, u);
+      unbounded = unbounded || !range_of(m, domains_).bounded();
+    }
+    if (!unbounded) return {};
+    std::vector<char> taken(p.size(), 0);
+    for (const auto& [t, u] : pairs) {
+      const Interval a = p.coefficients[u].interval();
+      const Interval offset = p.coefficients[t].interval() / (a + a);
+      const Monomial m = p.monomials[t];
+      pieces_.push_back(
+          {p.monomials[u], a, offset, a * power(range_of(m, domains_) + offset, 2), m});
+      target = target + a * power(offset, 2);
+      taken[t] = taken[u] = 1;
+    }
+    return taken;
+  }
+
   void split(const BallPolynomial& p, Interval& target) {
     pieces_.clear();
+    const std::vector<char> taken = split_products(p, target);
     for (std::size_t t = 0; t < p.size(); ++t) {
+      if (!taken.empty() && taken[t]) continue;
       const Monomial m = p.monomials[t];
       keep_deadline(100);
       const Interval a = p.coefficients[t].interval();
@@ -134,6 +172,11 @@ class Propagator {
   }
 
   bool confine(const Piece& piece, Interval allowed) {
+    if (const Monomial m = piece.product; !m.empty()) {
+      const Interval shifted = range_of(m, domains_) + piece.offset;
+      const Interval values = roots(quotient(allowed, piece.coefficient), 2, shifted);
+      return confine({m, {1, 1}, {0, 0}, {}}, values + -piece.offset);
+    }
     bool feasible = true;
     for_each_power(piece.monomial, [&](Var v, int exponent) {
       Interval others = piece.coefficient;
@@ -200,7 +243,10 @@ bool apply_definition(Propagator& propagator, const Defined& defined) {
   std::vector<Interval> ranges;
   ranges.reserve(arguments.size());
   for (const BallPolynomial& argument : arguments) ranges.push_back(propagator.enclosure(argument));
-  Interval value = propagator.enclosure(defined.value);
+  const auto enclosure = [&propagator](const BallPolynomial& p) { return propagator.enclosure(p); };
+  const Function& function = function_of(defined.definition.operation);
+  Interval value = intersect(enclosure(defined.value),
+                             function.joint_image(defined.definition, ranges, enclosure));
   if (!reconcile(defined.definition, ranges, value)) return false;
   const Origin origin(Source::kDefinition, defined.source);
   for (std::size_t i = 0; i < arguments.size(); ++i) {

@@ -188,6 +188,7 @@ class Algebra:
 
     def __init__(self, work: int) -> None:
         self.work = work
+        self.version = VERSION
         self.box: list[Range] = []
         self.lattices: list[Lattice] = []
 
@@ -284,19 +285,30 @@ class Algebra:
         self.box[v] = (low, high)
 
     def confine(self, p: Polynomial, low: Number, high: Number) -> Range:
-        """Narrows the box to where low <= p <= high can hold. Returns p's range before that."""
-        # c * m, or c * (x + offset)^2 where x and x^2 both occur, with its range
+        """Narrows the box to where low <= p <= high can hold. Returns a range for p."""
+        squares = {m: square for m in p if m and (square := tuple(sorted(m + m))) in p}
+        single = {m: square for m, square in squares.items() if len(m) == 1}
+        total, taken = self._confine(p, low, high, single), set(squares.values())
+        squares = {m: square for m, square in squares.items() if m not in taken}
+        if self.version > 1 and squares != single:
+            other = self._confine(p, low, high, squares)
+            total = max(total[0], other[0]), min(total[1], other[1])
+        return total
+
+    def _confine(self, p: Polynomial, low: Number, high: Number, squares: Any) -> Range:
+        # c * m, or c * (m + offset)^2 for the m that `squares` pairs with m^2, with its range
         pieces: list[tuple[Monomial, Number, Number, Range]] = []
         constant: Number = 0
         self.spend(1 + len(p))
-        for m in sorted(sorted(p), key=len):
-            if len(m) == 1 and (c := p.get(m + m)):
+        for m in sorted(sorted(p.keys() - squares.values()), key=len):
+            if m in squares:
+                c = p[squares[m]]
                 offset = self.sized(over(p[m], 2 * c))
                 constant = self.sized(constant - c * offset**2)
-                first, last = self.box[m[0]]
+                first, last = self.span(m)
                 values = self.power((plus(first, offset), plus(last, offset)), 2)
-                pieces.append((m + m, c, offset, times((c, c), values)))
-            elif not (len(m) == 2 and m[0] == m[1] and m[:1] in p):
+                pieces.append((m, c, offset, times((c, c), values)))
+            else:
                 pieces.append((m, p[m], 0, times((p[m], p[m]), self.span(m))))
         after: list[Range] = [(constant, constant)]
         for *_, (a, b) in reversed(pieces):
@@ -308,21 +320,25 @@ class Algebra:
             rest = after.pop()
             allowed = plus(low, -rest[1]), plus(high, -rest[0])
             if allowed[0] > a or allowed[1] < b:
+                if m in squares:
+                    allowed, c = self.roots(self.span(m), offset, 2, quotient(allowed, (c, c))), 1
                 for v, k in Counter(m).items():
                     others = times((c, c), self.span(tuple(w for w in m if w != v)))
-                    self.confine_power(v, offset, k, quotient(allowed, others))
+                    self.narrow(v, *self.roots(self.box[v], 0, k, quotient(allowed, others)))
             low, high = self.sized(plus(low, -b)), self.sized(plus(high, -a))
         return total
 
-    def confine_power(self, v: int, offset: Number, k: int, values: Range) -> None:
-        """(x + offset)^k lies in `values`."""
+    def roots(self, x: Range, offset: Number, k: int, values: Range) -> Range:
+        """Holds each number of x for which (x + offset)^k lies in `values`."""
         self.spend(10 if k == 1 else 100 * k + k * k // 100)
         least, most = values if k % 2 == 1 else (max(values[0], 0), max(values[1], 0))
         low, high = root(least, k, False), root(most, k, True)
         if k % 2 == 0:
-            first, last = (plus(end, offset) for end in self.box[v])
+            first, last = (plus(end, offset) for end in x)
             low, high = low if first > -low else -high, -low if last < low else high
-        self.narrow(v, plus(low, -offset), plus(high, -offset))
+        if low > high:
+            raise Empty
+        return plus(low, -offset), plus(high, -offset)
 
 
 class Case(Algebra):
@@ -330,7 +346,6 @@ class Case(Algebra):
 
     def __init__(self, work: int) -> None:
         super().__init__(work)
-        self.version = VERSION
         self.facts: list[Fact] = []
         self.values: dict[int, Polynomial] = {}  # of the variables that are eliminated
         self.names: dict[int, Polynomial] = {}  # those of the problem's own, but for z
@@ -735,7 +750,11 @@ class Proof(Case):
             top, divisor = names
             if box[divisor] == (0, 0):
                 raise Empty
-            self.narrow(s, *times(box[top], quotient((1, 1), box[divisor])))
+            p, q, inverse = parts[top], parts[divisor], quotient((1, 1), box[divisor])
+            self.narrow(s, *times(box[top], inverse))
+            for c in {over(p[m], q[m]) for m in q if m and m in p and len(q) <= 16}:
+                low, high = times(self.confine(self.add(dict(p), q, -c), *LINE), inverse)
+                self.narrow(s, plus(low, c), plus(high, c))  # as p / q = c + (p - c q) / q
             self.narrow(top, *times(box[s], box[divisor]))
             self.narrow(divisor, *quotient(box[top], box[s]))
         elif operation == "power":
