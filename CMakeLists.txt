@@ -49,11 +49,12 @@ set(CMAKE_UNITY_BUILD ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 # A folder may include only those before it, which .ci/layers.py checks.
 set(stages core linalg cones functions formats presolve structure program certificate
-           solvers/nlp solvers/admm solvers/lp heuristics rays bound proof search tree)
+           solvers/nlp solvers/admm solvers/lp heuristics rays bound proof search plugins/relax
+           plugins/separate plugins/propagate plugins/heuristics plugins/branch plugins)
 foreach(stage IN LISTS stages)
   file(GLOB sources CONFIGURE_DEPENDS cpp/${stage}/*.cpp)
   if(sources)
-    get_filename_component(name ${stage} NAME)
+    string(REPLACE / _ name ${stage})
     add_library(${name} OBJECT ${sources})
     target_include_directories(${name} PUBLIC cpp)
     list(APPEND libraries ${name})
@@ -65,19 +66,19 @@ execute_process(
   COMMAND ${Python_EXECUTABLE} -c "from importlib.metadata import distribution as d; \
 print(d('cmeel-eigen').locate_file('cmeel.prefix/include/eigen3').as_posix())"
   OUTPUT_VARIABLE eigen_headers OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
-target_include_directories(nlp SYSTEM PRIVATE ${eigen_headers})
+target_include_directories(solvers_nlp SYSTEM PRIVATE ${eigen_headers})
 
 # Nothing that a proof rests on is computed here, so these loops may fuse and vectorize. It is linked
 # last, so that no other stage gets its copy of an inline function.
-target_compile_options(admm PRIVATE -ffp-contract=fast -fopenmp-simd -fno-trapping-math)
-list(REMOVE_ITEM libraries admm)
+target_compile_options(solvers_admm PRIVATE -ffp-contract=fast -fopenmp-simd -fno-trapping-math)
+list(REMOVE_ITEM libraries solvers_admm)
 
 file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 pybind11_add_module(_core NO_EXTRAS ${binding_sources})
 if(NOT CONEPOP_SANITIZE)
   target_compile_options(_core PRIVATE -O1)
 endif()
-target_link_libraries(_core PRIVATE ${libraries} admm Threads::Threads)
+target_link_libraries(_core PRIVATE ${libraries} solvers_admm Threads::Threads)
 install(TARGETS _core DESTINATION conepop)
 
 if(CONEPOP_UNIT_TESTS)

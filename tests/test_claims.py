@@ -29,7 +29,8 @@ def test_only_a_proof_and_a_point_make_a_result_optimal():
 def test_an_unproven_bound_looks_unproven():
     """A valley without end leaves no definite multipliers, and no level set is bounded."""
     x, y = variable("x"), variable("y")
-    result = solve(Problem(minimize=(x + 3 * y - 1) ** 2 + 1), Lasserre())
+    valley = x * x + 6 * x * y + 9 * y * y - 2 * x - 6 * y + 2  # (x + 3y - 1)² + 1, expanded
+    result = solve(Problem(minimize=valley), Lasserre())
     assert (result.bound, result.certified, result.optimal) == (near(1, 1e-4), False, False)
     assert "UNPROVEN" in repr(result)
     assert "UNPROVEN" in result._repr_html_()

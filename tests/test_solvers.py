@@ -419,7 +419,7 @@ def test_a_panic_in_clarabel_is_a_status(monkeypatch):
 
     monkeypatch.setattr(clarabel, "DefaultSolver", panic)
     result = conepop.solve(paper_example(), MomentCone(), solver="clarabel", recover=False)
-    assert (result.status, result.bound, result.certified) == ("failed", -math.inf, False)
+    assert (result.status, result.bound, result.certified) == ("failed", -4, True)  # by intervals
     assert "Eigval error" in result.solver_status
 
 

@@ -13,7 +13,8 @@ constexpr std::array kStatusNames{"solved",      "infeasible", "unbounded",
                                   "inaccurate",  "time_limit", "iteration_limit",
                                   "interrupted", "failed",     "node_limit"};
 constexpr std::array kSolverNames{"auto", "clarabel", "admm", "scs"};
-constexpr std::array kStageNames{"presolve", "assemble", "solve", "recover", "tighten"};
+constexpr std::array kStageNames{"presolve", "assemble", "solve", "recover",
+                                 "tighten",  "branch",   "proof"};
 
 template <class Enum, class Names>
 Enum named(const Names& names, const std::string& name) {

@@ -4,7 +4,7 @@
 #include "core/polynomial_vector.hpp"
 #include "presolve/lifting.hpp"
 #include "program/views.hpp"
-#include "search/plan.hpp"
+#include "search/planner.hpp"
 
 namespace conepop::bindings {
 namespace {
@@ -77,7 +77,7 @@ void bind_builders(py::module_& module) {
                  for (std::optional<Step> step = planner.first(); step;) {
                    relaxations.push_back(held(step->relaxation));
                    if (!whole || planner.form().infeasible) break;
-                   step = planner.after(*step, kBudgetSeconds);
+                   step = planner.after(*step, kAffordableSeconds);
                  }
                  return relaxations;
                });

@@ -1,38 +1,53 @@
 // A whole solve, and its outcome in the user's sense.
-#include "bindings/backends.hpp"
 #include "bindings/names.hpp"
 #include "bindings/outcome.hpp"
-#include "proof/logger.hpp"
+#include "core/errors.hpp"
+#include "plugins/registry.hpp"
 #include "search/minimizers.hpp"
 
 namespace conepop::bindings {
 namespace {
 
-// The fields of a conepop._solve.options.Options that the core needs.
-struct Settings {
-  SolveOptions options;
-  double seconds = kInfinity;
-  int threads = 1;
-};
-
-// `listener` is a conepop._solve.listener.Listener.
-void attach(py::handle listener, double sign, SolveOptions& options) {
+Listener listener_of(py::handle listener, const Model& model) {
+  Listener own;
   if (listener.attr("wants_progress").cast<bool>()) {
-    options.callback = [listener, sign](const Progress& p) {
+    own.report = [listener, &model](const Progress& now) {
       const InPython scope;
-      const auto objective = p.objective ? std::optional(sign * *p.objective) : std::nullopt;
-      return listener
-          .attr("progress")(p.seconds, p.iteration, sign * p.bound, sign * p.estimate, objective)
-          .cast<bool>();
+      return listener.attr("report")(in_users_sense(now, model)).cast<bool>();
     };
   }
-  if (listener.attr("wants_log").cast<bool>()) {
-    options.log = [listener, sign](const Bound& b) {
+  const int detail = listener.attr("log_detail").cast<int>();
+  if (detail > 0) {
+    own.log_relaxation = [listener, &model](const Bound& b) {
       const InPython scope;
       listener.attr("log")(b.relaxation->node().method, name_in(kSolverNames, b.solution.solver),
-                           name_in(kStatusNames, b.status), sign * b.proven.value);
+                           name_in(kStatusNames, b.status), sign_of(model) * b.proven.value);
     };
   }
+  if (detail > 1) {
+    own.log_decision = [listener](const std::string& line) {
+      const InPython scope;
+      listener.attr("log_decision")(line);
+    };
+  }
+  return own;
+}
+
+// A plugin's name with the value 0 switches that plugin off.
+Settings settings_of(const std::map<std::string, double>& overrides) {
+  Settings settings;
+  for (const auto& [name, value] : overrides) {
+    if (settings.set(name, value)) continue;
+    const Registry& plugins = all_plugins();
+    const auto same_name = [&wanted = name](const PluginEntry& entry) {
+      return entry.name == wanted;
+    };
+    if (std::none_of(plugins.begin(), plugins.end(), same_name)) {
+      throw OptionError("there is no setting or plugin " + name);
+    }
+    if (value == 0) settings.disabled.insert(name);
+  }
+  return settings;
 }
 
 using HeldApproach = std::variant<std::shared_ptr<Relaxation>, MomentConeOptions, LasserreOptions>;
@@ -45,30 +60,18 @@ Approach approach_of(const std::optional<HeldApproach>& given) {
 }
 
 SignedOutcome run_solve(const Model& model, const std::optional<HeldApproach>& approach,
-                        const Relaxation* like, const Settings& settings,
+                        const Relaxation* like, Request request,
                         const std::optional<std::string>& warm_start, py::handle backends,
-                        py::handle listener, bool with_proof) {
-  const double sign = model.maximize ? -1 : 1;
-  SolveOptions options = settings.options;
+                        py::handle listener, double seconds, int threads, bool with_proof) {
+  const ExactArithmetic arithmetic;
+  request.approach = approach_of(approach);
+  request.like = like;
+  request.with_proof = with_proof;
   if (warm_start)
-    options.warm_start = std::make_shared<WarmStart>(warm_start_from_bytes(*warm_start));
-  attach(listener, sign, options);
-  const Host host = host_of(backends);
-  Deadline deadline(settings.seconds, [listener] {
-    const InPython scope;
-    return listener.attr("interrupted")().cast<bool>();
-  });
-  const InCore scope;
-  std::optional<proof::ProofLogger> logger;
-  if (with_proof) logger.emplace(model).open(proof::kFirstCase);
-  const Resources resources{host, deadline, settings.threads, logger ? &*logger : nullptr};
-  SignedOutcome outcome{solve(model, approach_of(approach), like, options, resources), sign};
-  const Conclusion& end = outcome.conclusion;
-  if (logger && end.certified && proof::confirms(logger->prove(end.bound), end.bound)) {
-    outcome.proof = logger->close();
-  }
-  if (logger) outcome.proof_seconds = logger->take_seconds();
-  return outcome;
+    request.warm_start = std::make_shared<WarmStart>(warm_start_from_bytes(*warm_start));
+  Search search(model, std::move(request), all_plugins());
+  run_search(search, {}, backends, listener, seconds, threads);
+  return {search.outcome(), sign_of(model), std::move(search.take_proof()[0])};
 }
 
 py::bytes bytes_of(const std::vector<double>& values) {
@@ -77,7 +80,7 @@ py::bytes bytes_of(const std::vector<double>& values) {
 
 py::bytes history_of(const SignedOutcome& outcome) {
   std::vector<double> rows;
-  for (const HistoryRow& row : outcome.ledger.history()) {
+  for (const HistoryRow& row : outcome.root.history) {
     rows.insert(rows.end(), {row.seconds, row.iteration, outcome.sign * row.bound,
                              outcome.sign * row.estimate});
   }
@@ -86,10 +89,23 @@ py::bytes history_of(const SignedOutcome& outcome) {
 
 py::dict times_of(const Outcome& outcome) {
   py::dict times;
-  for (std::size_t stage = 0; stage < outcome.times.size(); ++stage) {
-    if (outcome.times[stage] > 0) times[kStageNames.at(stage)] = outcome.times[stage];
+  const auto& stages = outcome.statistics.stages;
+  for (std::size_t stage = 0; stage < stages.size(); ++stage) {
+    if (stages.at(stage) > 0) times[kStageNames.at(stage)] = stages.at(stage);
   }
   return times;
+}
+
+// A row of place, calls, seconds and gains for each plugin that has taken time.
+py::bytes statistics_of(const Outcome& outcome) {
+  std::vector<double> rows;
+  for (std::size_t k = 0; k < outcome.statistics.plugins.size(); ++k) {
+    const auto& [calls, seconds, gains] = outcome.statistics.plugins[k];
+    if (calls == 0 && seconds == 0) continue;
+    rows.insert(rows.end(), {static_cast<double>(k), static_cast<double>(calls), seconds,
+                             static_cast<double>(gains)});
+  }
+  return bytes_of(rows);
 }
 
 void bind_bound(py::module_& module) {
@@ -119,56 +135,93 @@ void bind_outcome(py::module_& module) {
   using Self = const SignedOutcome&;
   py::class_<SignedOutcome>(module, "Outcome")
       .def_property_readonly("status",
-                             [](Self o) { return name_in(kStatusNames, o.conclusion.status); })
-      .def_property_readonly("bound", [](Self o) { return o.sign * o.conclusion.bound + 0.0; })
-      .def_property_readonly("proven",
-                             [](Self o) { return o.sign * o.ledger.proven().value + 0.0; })
-      .def_property_readonly("certified", [](Self o) { return o.conclusion.certified; })
-      .def_property_readonly("optimal", [](Self o) { return o.conclusion.optimal; })
-      .def_property_readonly("gap_open", [](Self o) { return o.conclusion.gap_open; })
-      .def_property_readonly("refuted", [](Self o) { return o.conclusion.refuted; })
+                             [](Self o) { return name_in(kStatusNames, o.verdict.status); })
+      .def_property_readonly("bound", [](Self o) { return o.sign * o.verdict.bound + 0.0; })
+      .def_property_readonly("proven", [](Self o) { return o.sign * o.verdict.proven + 0.0; })
+      .def_property_readonly("certified", [](Self o) { return o.verdict.certified; })
+      .def_property_readonly("optimal", [](Self o) { return o.verdict.optimal; })
+      .def_property_readonly("gap_open", [](Self o) { return o.verdict.gap_open; })
+      .def_property_readonly("refuted", [](Self o) { return o.verdict.refuted; })
       .def_property_readonly("rounding", [](Self o) { return o.rounding; })
       .def_property_readonly("point",
                              [](Self o) -> py::object {
-                               const auto& point = o.ledger.point();
+                               const auto& point = o.point;
                                if (!point) return py::none();
                                return py::make_tuple(bytes_of(point->x),
                                                      o.sign * point->value + 0.0);
                              })
-      .def_property_readonly("ray",
-                             [](Self o) -> py::object {
-                               return o.ledger.ray() ? py::cast(o.ledger.ray()->terms) : py::none();
-                             })
-      .def_property_readonly("proof",
-                             [](Self o) -> py::object {
-                               if (!o.proof) return py::none();
-                               return py::bytes(*o.proof);
-                             })
-      .def_readonly("proof_seconds", &SignedOutcome::proof_seconds)
-      .def_property_readonly("source", [](Self o) { return o.ledger.source(); })
-      .def_property_readonly("iterations", [](Self o) { return o.ledger.iterations(); })
+      .def_property_readonly(
+          "ray", [](Self o) -> py::object { return o.ray ? py::cast(o.ray->terms) : py::none(); })
+      .def_property_readonly("dwarfed", [](Self o) { return o.dwarfed; })
+      .def_property_readonly("loosened", [](Self o) { return o.loosened; })
+      .def_property_readonly("blocker", [](Self o) { return o.blocker; })
+      .def_property_readonly("proof_tree",
+                             [](Self o) { return o.proof ? static_cast<int>(*o.proof) : kAbsent; })
+      .def_property_readonly("steps", [](Self o) { return py::bytes(o.steps); })
+      .def_property_readonly("source", [](Self o) { return o.root.source.get(); })
+      .def_property_readonly("iterations", [](Self o) { return o.progress.iterations; })
+      .def_property_readonly("statistics", [](Self o) { return statistics_of(o); })
       .def_property_readonly("history", &history_of)
       .def_property_readonly("times", [](Self o) { return times_of(o); })
       .def_property_readonly(
-          "reusable", [](Self o) { return std::const_pointer_cast<Relaxation>(o.reusable); });
+          "reusable", [](Self o) { return std::const_pointer_cast<Relaxation>(o.root.first); });
 }
 
 }  // namespace
 
+Progress in_users_sense(Progress now, const Model& model) {
+  now.bound = std::min(now.bound, now.best);
+  for (double* value : {&now.bound, &now.estimate, &now.best})
+    *value = sign_of(model) * *value + 0.0;
+  return now;
+}
+
+void run_search(Search& search, const RunLimits& limits, py::handle backends, py::handle listener,
+                double seconds, int threads) {
+  const Listener own = listener_of(listener, search.model());
+  const Host host = host_of(backends);
+  Deadline deadline(seconds, [listener] {
+    const InPython scope;
+    return listener.attr("interrupted")().cast<bool>();
+  });
+  const InCore scope;
+  search.run(limits, own, {host, deadline, threads});
+}
+
 void bind_solving(py::module_ module) {
   bind_bound(module);
   bind_outcome(module);
-  py::class_<Settings>(module, "Settings")
-      .def(py::init([](const std::string& solver, double tolerance, double seconds, int threads,
-                       bool recover, long max_iterations) {
-             Settings settings{{}, seconds, threads};
-             settings.options.choice = {named<Solver>(kSolverNames, solver), tolerance};
-             settings.options.recover = recover;
-             settings.options.max_iterations = max_iterations;
-             return settings;
-           }),
-           py::kw_only(), py::arg("solver"), py::arg("tolerance"), py::arg("seconds"),
-           py::arg("threads"), py::arg("recover"), py::arg("max_iterations"));
+  py::list names;
+  for (const PluginEntry& entry : all_plugins()) names.append(entry.name);
+  module.attr("PLUGINS") = names;
+  py::class_<Progress>(module, "Standing")
+      .def_readonly("seconds", &Progress::seconds)
+      .def_readonly("bound", &Progress::bound)
+      .def_readonly("estimate", &Progress::estimate)
+      .def_readonly("best", &Progress::best)
+      .def_readonly("iterations", &Progress::iterations)
+      .def_readonly("nodes", &Progress::nodes)
+      .def_readonly("lp_nodes", &Progress::lp_nodes)
+      .def_readonly("open", &Progress::open);
+  using Overrides = const std::map<std::string, double>&;
+  py::class_<Request>(module, "Request")
+      .def_static("for_root",
+                  [](const std::string& solver, double tolerance, bool recover, long max_iterations,
+                     Overrides overrides) {
+                    Request request;
+                    request.choice = {named<Solver>(kSolverNames, solver), tolerance};
+                    request.recover = recover;
+                    request.max_iterations = max_iterations;
+                    request.settings = settings_of(overrides);
+                    return request;
+                  })
+      .def_static("for_tree", [](double gap, double abs_gap, double queue_bytes, bool with_proof,
+                                 Overrides overrides) {
+        Request request{true, gap, abs_gap, queue_bytes};
+        request.with_proof = with_proof;
+        request.settings = settings_of(overrides);
+        return request;
+      });
   module.def("solve", &run_solve);
   module.def("find_minimizers",
              [](const Model& model, const Array<double>& x, double seconds, py::handle backends) {

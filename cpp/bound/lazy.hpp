@@ -16,6 +16,12 @@ class Lazy {
     if (!value_) value_.emplace(make());
     return *value_;
   }
+  // Null before the first use.
+  const T* peek() const {
+    const std::scoped_lock lock(mutex_);
+    return value_ ? &*value_ : nullptr;
+  }
+  void reset() { value_.reset(); }
 
  private:
   mutable std::mutex mutex_;

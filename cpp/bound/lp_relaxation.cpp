@@ -1,5 +1,7 @@
 #include "bound/lp_relaxation.hpp"
 
+#include <set>
+
 #include "presolve/propagate.hpp"
 #include "presolve/standard_form.hpp"
 
@@ -26,13 +28,14 @@ double curvature(Interval range, int exponent) {
 
 }  // namespace
 
-std::optional<LpRelaxation> LpRelaxation::of(const Model& model, std::size_t most_columns) {
+std::optional<LpRelaxation> LpRelaxation::of(const Model& model, std::size_t most_columns,
+                                             bool loosened) {
   std::size_t longest = model.variables.size();
   Model::for_each_stated(model,
                          [&](const Polynomial& p) { longest = std::max(longest, p.size()); });
   if (longest > most_columns) return {};
   LpRelaxation relaxation;
-  const System& system = relaxation.system_ = system_of(model);
+  const System& system = relaxation.system_ = system_of(model, loosened);
   for (Var v = 0; v < system.domains.size(); ++v) relaxation.monomials_.insert({&v, 1});
   relaxation.monomials_.insert({});
   relaxation.objective_ = relaxation.linearize(system.objective);
@@ -47,6 +50,16 @@ std::optional<LpRelaxation> LpRelaxation::of(const Model& model, std::size_t mos
     relaxation.sources_.push_back({RowType::kStated, -1, condition.origin});
   }
   if (relaxation.monomials_.size() > most_columns) return {};
+  std::set<Var> found;
+  for (std::size_t p = 0; p < relaxation.products_.size(); ++p) {
+    for (Var v : relaxation.monomial_of(p)) found.insert(v);
+  }
+  for (const Definition& definition : model.definitions) {
+    for (const Polynomial& argument : definition.arguments) {
+      for (Var v : variables_of(argument)) found.insert(v);
+    }
+  }
+  relaxation.nonlinear_.assign(found.begin(), found.end());
   return relaxation;
 }
 
@@ -258,7 +271,8 @@ double LinearProgram::solve(Box& box, double cutoff) {
   return plain;
 }
 
-void LinearProgram::tighten(const std::vector<Var>& variables, Box& box) {
+void LinearProgram::tighten(Box& box) {
+  const std::vector<Var>& variables = relaxation_.nonlinear();
   if (!feasible_) return;
   scratch_ = {{relaxation_.one(), cutoff_}};
   for (const auto& [k, a] : relaxation_.objective()) scratch_.push_back({k, -a});

@@ -22,7 +22,8 @@ class LpRelaxation {
   };
 
   // Nothing if there would be more columns than that.
-  static std::optional<LpRelaxation> of(const Model& model, std::size_t most_columns);
+  static std::optional<LpRelaxation> of(const Model& model, std::size_t most_columns,
+                                        bool loosened);
 
   const System& system() const { return system_; }
   const Form& objective() const { return objective_; }
@@ -30,6 +31,8 @@ class LpRelaxation {
   const LinearRow& source_of(std::size_t row) const { return sources_[row]; }
   Monomial monomial_at(Index column) const { return monomials_[column]; }
   const std::vector<Product>& products() const { return products_; }
+  // The variables that are in a product or a definition, ascending.
+  const std::vector<Var>& nonlinear() const { return nonlinear_; }
   Index one() const { return static_cast<Index>(system_.domains.size()); }
   Index column_of(std::size_t product) const { return one() + 1 + static_cast<Index>(product); }
   Monomial monomial_of(std::size_t product) const { return monomials_[column_of(product)]; }
@@ -41,6 +44,7 @@ class LpRelaxation {
   System system_;
   MonomialTable monomials_;  // by column
   std::vector<Product> products_;
+  std::vector<Var> nonlinear_;
   Form objective_;
   Forms rows_;
   std::vector<LinearRow> sources_;  // by row
@@ -60,8 +64,8 @@ class LinearProgram {
   // multipliers.
   double solve(Box& box, double cutoff);
 
-  // After `solve`, shrinks those variables' ranges to what the rows allow.
-  void tighten(const std::vector<Var>& variables, Box& box);
+  // After `solve`, shrinks the nonlinear variables' ranges to what the rows allow.
+  void tighten(Box& box);
 
   // Of `solve`: the columns' values, and by product how much an error in it costs the bound.
   const std::vector<double>& point() const { return point_; }

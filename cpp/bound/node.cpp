@@ -9,13 +9,28 @@ template <class Archive, class N>
 void detail_fields(Archive& archive, N& node) {
   auto& region = node.region;
   archive(region.strengthen, region.cutoff, region.impose_cutoff, region.box, region.centre,
-          region.centred, region.cuts, region.provable);
+          region.centred, region.loosened, region.provable);
   if (auto* lasserre = std::get_if<LasserreOptions>(&node.method)) {
     archive(lasserre->term_steps, lasserre->compact, lasserre->raised);
   }
 }
 
 }  // namespace
+
+bool same_method(const Method& a, const Method& b) {
+  if (a.index() != b.index()) return false;
+  if (const auto* cone = std::get_if<MomentConeOptions>(&a)) {
+    const auto key = [](const MomentConeOptions& o) {
+      return std::tie(o.full_basis, o.given_basis, o.term_sparsity, o.doubly_nonnegative);
+    };
+    return key(*cone) == key(std::get<MomentConeOptions>(b));
+  }
+  const auto key = [](const LasserreOptions& o) {
+    return std::tie(o.order, o.correlative_sparsity, o.term_sparsity, o.products,
+                    o.doubly_nonnegative, o.term_steps, o.compact, o.raised);
+  };
+  return key(std::get<LasserreOptions>(a)) == key(std::get<LasserreOptions>(b));
+}
 
 std::string details_of(const Node& node) {
   ByteWriter writer;

@@ -4,7 +4,7 @@
 #include <memory>
 #include <variant>
 
-#include "bound/odd_cuts.hpp"
+#include "bound/cut.hpp"
 #include "solvers/admm/warm_start.hpp"
 #include "structure/structure.hpp"
 
@@ -12,12 +12,14 @@ namespace conepop {
 
 using Method = std::variant<MomentConeOptions, LasserreOptions>;
 
+bool same_method(const Method& a, const Method& b);
+
 // A value that refers to nothing but the model, so it can be stored or sent.
 struct Node {
   Region region;
   Method method;
   std::shared_ptr<const WarmStart> warm_start;
-  std::vector<OddCut> cuts{};
+  std::vector<SharedCut> cuts{};
 };
 
 // The region, and those options of the method that its public name lacks. It is for passing them

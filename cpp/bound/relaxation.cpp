@@ -3,21 +3,6 @@
 namespace conepop {
 namespace {
 
-bool same_method(const Method& a, const Method& b) {
-  if (a.index() != b.index()) return false;
-  if (const auto* cone = std::get_if<MomentConeOptions>(&a)) {
-    const auto key = [](const MomentConeOptions& o) {
-      return std::tie(o.full_basis, o.given_basis, o.term_sparsity, o.doubly_nonnegative);
-    };
-    return key(*cone) == key(std::get<MomentConeOptions>(b));
-  }
-  const auto key = [](const LasserreOptions& o) {
-    return std::tie(o.order, o.correlative_sparsity, o.term_sparsity, o.products,
-                    o.doubly_nonnegative, o.term_steps, o.compact, o.raised);
-  };
-  return key(std::get<LasserreOptions>(a)) == key(std::get<LasserreOptions>(b));
-}
-
 Structure structure_of(const StandardForm& form, const Method& method, const Structure* like) {
   if (const auto* cone = std::get_if<MomentConeOptions>(&method)) {
     return moment_cone_structure(form, *cone, like);

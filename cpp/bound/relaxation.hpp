@@ -20,6 +20,7 @@ class Relaxation : public std::enable_shared_from_this<Relaxation> {
 
   const Node& node() const { return node_; }
   const StandardForm& form() const { return *form_; }
+  const std::shared_ptr<const StandardForm>& shared_form() const { return form_; }
   const Structure& structure() const { return *structure_; }
 
   const PreparedProgram& as_defined() const { return *assembled(); }

@@ -38,7 +38,8 @@ double SearchContext::choose_budget() const {
   double work = std::min(kThoroughPasses * unit, kMostWork);
   if (!constrained && !curved) work = std::min(work, kWorkPerPair * n * std::max(n, 100.0) + least);
   if (request_.depth == Depth::kThorough) return work;
-  const double brief = std::min(kBriefPasses * unit, kMostBriefWork + least);
+  const double brief =
+      std::min(kBriefPasses * unit, std::min(request_.most_work, kMostBriefWork) + least);
   return std::min(work, std::max(brief, request_.least_work));
 }
 
@@ -55,7 +56,7 @@ double SearchContext::offer(const Vector& x) {
   if (grade == Grade::kInfeasible) return kInfinity;
   if (grade > workspace_.grade || (grade == workspace_.grade && best_ && value < best_->value)) {
     if (better(value, best_score())) last_gain_ = meter.spent();
-    best_ = {std::move(point), value};
+    best_ = {std::move(point), value, grade == Grade::kSharp};
     workspace_.grade = grade;
   }
   return grade == Grade::kSharp ? value : kInfinity;

@@ -1,5 +1,6 @@
 #include "heuristics/search.hpp"
 
+#include "functions/definitions.hpp"
 #include "heuristics/methods.hpp"
 
 namespace conepop {
@@ -26,6 +27,21 @@ void search_by_structure(primal::SearchContext& context, Depth depth) {
 }
 
 }  // namespace
+
+std::optional<FeasiblePoint> check_point(const Model& model, std::vector<double> x) {
+  x.resize(model.variables.size());
+  for (std::size_t v = 0; v < model.num_plain(); ++v) {
+    const auto& [kind, bounds] = model.variables[v];
+    x[v] = std::min(std::max(x[v], bounds.lower), bounds.upper);
+    if (kind == Kind::kSpin) x[v] = x[v] < 0 ? -1 : 1;
+    if (kind != Kind::kContinuous) x[v] = std::round(x[v]) + 0.0;
+  }
+  if (!complete_point(model.definitions, x)) return {};
+  primal::WorkMeter meter({}, 0);
+  const primal::Judgement verdict = primal::judge(model, x, meter);
+  if (verdict.grade == primal::Grade::kInfeasible) return {};
+  return FeasiblePoint{std::move(x), verdict.value, verdict.grade == primal::Grade::kSharp};
+}
 
 PointSearch::PointSearch(const Model& model) : model_(model) {}
 PointSearch::PointSearch(PointSearch&&) noexcept = default;

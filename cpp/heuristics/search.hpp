@@ -22,7 +22,12 @@ constexpr double kFeasibilityTolerance = 1e-6;
 struct FeasiblePoint {
   std::vector<double> x;  // with the defined variables
   double value = 0;
+  bool sharp = false;  // as feasible as rounding lets it be; else it needs the tolerance
 };
+
+// The point, rounded to its kinds and moved into its bounds, if that makes it feasible. Defined
+// variables may be missing.
+std::optional<FeasiblePoint> check_point(const Model& model, std::vector<double> x);
 
 enum class Depth : std::uint8_t {
   kBrief,     // about as much work as one small relaxation
@@ -39,6 +44,7 @@ struct PointRequest {
   Depth depth = Depth::kThorough;
   std::function<bool()> should_stop;  // may be empty
   double least_work = 0;              // that a brief search may do, in rough nanoseconds
+  double most_work = kInfinity;       // likewise, though it gets enough for a local solve
 };
 
 // Repairs and improves starting points, and keeps the best feasible one over all calls. Work is

@@ -19,12 +19,11 @@ enum class Source : std::uint8_t {
   kIdentity,       // x_v^2 = x_v for a binary, x_v^2 = 1 for a spin
   kBox,            // an end of Region::box[v]
   kCutoff,         // cutoff - objective >= 0
-  kCut,            // Region::cuts[k] >= 0
   kNormalization,  // x0 = 1, for the extra variable of model (1)
   kMatrix,         // the user's matrix constraint k
   kDefinition,     // fact number `detail` about the defined variable v
   kNormBound,      // fact number `detail` about the user's constraint k, which bounds a norm
-  kOddCut,         // Node::cuts[detail], whose hash is k
+  kCut,            // Node::cuts[detail], whose hash is k
   kRange,          // of a v that was substituted: its lower end, its upper end, or their product
 };
 

@@ -5,6 +5,7 @@
 #include "core/deadline.hpp"
 #include "presolve/coordinates.hpp"
 #include "presolve/lifting.hpp"
+#include "presolve/loosening.hpp"
 #include "presolve/matrices.hpp"
 #include "presolve/propagate.hpp"
 #include "presolve/recognize.hpp"
@@ -51,12 +52,9 @@ bool load(const Model& model, const Region& region, bool set_aside, StandardForm
     if (relation == Relation::kAtMost) p = scaled(p, Ball(-1));
     form.conditions.push_back({std::move(p), Origin(Source::kConstraint, k),
                                relation == Relation::kEqual ? &kZeroCone : &kNonnegativeCone});
+    if (region.loosened) loosen(model, constraint, form.conditions.back());
   }
   load_cones_and_definitions(model, form);
-  for (std::size_t k = 0; k < region.cuts.size(); ++k) {
-    form.cuts.push_back(
-        {enclose(region.cuts[k]), Origin(Source::kCut, k), &kNonnegativeCone, true});
-  }
   form.domains.reserve(form.num_original);
   bool feasible = true;
   for (Var v = 0; v < form.num_original; ++v) {
@@ -235,9 +233,11 @@ std::optional<StandardForm> try_standardize(const Model& model, const Region& re
 
 }  // namespace
 
-System system_of(const Model& model) {
+System system_of(const Model& model, bool loosened) {
   StandardForm form;
-  load(model, {}, false, form);
+  Region region;
+  region.loosened = loosened;
+  load(model, region, false, form);
   return std::move(static_cast<System&>(form));
 }
 

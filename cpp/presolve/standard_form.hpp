@@ -14,8 +14,8 @@ struct Region {
   std::vector<Interval> box;   // holds every point that must not be lost
   std::vector<double> centre;  // a good point, which sets the scale where bounds do not
   bool centred = false;        // it is also the origin of the variables that are inside their box
-  std::vector<Polynomial> cuts{};  // each is at least 0 at every point that must not be lost
-  bool provable = false;           // as in System
+  bool loosened = false;       // the rows, by the rounding of their data
+  bool provable = false;       // as in System
 
   // Intersects the box with another that holds those points.
   void narrow_to(const std::vector<Interval>& other) {
@@ -63,7 +63,7 @@ struct StandardForm : System {
 };
 
 // The model in its own variables, before any reduction.
-System system_of(const Model& model);
+System system_of(const Model& model, bool loosened = false);
 
 StandardForm standardize(const Model& model, const Region& region);
 

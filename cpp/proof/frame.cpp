@@ -26,7 +26,7 @@ Backing multiple_of(Index fact, double ratio) { return {fact, Polynomial::consta
 
 }  // namespace
 
-Frame::Frame(Replay& replay, const Structure& structure, const std::vector<OddCut>& cuts,
+Frame::Frame(Replay& replay, const Structure& structure, const std::vector<SharedCut>& cuts,
              double cutoff)
     : replay_(replay),
       case_(replay.open()),
@@ -128,8 +128,8 @@ const Backing& Frame::backing(Index condition) {
   std::optional<Backing>& known = backings_[condition];
   if (known) return *known;
   const Condition& stated = structure_.system.condition(condition);
-  return known.emplace(stated.origin.source == Source::kOddCut
-                           ? odd_cut(cuts_.at(stated.origin.detail))
+  return known.emplace(stated.origin.source == Source::kCut
+                           ? cut(*cuts_.at(stated.origin.detail), stated.body)
                            : find(reduced(stated.body), stated.origin, stated.equality()));
 }
 
@@ -183,17 +183,22 @@ Backing Frame::bound_product(const BallPolynomial& body) {
   return by_identity(body, {{{Polynomial::constant(-a), {above, below}}}});
 }
 
-Backing Frame::odd_cut(const OddCut& cut) {
-  std::vector<Polynomial> members;
-  for (const Literal literal : cut.members()) {
-    if (literal.constant()) {
-      members.push_back(Polynomial::constant(literal.sign()));
-      continue;
-    }
-    const Index t = position_[literal.variable()];
-    const LiteralImage image = literal_image(replay_.form().domains[t]).value_or(LiteralImage());
-    members.push_back(Polynomial::constant(literal.sign() * image.constant));
-    members.back().append({&variables_[t], 1}, literal.sign() * image.slope);
+Backing Frame::cut(const Cut& stated, const BallPolynomial& body) {
+  const Polynomial& p = stated.argument;
+  if (stated.rule == "gap") {
+    const auto ratio =
+        case_.gap(p) ? ratio_of(reduced(body), case_.reduced(case_.last_fact())) : std::nullopt;
+    return ratio > 0.0 ? multiple_of(case_.last_fact(), *ratio) : Backing();
+  }
+  if (stated.rule != "odd" || p.degree() != 1) return {};
+  const double constant = p.constant_term();
+  std::vector<Polynomial> members(std::lround(std::abs(constant)),
+                                  Polynomial::constant(constant < 0 ? -1 : 1));
+  for (std::size_t k = p.has_constant() ? 1 : 0; k < p.size(); ++k) {
+    const Index t = position_[p.monomials[k][0]];
+    const UnitImage image = unit_image(replay_.form().domains.at(t)).value_or(UnitImage());
+    members.push_back(Polynomial::constant(p.coefficients[k] * image.constant));
+    members.back().append({&variables_[t], 1}, p.coefficients[k] * image.slope);
   }
   return case_.odd(members) ? multiple_of(case_.last_fact(), 1) : Backing();
 }

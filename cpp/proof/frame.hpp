@@ -1,7 +1,7 @@
 // A relaxation's variables and conditions, as variables and facts of a proof.
 #pragma once
 
-#include "bound/odd_cuts.hpp"
+#include "bound/cut.hpp"
 #include "proof/replay.hpp"
 #include "structure/structure.hpp"
 
@@ -22,7 +22,8 @@ struct MatrixBacking {
 // All that it is given must outlive it. Facts are derived when they are first asked for.
 class Frame {
  public:
-  Frame(Replay& replay, const Structure& structure, const std::vector<OddCut>& cuts, double cutoff);
+  Frame(Replay& replay, const Structure& structure, const std::vector<SharedCut>& cuts,
+        double cutoff);
 
   Case& open() const { return case_; }
 
@@ -41,13 +42,13 @@ class Frame {
   Backing find(const BallPolynomial& body, const Origin& origin, bool equality);
   Backing by_identity(const BallPolynomial& body, Identity identity);
   Backing bound_product(const BallPolynomial& body);
-  Backing odd_cut(const OddCut& cut);
+  Backing cut(const Cut& stated, const BallPolynomial& body);
   Backing raised(const BallPolynomial& body, const Origin& origin);
 
   Replay& replay_;
   Case& case_;
   const Structure& structure_;
-  const std::vector<OddCut>& cuts_;
+  const std::vector<SharedCut>& cuts_;
   double cutoff_;
   std::vector<Var> variables_;
   std::vector<Index> position_;  // of each of the user's variables in the form

@@ -55,7 +55,7 @@ std::vector<std::pair<Var, Polynomial>> replace_free_variables(const Replay& rep
 // sum of these variables, after which each fact gives its own end.
 void prove_ends(Replay& replay, const PreparedProgram& linear,
                 const std::vector<std::pair<End, Dual>>& duals) {
-  const std::vector<OddCut> no_cuts;
+  const std::vector<SharedCut> no_cuts;
   Frame frame(replay, *linear.program()->structure, no_cuts, kInfinity);
   Case& open = replay.open();
   std::vector<Identity> identities;

@@ -55,7 +55,7 @@ class MinimizerSearch {
   std::vector<Point> points() const {
     std::vector<Point> plain;
     plain.reserve(found_.size());
-    for (const auto& [x, value] : found_)
+    for (const auto& [x, value, sharp] : found_)
       plain.emplace_back(x.data(), x.data() + model_.num_plain());
     return plain;
   }

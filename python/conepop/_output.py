@@ -16,7 +16,8 @@ from conepop._errors import FormatError, OptionError
 
 logger = logging.getLogger("conepop")
 
-_DRAFT, _LOCK = ".conepop-part", ".conepop-lock"  # no output may have these endings
+# No output may have these endings.
+_DRAFT, _SECOND_DRAFT, _LOCK = ".conepop-part", ".conepop-more", ".conepop-lock"
 _LONGEST_NAME = 240  # bytes; with an ending, it must fit in the usual 255
 _NO_LOCKS = (errno.ENOSPC, errno.EDQUOT, errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP)
 
@@ -51,11 +52,12 @@ class Output:
             raise FormatError(f"{self.name}: cannot be written: {role} must be a regular file")
         self.path = os.path.realpath(self.name)
         folder, stem = os.path.split(self.path)
-        if stem.lower().endswith((_DRAFT, _LOCK)):
+        if stem.lower().endswith((_DRAFT, _SECOND_DRAFT, _LOCK)):
             raise OptionError(f"{self.name}: that ending is for temporary files; name another file")
         if len(os.fsencode(stem)) > _LONGEST_NAME:
             stem = hashlib.sha256(os.fsencode(stem)).hexdigest()
         self.draft = os.path.join(folder, stem + _DRAFT)
+        self.second_draft = os.path.join(folder, stem + _SECOND_DRAFT)
         self._lock_path = os.path.join(folder, f".{stem}{_LOCK}")
         self._lock, self._in_place = -1, in_place
 

@@ -31,7 +31,12 @@ _CONDITIONS = {
     Status.INTERRUPTED: TerminationCondition.interrupted,
     Status.FAILED: TerminationCondition.error,
 }
-_KEYWORDS = {"rel_gap": "gap", "time_limit": "time_limit", "threads": "threads"}
+_KEYWORDS = {
+    "rel_gap": "gap",
+    "abs_gap": "abs_gap",
+    "time_limit": "time_limit",
+    "threads": "threads",
+}
 
 
 class _Solver(SolverBase):  # type: ignore[misc]

@@ -28,6 +28,7 @@ def _flag(value: Any) -> bool:
 
 TEXT_OPTIONS: dict[str, Callable[[Any], Any]] = {
     "gap": float,
+    "abs_gap": float,
     "time_limit": float,
     "node_limit": _whole,
     "threads": _whole,

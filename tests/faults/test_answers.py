@@ -9,16 +9,13 @@ import conepop
 
 FOLDER = Path(__file__).parent / "answers"
 ROWS = list(csv.DictReader((FOLDER / "expected.csv").read_text().splitlines()))
-NOT_YET_SOLVED = {"gain_by_tolerance.lp", "rounded_data.lp"}
 
 
 def test_every_file_is_owed_an_answer():
     assert {row["file"] for row in ROWS} == {p.name for p in FOLDER.iterdir()} - {"expected.csv"}
 
 
-@pytest.mark.parametrize(
-    "row", [row for row in ROWS if row["file"] not in NOT_YET_SOLVED], ids=lambda row: row["file"]
-)
+@pytest.mark.parametrize("row", ROWS, ids=lambda row: row["file"])
 def test_answer(row):
     problem = conepop.read(FOLDER / row["file"])
     solve = {"tight": conepop.solve, "search": conepop.optimize}[row["expect"]]

@@ -1,13 +1,13 @@
 import pytest
 
-from conepop._tree import options
+from conepop._solve.options import SETTINGS
 
 
 @pytest.fixture(autouse=True)
 def _main_tree_alone(request, monkeypatch):
     """The linear tree ends small searches before their first node, so a test must ask for it."""
     if "swept" not in request.fixturenames:
-        monkeypatch.setattr(options, "_LINEAR_COLUMNS", 0)
+        monkeypatch.setitem(SETTINGS, "lp_columns", 0)
 
 
 @pytest.fixture

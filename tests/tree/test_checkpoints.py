@@ -16,8 +16,9 @@ import conepop
 HEADER = len(b"conepop checkpoint\n") + 4  # before the checksum
 KILLED = """
 import os, pickle, sys, conepop
-from conepop._tree import checkpoint, options
-options._LINEAR_COLUMNS = 0
+from conepop._solve import options
+from conepop._tree import checkpoint
+options.SETTINGS["lp_columns"] = 0
 checkpoint._LEAST_INTERVAL = checkpoint._INTERVAL_FACTOR = 0
 def die(progress):
     if progress.nodes >= 3:

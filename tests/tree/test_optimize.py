@@ -76,8 +76,8 @@ def test_progress_is_proven_and_only_improves(hard, capsys):
     assert result.history[-1, 2:].tolist() == [result.bound, result.objective]
     printed = capsys.readouterr()
     rows = [line.split() for line in printed.err.splitlines()]
-    assert rows[0] == ["seconds", "nodes", "open", "bound", "objective", "gap"]
-    assert (float(rows[-1][4]), printed.out) == (hard.optimum, "")
+    assert rows[0] == ["seconds", "nodes", "LP", "open", "bound", "objective", "gap"]
+    assert (float(rows[-1][5]), printed.out) == (hard.optimum, "")
 
 
 def test_a_start_is_the_first_best_point(hard):

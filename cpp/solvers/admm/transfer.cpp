@@ -15,7 +15,7 @@ std::size_t num_facts(const System& system) {
 
 // A cut keeps its hash from one round to the next, but not its position.
 Origin lasting_name(Origin origin) {
-  if (origin.source == Source::kOddCut) origin.detail = 0;
+  if (origin.source == Source::kCut) origin.detail = 0;
   return origin;
 }
 

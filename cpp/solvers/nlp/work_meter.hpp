@@ -18,6 +18,9 @@ class WorkMeter {
 
   double spent() const { return spent_; }
   void spend(double work) { spent_ += work; }
+  // The same in estimated seconds.
+  double seconds() const { return 1e-9 * spent_; }
+  void spend_seconds(double seconds) { spent_ += 1e9 * seconds; }
 
   // For work that is worthless unless it is finished: a stop throws Abandoned.
   void invest(double work) {

@@ -91,4 +91,4 @@ def _unpack(fields: _Packed, item: Item) -> Result:
     fields["history"] = np.frombuffer(fields["history"]).reshape(-1, 4)
     if fields["x"] is not None:
         fields["x"] = Point._of(np.frombuffer(fields["x"]), item._scope)
-    return Result._of(**fields)
+    return Result._of(fields)

@@ -65,13 +65,14 @@ class Job:
 def tree_options(
     optimize: bool,
     gap: float | None,
+    abs_gap: float | None,
     node_limit: int | None,
     method: Method | None,
     options: Options,
 ) -> TreeOptions | None:
     """Refuses an option that would have no effect."""
     if not optimize:
-        if gap is not None or node_limit is not None:
+        if (gap, abs_gap, node_limit) != (None, None, None):
             raise OptionError("a gap or a node limit is for a search; ask for optimize as well")
         return None
     idle = [] if method is None else ["method"]
@@ -79,7 +80,7 @@ def tree_options(
         idle += [name] if getattr(options, name) != getattr(Options, name) else []
     if idle:
         raise OptionError(f"{idle[0]} does not go with optimize, which makes that choice itself")
-    return TreeOptions(DEFAULT_GAP if gap is None else gap, node_limit)
+    return TreeOptions(DEFAULT_GAP if gap is None else gap, node_limit, abs_gap=abs_gap)
 
 
 def as_item(given: object) -> Item:

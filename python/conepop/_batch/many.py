@@ -35,6 +35,7 @@ def solve_many(
     warm_start: bool = False,
     optimize: bool = False,
     gap: float | None = None,
+    abs_gap: float | None = None,
     node_limit: int | None = None,
     solver: str = "auto",
     tol: float = 1e-5,
@@ -56,17 +57,20 @@ def solve_many(
         executor: A `concurrent.futures.Executor` or a Dask `Client`, to use instead.
         progress: Whether to count finished problems on standard error.
         warm_start: Whether `"admm"` starts from the same worker's previous solution.
-        optimize: Whether to run `optimize` in place of `solve`, with its `gap` and `node_limit`.
+        optimize: Whether to run `optimize` in place of `solve`, with its `gap`, `abs_gap` and
+            `node_limit`.
 
     The other options are those of `solve`, without `verbose`, and hold for each problem. By
     default, the workers divide the cores among them, and each task on an executor has one thread.
     """
-    refuse_unknown(unknown, "workers", "executor", "progress", "optimize", "gap", "node_limit")
+    refuse_unknown(
+        unknown, "workers", "executor", "progress", "optimize", "gap", "abs_gap", "node_limit"
+    )
     require_method(method)
     require_count("workers", workers)
     options = Options(solver, tol, time_limit, threads, recover, max_iterations, callback)
     progress, warm_start = as_flag("progress", progress), as_flag("warm_start", warm_start)
-    tree = tree_options(as_flag("optimize", optimize), gap, node_limit, method, options)
+    tree = tree_options(as_flag("optimize", optimize), gap, abs_gap, node_limit, method, options)
     if tree and warm_start:
         raise OptionError("warm_start does not go with optimize")
     if isinstance(problems, str | bytes | os.PathLike | Problem) or not _is_iterable(problems):

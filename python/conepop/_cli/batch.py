@@ -58,6 +58,7 @@ def batch(
         bool, _option("--optimize", "", "Search for each optimum, as conepop optimize does.")
     ] = False,
     gap: flags.GapOption = None,
+    abs_gap: flags.AbsGapOption = None,
     node_limit: flags.NodeLimitOption = None,
     method: flags.MethodOption = None,
     order: flags.OrderOption = None,
@@ -82,7 +83,7 @@ def batch(
     require_count("--workers", workers)
     if format is not None:
         require_choice("format", format := format.lower(), FORMATS)
-    tree = tree_options(optimize, gap, node_limit, chosen, options)
+    tree = tree_options(optimize, gap, abs_gap, node_limit, chosen, options)
     job = Job(chosen, options, False, format, _bytes(memory_limit), brief=True, tree=tree)
     files = _files(paths, format, out)
     counts: collections.Counter[str] = collections.Counter()

@@ -25,6 +25,7 @@ def _option(flag: str, metavar: str, text: str) -> Any:
 def optimize(
     file: flags.FileArgument,
     gap: flags.GapOption = None,
+    abs_gap: flags.AbsGapOption = None,
     time_limit: flags.TimeLimitOption = None,
     node_limit: flags.NodeLimitOption = None,
     threads: flags.ThreadsOption = None,
@@ -39,17 +40,18 @@ def optimize(
     ] = None,
     proof: flags.ProofOption = None,
     format: flags.FormatOption = None,
+    statistics: flags.StatisticsOption = False,
     as_json: flags.JsonOption = False,
 ) -> None:
     """Find a global optimum and prove it, by branch and cut."""
-    tree = TreeOptions(DEFAULT_GAP if gap is None else gap, node_limit)
+    tree = TreeOptions(DEFAULT_GAP if gap is None else gap, node_limit, abs_gap=abs_gap)
     session = TreeSession(tree, Options(time_limit=time_limit, threads=threads))
     require_own_file("--proof", proof, problem=file, start=start)
     problem = read(file, format)
     point = None if start is None else _read_start(start)
     with contextlib.nullcontext() if scheduler is None else connect(scheduler) as client:
         result = session.solve(problem, point, client, checkpoint, on_terminal(), proof)
-    finish(result, as_json)
+    finish(result, as_json, statistics)
 
 
 def _read_start(path: str) -> dict[str, float]:

@@ -83,7 +83,13 @@ MaxIterationsOption = Annotated[
 ]
 GapOption = Annotated[
     float | None,
-    _solving("--gap", "X", "The gap to close, relative to max(1, |objective|); 1e-4 by default."),
+    _solving("--gap", "X", "The gap to close, relative to |objective|; 1e-4 by default."),
+]
+AbsGapOption = Annotated[
+    float | None, _solving("--abs-gap", "X", "A gap that is closed too; that of --gap by default.")
+]
+StatisticsOption = Annotated[
+    bool, typer.Option("--statistics", help="Also print each plugin's calls, time and gains.")
 ]
 NodeLimitOption = Annotated[
     int | None, _solving("--node-limit", "N", "Stop a search after this many nodes.")

@@ -5,7 +5,7 @@ import typer
 from conepop._checks import require_own_file
 from conepop._cli import options as flags
 from conepop._cli.errors import FAILED, INTERRUPTED
-from conepop._cli.output import print_json, print_rows
+from conepop._cli.output import print_json, print_line, print_rows
 from conepop._formats import read
 from conepop._solve.options import Options
 from conepop._solve.progress import on_terminal
@@ -31,6 +31,7 @@ def solve(
     no_recover: flags.NoRecoverOption = False,
     proof: flags.ProofOption = None,
     format: flags.FormatOption = None,
+    statistics: flags.StatisticsOption = False,
     as_json: flags.JsonOption = False,
 ) -> None:
     """Bound a problem's optimum, and search for a feasible point."""
@@ -38,13 +39,17 @@ def solve(
     options = Options(solver, tol, time_limit, threads, not no_recover, max_iterations)
     require_own_file("--proof", proof, problem=file)
     problem = read(file, format)
-    finish(Session(chosen, options).solve(problem, None, on_terminal(), proof), as_json)
+    finish(Session(chosen, options).solve(problem, None, on_terminal(), proof), as_json, statistics)
 
 
-def finish(result: Result, as_json: bool) -> None:
+def finish(result: Result, as_json: bool, statistics: bool) -> None:
     """Print the result, and exit with the status that it calls for."""
     if as_json:
         print_json(result.to_dict())
     else:
         print_rows(result._summary())
+    if statistics and not as_json:
+        print_line(f"\n{'plugin':<20}{'calls':>12}{'seconds':>10}{'gains':>12}")
+        for name, row in result.statistics.items():
+            print_line(f"{name:<20}{row['calls']:>12,}{row['seconds']:>10.3f}{row['gains']:>12,}")
     raise typer.Exit(_EXIT_STATUSES.get(result.status, FAILED if result._unwritten else 0))

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import logging
+import math
 import signal
 import threading
 from collections.abc import Callable
 from types import FrameType
 
 from conepop._backends.threads import prepare_blas
+from conepop._core.solving import Standing
 from conepop._solve.methods import CoreMethod, Method, method_from_core
 from conepop._solve.result import Progress
 
@@ -25,7 +27,7 @@ class Listener:
         self, callback: Callable[[Progress], bool | None] | None, method: Method | None
     ) -> None:
         self.wants_progress = callback is not None
-        self.wants_log = logger.isEnabledFor(logging.INFO)
+        self.log_detail = logger.isEnabledFor(logging.INFO) + logger.isEnabledFor(logging.DEBUG)
         self.signalled = False
         self._callback, self._method = callback, method
         self._handles_signal = False
@@ -51,11 +53,10 @@ class Listener:
         """Entering Python lets a pending signal's handler run."""
         return self.signalled
 
-    def progress(
-        self, seconds: float, iteration: int, bound: float, estimate: float, objective: float | None
-    ) -> bool:
-        stop = self._asks_to_stop(Progress(seconds, iteration, bound, estimate, objective))
-        return stop or self.signalled
+    def report(self, now: Standing) -> bool:
+        best = now.best if math.isfinite(now.best) else None
+        progress = Progress(now.seconds, now.iterations, now.bound, now.estimate, best)
+        return self._asks_to_stop(progress) or self.signalled
 
     def _asks_to_stop(self, progress: Progress) -> bool:
         assert self._callback is not None
@@ -65,3 +66,6 @@ class Listener:
     def log(self, method: CoreMethod, solver: str, status: str, bound: float) -> None:
         shown = self._method or method_from_core(method)
         logger.info("%r by %s: %s, %.10g", shown, solver, status, bound)
+
+    def log_decision(self, line: str) -> None:
+        logger.debug("%s", line)

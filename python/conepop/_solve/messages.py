@@ -10,6 +10,14 @@ from conepop._solve.options import Options
 from conepop._solve.result import rounded_outward
 
 _ADD_BOUNDS = "Give every variable finite bounds to get a proof."
+LOOSENED = (
+    "The problem as stored has no point, but that may be due to the rounding of its data. This "
+    "result is for its constraints loosened by about 1e-9."
+)
+DWARFED = (
+    "The absolute tolerance is larger than the objective itself, so a point that is many times "
+    "better may exist."
+)
 _BY_STATUS = {
     "time_limit": "The time limit was reached.",
     "iteration_limit": "The iteration limit was reached.",
@@ -35,6 +43,11 @@ def advise(outcome: Outcome, sense: str, options: Options, planned: Method | Non
             f"Bound the variables, or {_stronger(outcome, planned)}."
         )
     notes = [_BY_STATUS[status]] if status in _BY_STATUS else []
+    notes += [LOOSENED] if outcome.loosened else []
+    if outcome.dwarfed and options.recover:
+        notes.append(
+            f"{DWARFED} For more digits, lower tol, or call optimize with a smaller abs_gap."
+        )
     if pole:
         notes.append(
             "A denominator may reach zero, where its ratio has no bound. Constrain it to one side, "

@@ -14,6 +14,10 @@ from conepop._solve.result import Progress, Result
 
 SOLVERS = ("auto", "clarabel", "admm", "scs")
 
+# Private, for benchmarks and tests: values for the names in cpp/search/settings_list.hpp, or 0 for
+# a plugin that is to be switched off.
+SETTINGS: dict[str, float] = {}
+
 
 @dataclass(frozen=True)
 class Options:

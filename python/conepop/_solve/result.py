@@ -6,6 +6,7 @@ import decimal
 import enum
 import html
 import math
+import struct
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,7 +16,7 @@ import numpy as np
 
 from conepop._arrays import Floats
 from conepop._backends import Backends
-from conepop._core.solving import find_minimizers
+from conepop._core.solving import PLUGINS, find_minimizers
 from conepop._model.point import Point
 from conepop._model.problem import Problem
 from conepop._model.scope import Scope
@@ -65,7 +66,8 @@ class Progress:
         estimate: An unproven estimate of the relaxation's value, or in a search of the optimum.
         objective: The value of the best feasible point so far, or None.
         nodes: The nodes that have been searched.
-        open_nodes: The nodes that are waiting.
+        open_nodes: The nodes that are waiting, of either kind.
+        lp_nodes: The nodes that have been searched with a linear relaxation, beside `nodes`.
     """
 
     seconds: float
@@ -75,6 +77,7 @@ class Progress:
     objective: float | None
     nodes: int = 1
     open_nodes: int = 0
+    lp_nodes: int = 0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -102,7 +105,8 @@ class Result:
         ray: A curve that shows the problem to be unbounded, or None. It gives each variable as
             pairs of an exponent and a coefficient in t. For large t, the curve is feasible and its
             objective improves without end.
-        nodes: The nodes that were searched, which is 1 for `solve`.
+        nodes: The nodes that were searched with a moment relaxation, which is 1 for `solve`.
+        lp_nodes: The nodes that were searched with a linear relaxation.
     """
 
     status: Status
@@ -122,6 +126,8 @@ class Result:
     optimal: bool = False
     ray: Mapping[str, tuple[tuple[int, float], ...]] | None = None
     nodes: int = 1
+    lp_nodes: int = 0
+    _statistics: bytes = b""  # rows of a plugin's place, calls, seconds and gains
     _warm_start: tuple[bytes, Scope] | None = None  # where the first-order solver ended
     _problem: Problem | None = None
     _time_limit: float = math.inf
@@ -129,7 +135,7 @@ class Result:
     _unwritten: bool = False  # whether writing the proof or the checkpoint failed
 
     @staticmethod
-    def _of(**fields: Any) -> Result:
+    def _of(fields: dict[str, Any]) -> Result:
         """As unpickling does it, since a frozen __init__ is slow. Give `times` and `history`."""
         result = object.__new__(Result)
         vars(result).update(fields)
@@ -141,6 +147,18 @@ class Result:
         if self.objective is None:
             return None
         return abs(self.objective - self.bound) / max(1.0, abs(self.objective))
+
+    @cached_property
+    def statistics(self) -> Mapping[str, Mapping[str, float]]:
+        """For each plugin that took time: its `"calls"`, `"seconds"` and `"gains"`.
+
+        A gain is a call that raised a bound, narrowed a range, or found a cut, a better point or
+        a split. The seconds are summed over threads and workers.
+        """
+        return {
+            PLUGINS[int(place)]: {"calls": int(calls), "seconds": seconds, "gains": int(gains)}
+            for place, calls, seconds, gains in struct.iter_unpack("4d", self._statistics)
+        }
 
     @cached_property
     def minimizers(self) -> tuple[Point, ...]:
@@ -198,6 +216,8 @@ class Result:
             "optimal": self.optimal,
             "ray": self.ray and {name: list(map(list, ts)) for name, ts in self.ray.items()},
             "nodes": self.nodes,
+            "lp_nodes": self.lp_nodes,
+            "statistics": {name: dict(row) for name, row in self.statistics.items()},
             "minimizers": None,
             "multipliers": None,
         }
@@ -226,7 +246,8 @@ class Result:
         if self.solver is not None:
             rows.append(("solver", f"{self.solver}, {self.iterations:,} iterations"))
         if self._is_search:
-            rows.append(("nodes", f"{self.nodes:,}, with {self.iterations:,} iterations"))
+            linear = f", and {self.lp_nodes:,} LP nodes" if self.lp_nodes else ""
+            rows.append(("nodes", f"{self.nodes:,}, with {self.iterations:,} iterations{linear}"))
         if "total" in self.times:
             rows.append(("time", f"{self.times['total']:.3g} s"))
         if self.message:

@@ -24,7 +24,13 @@ from conepop._solve.listener import Listener
 from conepop._solve.messages import advise
 from conepop._solve.methods import Method, method_from_core, require_method
 from conepop._solve.moments import Moments, PointMoments
-from conepop._solve.options import Options, noting_unused_start, refuse_unknown, require_problem
+from conepop._solve.options import (
+    SETTINGS,
+    Options,
+    noting_unused_start,
+    refuse_unknown,
+    require_problem,
+)
 from conepop._solve.progress import Callback, showing_progress
 from conepop._solve.result import Progress, Result, Status
 from conepop._verify.writer import ProofFile
@@ -42,13 +48,13 @@ class Session:
         self.signalled = False  # whether the last solve took a Ctrl-C, which it need not show
         self._backends = Backends()
         self._last: Relaxation | None = None
-        self._settings = core.Settings(
-            solver=options.solver,
-            tolerance=float(options.tol),
-            seconds=float(options.seconds),
-            threads=int(options.threads or available_cores()),
-            recover=bool(options.recover),
-            max_iterations=int(options.max_iterations or 0),
+        self._threads = int(options.threads or available_cores())
+        self._request = core.Request.for_root(
+            options.solver,
+            float(options.tol),
+            bool(options.recover),
+            int(options.max_iterations or 0),
+            SETTINGS,
         )
 
     def solve(
@@ -74,8 +80,6 @@ class Session:
         file: ProofFile | None,
         callback: Callback | None,
     ) -> Result:
-        if file is not None:
-            file.begin()
         started, listener = time.perf_counter(), Listener(callback, self.method)
         model = problem._model
         approach = built or (self.method._to_core(problem._scope) if self.method else None)
@@ -84,10 +88,12 @@ class Session:
                 model,
                 approach,
                 self._last,
-                self._settings,
+                self._request,
                 _start_for(problem, self.warm_start),
                 self._backends,
                 listener,
+                float(self.options.seconds),
+                self._threads,
                 file is not None,
             )
         self.signalled, self._last = listener.signalled, outcome.reusable
@@ -95,21 +101,27 @@ class Session:
         result = result_of(problem, outcome, self.options, self.method, seconds)
         if self.options.warm_start is not None:
             result = noting_unused_start(result, self.options.warm_start)
-        return result if file is None else with_proof(result, file, outcome, outcome.proof)
+        if file is None:
+            return result
+        file.add([outcome.steps])
+        return with_proof(result, file, outcome)
 
 
-def with_proof(
-    result: Result, file: ProofFile, outcome: core.Outcome, steps: bytes | None
-) -> Result:
-    """Finish the file with its last steps, and say in the result what became of it."""
-    remark = file.finish(outcome, steps)
-    times = {**result.times, "proof": outcome.proof_seconds + file.seconds}
+def with_proof(result: Result, file: ProofFile, outcome: core.Outcome) -> Result:
+    """Finish the file, and say in the result what became of it."""
+    remark = file.finish(outcome)
+    times = {**result.times, "proof": result.times.get("proof", 0.0) + file.seconds}
     message, unwritten = f"{remark} {result.message}".strip(), file.failure is not None
     return replace(result, message=message, times=times, _unwritten=result._unwritten or unwritten)
 
 
 def result_of(
-    problem: Problem, outcome: core.Outcome, options: Options, method: Method | None, seconds: float
+    problem: Problem,
+    outcome: core.Outcome,
+    options: Options,
+    method: Method | None,
+    seconds: float,
+    **of_search: Any,
 ) -> Result:
     source, ray, scope = outcome.source, outcome.ray, problem._scope
     point = outcome.point if options.recover else None
@@ -123,14 +135,14 @@ def result_of(
             moments = Moments(problem, method, relaxation.details, values)
     elif x is not None and outcome.optimal:
         moments = PointMoments(x)
-    return Result._of(
+    fields = dict(
         status=Status(outcome.status),
         sense=problem.sense,
         bound=outcome.bound,
         certified=outcome.certified,
         x=x,
         objective=None if point is None else point[1],
-        message=advise(outcome, problem.sense, options, planned),
+        message="" if of_search else advise(outcome, problem.sense, options, planned),
         method=method,
         solver=None if source is None else source.solver,
         solver_status=None if source is None else source.report,
@@ -143,7 +155,9 @@ def result_of(
         _warm_start=None if start is None else (start, scope),
         _problem=problem,
         _time_limit=options.seconds,
+        _statistics=outcome.statistics,
     )
+    return Result._of(fields | of_search)
 
 
 def _start_for(problem: Problem, earlier: Result | None) -> bytes | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import operator
 import struct
 import time
 
@@ -12,11 +13,11 @@ from conepop._model.problem import Problem
 from conepop._output import Output
 from conepop._verify.writer import ProofFile
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _MAGIC = b"conepop checkpoint\n"
 _HEADER = struct.Struct("<I32s")  # the version, and the SHA-256 of the rest of the file
-_FINGERPRINT_BYTES = 32  # the rest is the SHA-256 of the problem, and then the tree
+_FINGERPRINT_BYTES = 32  # the rest is the SHA-256 of the problem, and then the trees
 _LEAST_INTERVAL = 1.0  # seconds from one writing to the next
 _INTERVAL_FACTOR = 30  # times the last one's duration, if that is longer
 
@@ -40,30 +41,27 @@ class Checkpoint:
                     raise self._refusal("it is no checkpoint of conepop")
                 data = file.read()
         except FileNotFoundError:
-            if self._proof is not None:
-                self._proof.begin()
             return self.write()
         except OSError as error:
             raise FormatError(f"{self._output.name}: cannot be read: {error.strerror}") from error
-        tree = self._checked(data)
+        trees, proof = self._checked(data), self._proof
+        version, checksum = _HEADER.unpack_from(data)
+        proven = [True, True] if proof is None else proof.resume(checksum)
         try:
-            goes_on = self._search.resume(tree, True)
+            useful = self._search.resume(trees, version, proven)
         except OptionError as error:
             raise self._refusal(str(error)) from None
-        if self._proof is None:
+        if proof is None:
             return None
-        if not goes_on:
-            return self._proof.begin()
-        if not self._proof.resume(_HEADER.unpack_from(data)[1]):
-            raise self._refusal(
-                f"{self._proof.output.name} does not hold the proof of the search so far"
-            )
+        if any(useful) and not any(map(operator.and_, useful, proven)):
+            raise self._refusal(f"{proof.output.name} does not hold the proof of the search so far")
+        return proof.keep_only(useful)
 
     def _checked(self, data: bytes) -> bytes:
         if len(data) < _HEADER.size:
             raise self._refusal("it is damaged, and ends within its header")
         version, checksum = _HEADER.unpack_from(data)
-        if version != FORMAT_VERSION:
+        if not 1 <= version <= FORMAT_VERSION:
             raise self._refusal(
                 f"it has format version {version}, so it is damaged or from a later conepop"
             )
@@ -85,7 +83,7 @@ class Checkpoint:
 
     def write(self) -> None:
         started = time.monotonic()
-        tree, steps = self._search.snapshot(True)
+        tree, steps = self._search.checkpoint()
         rest = self._fingerprint + tree
         checksum = hashlib.sha256(rest).digest()
         proof = self._proof

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from conepop._core.solving import Outcome
 from conepop._model.problem import Problem
+from conepop._solve.messages import DWARFED, LOOSENED
 
 _BY_STATUS = {
     "time_limit": "The time limit was reached.",
@@ -13,10 +14,13 @@ _BY_STATUS = {
 }
 
 
-def advise(outcome: Outcome, problem: Problem, blocker: int, failure: str | None) -> str:
-    """`blocker` is a variable whose lack of a bound blocks the proof, or -1."""
-    status, scope = outcome.status, problem._scope
+def advise(outcome: Outcome, problem: Problem, failure: str | None) -> str:
+    """`failure` says why the executor was given up, if it was."""
+    status, scope, blocker = outcome.status, problem._scope, outcome.blocker
     notes = [_BY_STATUS[status]] if status in _BY_STATUS else []
+    notes += [LOOSENED] if outcome.loosened else []
+    if outcome.dwarfed:
+        notes.append(f"{DWARFED} For more digits, pass a smaller abs_gap, or scale the objective.")
     if status not in ("solved", "infeasible", "unbounded"):
         notes += ["No feasible point was found."] if outcome.point is None else []
         if 0 <= blocker < scope.size:

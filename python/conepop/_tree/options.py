@@ -7,14 +7,15 @@ from dataclasses import dataclass
 
 from conepop._checks import as_real, require_count, shown
 from conepop._core import memory_limit
+from conepop._core.solving import Request
 from conepop._core.tree import Search
 from conepop._errors import OptionError
 from conepop._model.problem import Problem
+from conepop._solve.options import SETTINGS
 
 DEFAULT_GAP = 1e-4
 _QUEUE_BYTES = 1e9  # of open nodes, after which the search goes depth-first
 _QUEUE_SHARE = 0.25  # of the memory, if that is less
-_LINEAR_COLUMNS = 400  # the most variables and products for which the linear tree runs
 
 
 @dataclass(frozen=True)
@@ -24,12 +25,20 @@ class TreeOptions:
     gap: float = DEFAULT_GAP
     node_limit: int | None = None
     with_proof: bool = False
+    abs_gap: float | None = None
 
     def __post_init__(self) -> None:
-        if not 0 <= as_real(self.gap) < math.inf:
-            raise OptionError(f"gap must be a finite number from 0 up, not {shown(self.gap)}")
+        for name, gap in (
+            ("gap", self.gap),
+            ("abs_gap", 0 if self.abs_gap is None else self.abs_gap),
+        ):
+            if not 0 <= as_real(gap) < math.inf:
+                raise OptionError(f"{name} must be a finite number from 0 up, not {shown(gap)}")
         require_count("node_limit", self.node_limit)
 
     def new_search(self, problem: Problem) -> Search:
         most_bytes = min(_QUEUE_BYTES, _QUEUE_SHARE * memory_limit())
-        return Search(problem._model, float(self.gap), most_bytes, _LINEAR_COLUMNS, self.with_proof)
+        gaps = float(self.gap), float(self.gap if self.abs_gap is None else self.abs_gap)
+        return Search(
+            problem._model, Request.for_tree(*gaps, most_bytes, self.with_proof, SETTINGS)
+        )

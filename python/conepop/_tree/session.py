@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -33,7 +34,8 @@ from conepop._tree.watcher import Watcher
 from conepop._verify.writer import ProofFile
 
 _OPTIONS = (
-    "gap, time_limit, node_limit, threads, start, executor, checkpoint, proof, callback, verbose"
+    "gap, abs_gap, time_limit, node_limit, threads, start, executor, checkpoint, proof, "
+    "callback, verbose"
 )
 _MOST_THREADS_PER_CORE = 4
 
@@ -74,14 +76,12 @@ class TreeSession:
         verbose: bool,
         file: ProofFile | None,
     ) -> Result:
-        tree = replace(self.tree, with_proof=file is not None)
+        tree = self.tree if file is None else replace(self.tree, with_proof=True)
         watcher, search = Watcher(self.options), tree.new_search(problem)
         point = None if start is None else _start_for(problem, start)
         if checkpoint is not None:
             watcher.checkpoint = Checkpoint(checkpoint, problem, search, file)
             watcher.checkpoint.resume()
-        elif file is not None:
-            file.begin()
         if file is not None:
             watcher.write_proof = lambda: file.add(search.take_proof())
         if point is not None:
@@ -101,17 +101,21 @@ class TreeSession:
         at_last_node = last_node is not None and standing.nodes >= last_node
         stopped = Status.NODE_LIMIT if at_last_node else Status.TIME_LIMIT
         outcome = search.conclude(Status.INTERRUPTED if watcher.interrupted() else stopped)
-        result = replace(
-            result_of(problem, outcome, self.options, None, watcher.elapsed()),
-            message=advise(outcome, problem, search.blocker(), failure),
-            iterations=standing.iterations,
+        result = result_of(
+            problem,
+            outcome,
+            self.options,
+            None,
+            watcher.elapsed(),
+            message=advise(outcome, problem, failure),
             history=watcher.history(),
             nodes=max(standing.nodes, 1),
+            lp_nodes=standing.lp_nodes,
             _is_search=True,
         )
         if watcher.checkpoint is not None and (unsaved := watcher.checkpoint.failure):
             result = replace(result, message=f"{unsaved} {result.message}".strip(), _unwritten=True)
-        return result if file is None else with_proof(result, file, outcome, b"")
+        return result if file is None else with_proof(result, file, outcome)
 
     def _run(
         self,
@@ -125,23 +129,17 @@ class TreeSession:
         """Returns why the executor was given up, if it was."""
         cores, threads = available_cores(), self.options.threads
 
-        def run_here(open: int | None) -> None:
-            search.run(
-                self._backends,
-                watcher,
-                seconds=watcher.remaining(),
-                threads=min(int(threads or cores), _MOST_THREADS_PER_CORE * cores),
-                nodes=last_node,
-                open=open,
-            )
+        def run_here(turn: float) -> None:
+            count = min(int(threads or cores), _MOST_THREADS_PER_CORE * cores)
+            search.run(self._backends, watcher, watcher.remaining(), count, last_node, turn)
 
-        run_here(None if workers is None else 0)
+        run_here(math.inf if workers is None else 0)
         if workers is None:
             return None
         dispatcher = Dispatcher(workers, search, watcher, problem, tree)
         dispatcher.run(last_node, int(threads or 1))
         if dispatcher.failure is not None and not watcher.interrupted():
-            run_here(None)
+            run_here(math.inf)
         return dispatcher.failure
 
 
@@ -159,6 +157,7 @@ def optimize(
     problem: Problem,
     *,
     gap: float = DEFAULT_GAP,
+    abs_gap: float | None = None,
     time_limit: float | None = None,
     node_limit: int | None = None,
     threads: int | None = None,
@@ -176,8 +175,9 @@ def optimize(
     best proven bound and the best point so far.
 
     Args:
-        gap: The `Result.gap` to reach. 0 asks for the exact optimum of an integral objective, and
-            otherwise means 1e-9.
+        gap: The search ends when |objective - bound| <= max(gap * |objective|, abs_gap).
+        abs_gap: Equal to `gap` by default. If both are 0, that asks for the exact optimum of an
+            integral objective, and otherwise means 1e-9.
         time_limit: Seconds for this call.
         node_limit: Nodes for this call.
         threads: The most threads to use. All cores by default, and one for an executor's task.
@@ -191,5 +191,5 @@ def optimize(
     if unknown:
         raise OptionError(f"unknown option {next(iter(unknown))!r}; choose from {_OPTIONS}")
     options = Options(time_limit=time_limit, threads=threads, callback=callback)
-    session = TreeSession(TreeOptions(gap, node_limit), options)
+    session = TreeSession(TreeOptions(gap, node_limit, abs_gap=abs_gap), options)
     return session.solve(problem, start, executor, checkpoint, as_flag("verbose", verbose), proof)

@@ -1,4 +1,4 @@
-"""Sharing a search out: a worker gets one node, and after a while returns what is left of it."""
+"""Sharing a search out: a worker gets some nodes, and after a while returns what is left."""
 
 from __future__ import annotations
 
@@ -16,8 +16,6 @@ from conepop._tree.executors import Workers
 from conepop._tree.options import TreeOptions
 from conepop._tree.watcher import Watcher
 from conepop._version import __version__
-
-Answer = tuple[bytes, bytes]  # what is left of the node, and the steps of the proof that led there
 
 logger = logging.getLogger("conepop")
 
@@ -44,7 +42,7 @@ class Subtree:
         self.key = os.urandom(16)  # or Dask may answer a second attempt with the first one's error
 
 
-def search_subtree(task: Subtree) -> Answer:
+def search_subtree(task: Subtree) -> bytes:
     if task.version != __version__:
         raise ConepopError(f"a worker has conepop {__version__}, not {task.version}")
     search, watcher, backends = (
@@ -52,18 +50,11 @@ def search_subtree(task: Subtree) -> Answer:
         Watcher(task.options),
         Backends(),
     )
-    search.resume(task.node, False)
+    search.adopt(task.node)
     with watcher, backends:
-        search.run(
-            backends,
-            watcher,
-            seconds=watcher.remaining(),
-            threads=task.options.threads or 1,
-            nodes=task.tree.node_limit,
-            open=0,
-            least_seconds=task.turn,
-        )
-    return search.snapshot(False)
+        threads, nodes = task.options.threads or 1, task.tree.node_limit
+        search.run(backends, watcher, watcher.remaining(), threads, nodes, task.turn)
+    return search.answer()
 
 
 class Dispatcher:
@@ -79,7 +70,7 @@ class Dispatcher:
     ) -> None:
         self._workers, self._search, self._watcher = workers, search, watcher
         self._problem, self._tree = problem, tree
-        self._lent: dict[Future[Answer], tuple[int, int]] = {}  # its ticket, and its node limit
+        self._lent: dict[Future[bytes], tuple[int, int]] = {}  # its ticket, and its node limit
         self._failures = 0
         self.failure: str | None = None  # why the executor was given up
 
@@ -128,11 +119,11 @@ class Dispatcher:
                 self.failure = _described(error)
                 return
 
-    def _collect(self, done: set[Future[Answer]]) -> None:
+    def _collect(self, done: set[Future[bytes]]) -> None:
         for future in done:
             ticket, _ = self._lent.pop(future)
             if not future.cancelled() and future.exception() is None:
-                self._search.settle(ticket, *future.result())
+                self._search.settle(ticket, future.result())
                 self._failures = 0
                 continue
             reason = (

@@ -7,7 +7,7 @@ import math
 from conepop._solve.progress import is_due, print_line
 from conepop._solve.result import Progress, rounded_outward
 
-_ROW = "{:>9} {:>11} {:>9} {:>15} {:>15} {:>9}"
+_ROW = "{:>9} {:>11} {:>11} {:>9} {:>15} {:>15} {:>9}"
 
 
 class Table:
@@ -18,7 +18,7 @@ class Table:
     def show(self, progress: Progress, final: bool) -> None:
         last = self._last
         if last is None:
-            print_line(_ROW.format("seconds", "nodes", "open", "bound", "objective", "gap"))
+            print_line(_ROW.format("seconds", "nodes", "LP", "open", "bound", "objective", "gap"))
         elif not (final or is_due(progress, last)):
             return
         self._last = progress
@@ -26,7 +26,8 @@ class Table:
 
     def _cells(self, progress: Progress) -> list[str]:
         bound, objective = progress.bound, progress.objective
-        cells = [f"{progress.seconds:.1f}", f"{progress.nodes:,}", f"{progress.open_nodes:,}"]
+        counts = progress.nodes, progress.lp_nodes, progress.open_nodes
+        cells = [f"{progress.seconds:.1f}", *(f"{count:,}" for count in counts)]
         cells.append(rounded_outward(bound, self._sense) if math.isfinite(bound) else "none")
         if objective is None:
             return [*cells, "none", "none"]

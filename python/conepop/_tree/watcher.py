@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from conepop._arrays import Floats
-from conepop._core.tree import Standing
+from conepop._core.solving import Standing
 from conepop._solve.listener import Listener
 from conepop._solve.options import Options
 from conepop._solve.result import Progress
@@ -24,6 +24,7 @@ class Watcher(Listener):
 
     def __init__(self, options: Options) -> None:
         super().__init__(options.callback, None)
+        self.wants_progress = True
         self.checkpoint: Checkpoint | None = None
         self.table: Table | None = None
         self.write_proof: Callable[[], None] | None = None
@@ -49,7 +50,14 @@ class Watcher(Listener):
         objective = best if math.isfinite(best) else None
         nodes = max(standing.nodes, int(final))
         progress = Progress(
-            seconds, standing.iterations, bound, best, objective, nodes, standing.open
+            seconds,
+            standing.iterations,
+            bound,
+            best,
+            objective,
+            nodes,
+            standing.open,
+            standing.lp_nodes,
         )
         if self.table is not None:
             self.table.show(progress, final)

@@ -1,0 +1,149 @@
+#include "bound/cut.hpp"
+
+#include <array>
+
+#include "core/deadline.hpp"
+
+namespace conepop {
+namespace {
+
+// Writes rows on the unit box in a form's variables, whose order is that of the user's.
+class UnitBoxRewriter {
+ public:
+  explicit UnitBoxRewriter(const StandardForm& form)
+      : position_(form.num_original, kAbsent),
+        images_(form.num_original),
+        linear_(form.domains.size(), 0.0) {
+    for (std::size_t t = 0; t < form.coordinates.size(); ++t) {
+      const std::optional<UnitImage> image = unit_image(form.domains[t]);
+      if (!image) continue;
+      position_[form.coordinates[t].source] = static_cast<Index>(t);
+      images_[form.coordinates[t].source] = *image;
+    }
+  }
+
+  // Nothing if a variable has no image.
+  std::optional<BallPolynomial> rewrite(const Polynomial& p) {
+    if (p.degree() > 2 || !find_variables(p)) return {};
+    double constant = 0;
+    for (std::size_t k = 0; k < p.size(); ++k) constant += collect_lower_terms(p, k);
+    BallPolynomial body;
+    body.monomials.reserve(p.size() + used_.size() + 1, 2 * p.size() + used_.size());
+    body.coefficients.reserve(p.size() + used_.size() + 1);
+    body.append({}, constant);
+    for (const Var t : used_) body.append({&t, 1}, std::exchange(linear_[t], 0.0));
+    for (std::size_t k = 0; k < p.size(); ++k) {
+      const Monomial m = p.monomials[k];
+      if (m.size() < 2) continue;
+      const std::array<Var, 2> pair{place(m[0]), place(m[1])};
+      body.append({pair.data(), 2}, p.coefficients[k] * images_[m[0]].slope * images_[m[1]].slope);
+    }
+    return body;
+  }
+
+ private:
+  Var place(Var v) const { return static_cast<Var>(position_[v]); }
+
+  bool find_variables(const Polynomial& p) {
+    used_.clear();
+    for (std::size_t k = 0; k < p.size(); ++k) {
+      for (const Var v : p.monomials[k]) {
+        if (position_.at(v) == kAbsent) return false;
+        if (std::find(used_.begin(), used_.end(), place(v)) == used_.end()) {
+          used_.push_back(place(v));
+        }
+      }
+    }
+    std::sort(used_.begin(), used_.end());
+    return true;
+  }
+
+  // Adds the linear part of term k to `linear_`, and returns its constant part.
+  double collect_lower_terms(const Polynomial& p, std::size_t k) {
+    const Monomial m = p.monomials[k];
+    const double c = p.coefficients[k];
+    if (m.empty()) return c;
+    const UnitImage a = images_[m[0]];
+    const UnitImage b = m.size() == 2 ? images_[m[1]] : UnitImage{1, 0};
+    linear_[place(m[0])] += c * a.slope * b.constant;
+    linear_[place(m.back())] += c * a.constant * b.slope;
+    return c * a.constant * b.constant;
+  }
+
+  std::vector<Index> position_;    // by the user's variable
+  std::vector<UnitImage> images_;  // likewise
+  std::vector<double> linear_;     // by the form's variable; zero between two rows
+  std::vector<Var> used_;
+};
+
+// Scaled like the form's own conditions.
+BallPolynomial rewrite_model_row(const Polynomial& p, const StandardForm& form) {
+  BallPolynomial body = form.translate(p);
+  Identities(form).reduce(body, true);
+  double largest = 0;
+  for (const Ball& c : body.coefficients) largest = std::max(largest, std::abs(c.mid));
+  return largest > 0 ? scaled(body, Ball(1 / power_of_two_near(largest))) : body;
+}
+
+}  // namespace
+
+Cut::Cut(CutSpace in, Polynomial row, std::string rule_name, Polynomial rule_argument)
+    : space(in),
+      body(std::move(row)),
+      rule(std::move(rule_name)),
+      argument(std::move(rule_argument)) {
+  constexpr std::size_t kOdd = 0x9E3779B1;
+  std::size_t mixed = 0;
+  for (std::size_t k = 0; k < body.size(); ++k) {
+    mixed = (mixed ^ MonomialTable::hash(body.monomials[k])) * kOdd +
+            std::hash<double>()(body.coefficients[k]);
+  }
+  hash = static_cast<std::uint32_t>(mixed ^ (mixed >> 29));
+}
+
+SharedCut odd_cut(Polynomial sum) {
+  const std::size_t first = sum.has_constant() ? 1 : 0;
+  const std::size_t n = sum.size() - first;
+  const double constant = sum.constant_term();
+  Polynomial body;
+  body.monomials.reserve(1 + n * (n + 1) / 2, n * n);
+  body.coefficients.reserve(1 + n * (n + 1) / 2);
+  body.append({}, (constant * constant + static_cast<double>(n) - 1) / 2);
+  for (std::size_t i = first; i < sum.size(); ++i) {
+    body.append(sum.monomials[i], constant * sum.coefficients[i]);
+  }
+  for (std::size_t i = first; i < sum.size(); ++i) {
+    for (std::size_t j = i + 1; j < sum.size(); ++j) {
+      const std::array<Var, 2> pair{sum.monomials[i][0], sum.monomials[j][0]};
+      body.append({pair.data(), 2}, sum.coefficients[i] * sum.coefficients[j]);
+    }
+  }
+  return std::make_shared<const Cut>(CutSpace::kUnitBox, std::move(body), "odd", std::move(sum));
+}
+
+std::optional<UnitImage> unit_image(const Domain& domain) {
+  const auto [lower, upper] = domain.range;
+  if (!(lower >= -1 && upper <= 1)) return {};
+  return lower >= 0 && domain.kind != Kind::kSpin ? UnitImage{-1, 2} : UnitImage{0, 1};
+}
+
+std::shared_ptr<const StandardForm> with_cuts(std::shared_ptr<const StandardForm> form,
+                                              const std::vector<SharedCut>& cuts) {
+  if (cuts.empty() || form->infeasible) return form;
+  auto result = std::make_shared<StandardForm>(*form);
+  result->cuts.reserve(cuts.size());
+  UnitBoxRewriter rewriter(*form);
+  for (std::size_t k = 0; k < cuts.size(); ++k) {
+    keep_deadline(500);
+    const Cut& cut = *cuts[k];
+    std::optional<BallPolynomial> body = cut.space == CutSpace::kUnitBox
+                                             ? rewriter.rewrite(cut.body)
+                                             : rewrite_model_row(cut.body, *form);
+    if (!body || body->degree() == 0) continue;
+    const Origin origin(Source::kCut, cut.hash, static_cast<std::int64_t>(k));
+    result->cuts.push_back({std::move(*body), origin, &kNonnegativeCone, true});
+  }
+  return result;
+}
+
+}  // namespace conepop

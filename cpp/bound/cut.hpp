@@ -1,0 +1,51 @@
+// Cuts: polynomial rows that hold at every point of a subtree. docs/certificates.md has the rules.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "presolve/standard_form.hpp"
+
+namespace conepop {
+
+enum class CutSpace : std::uint8_t {
+  kModel,  // the user's variables
+  // Each of those, mapped from its range at the node to [-1, 1]. A row that holds on that whole box
+  // holds at every node, and grows stronger as ranges shrink. Its degree is 2 at most, and its
+  // coefficients are small whole numbers, so that rewriting it rounds nothing.
+  kUnitBox,
+};
+
+// body >= 0. The proof rule of that name gives it from the argument, which is in the same space.
+struct Cut {
+  Cut(CutSpace in, Polynomial row, std::string rule_name, Polynomial rule_argument);
+
+  CutSpace space;
+  Polynomial body;
+  std::string rule;
+  Polynomial argument;
+  std::uint32_t hash = 0;  // of the body; a warm start finds the cut's multiplier by it
+};
+
+using SharedCut = std::shared_ptr<const Cut>;
+
+// The cut (s^2 - 1 + the sum of 1 - u^2 over the variables of s) / 2 >= 0 on the unit box. The sum
+// s has the coefficients 1 and -1, and the number of its variables plus its constant is odd.
+SharedCut odd_cut(Polynomial sum);
+
+// The value  constant + slope * t  on the unit box, of a form's variable t.
+struct UnitImage {
+  double constant = 0;
+  double slope = 0;
+};
+
+// Nothing unless the range proves that the image lies in [-1, 1].
+std::optional<UnitImage> unit_image(const Domain& domain);
+
+// The form with each cut that can be written in its variables. The origin of such a row has the
+// cut's position as `detail`.
+std::shared_ptr<const StandardForm> with_cuts(std::shared_ptr<const StandardForm> form,
+                                              const std::vector<SharedCut>& cuts);
+
+}  // namespace conepop

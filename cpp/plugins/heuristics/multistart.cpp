@@ -1,0 +1,54 @@
+// A thorough search, which may take seconds.
+#include "plugins/heuristics/requests.hpp"
+
+namespace conepop::plugins {
+namespace {
+
+constexpr double kLongCliques = 2;  // estimated seconds, at best
+
+// Once, before dear work or in the end.
+bool is_due_at_root(const FocusNode& node, const Occasion& occasion) {
+  if (!node.context.request.recover ||
+      node.state().goal().met(node.highest_bound(), node.state().best())) {
+    return false;
+  }
+  // The LP tree's vertices are good starts, and cost nothing.
+  if (occasion.kind == When::kStalled) return !node.branches() || !node.context.lp_relaxation();
+  if (occasion.kind != When::kBeforeAction) return false;
+  if (node.moments.step) return occasion.work > node.settings().dear_work;
+  return node.sparse && occasion.least_work > kLongCliques &&
+         (node.relaxations > 0 || !node.form->unexpanded.squares.empty());
+}
+
+class Multistart final : public Heuristic {
+ public:
+  Due due(const FocusNode& node, const Occasion& occasion) override {
+    if (node.thorough) return !ran_ && is_due_at_root(node, occasion) ? Due::kFree : Due::kNo;
+    const Context& context = node.context;
+    const double first =
+        context.joined_late ? context.settings.late_multistart : context.settings.multistart_work;
+    const bool due = occasion.kind == When::kAfterRelaxation &&
+                     context.meter.seconds() >= std::max(first, next_);
+    return due ? Due::kFree : Due::kNo;
+  }
+
+  void run(FocusNode& node, const Occasion& /*occasion*/) override {
+    const Settings& settings = node.settings();
+    const primal::WorkMeter& meter = node.context.meter;
+    const double started = meter.seconds();
+    search_node(node, Depth::kThorough);
+    ran_ = true;
+    next_ = meter.seconds() +
+            (meter.seconds() - started) * settings.multistart_spacing / settings.heuristic_share;
+  }
+
+ private:
+  bool ran_ = false;
+  double next_ = 0;  // the thread's work at which it may run again
+};
+
+}  // namespace
+
+std::unique_ptr<Heuristic> multistart() { return std::make_unique<Multistart>(); }
+
+}  // namespace conepop::plugins

@@ -1,0 +1,97 @@
+// Brings the node to its standard form, which shrinks ranges and removes fixed variables.
+#include "bound/linear_ranges.hpp"
+#include "search/focus_node.hpp"
+
+namespace conepop::plugins {
+namespace {
+
+// A quadratic of binaries without constraints, written in spins. Cuts then have half the terms, and
+// the first-order solver is several times faster on them. Other forms are returned as they are.
+std::shared_ptr<const StandardForm> in_spins(std::shared_ptr<const StandardForm> form) {
+  if (form->objective.degree() != 2 || !form->conditions.empty() || !form->exclusive.empty() ||
+      !form->matrices.empty() || !form->defined.empty()) {
+    return form;
+  }
+  std::vector<Substitution> batch;
+  for (Var t = 0; t < form->domains.size(); ++t) {
+    const Coordinate& to = form->coordinates[t];
+    if (form->domains[t].kind == Kind::kSpin) continue;
+    if (form->domains[t].kind != Kind::kBinary || to.shift != 0 || to.scale != 1) return form;
+    batch.push_back({t, BallPolynomial::constant(0.5) + BallPolynomial::term({&t, 1}, 0.5)});
+  }
+  if (batch.empty()) return form;
+  auto result = std::make_shared<StandardForm>(*form);
+  substitute(*result, batch);
+  for (const Substitution& step : batch) {
+    Domain& domain = result->domains[step.variable];
+    domain = {Kind::kSpin, {}, {-1, 1}, domain.lower_origin, domain.upper_origin};
+    result->coordinates[step.variable].shift = result->coordinates[step.variable].scale = 0.5;
+  }
+  return result;
+}
+
+class Presolve final : public Propagator {
+ public:
+  Stage stage() const override { return Stage::kPresolve; }
+
+  Forecast forecast(const FocusNode& node, const ActionRecord& record) override {
+    // The LP tree needs only the root's ranges.
+    if (node.use == kLpTree && (node.subproblem.depth > 0 || record.calls > 0)) return {};
+    if (record.calls == 0) return {Urgency::kAtOnce, "the node is new"};
+    if (!node.presolved() || !node.wants_more()) return {};
+    if (node.box_version != seen_version_) return {Urgency::kAtOnce, "the box has shrunk"};
+    const bool due =
+        node.root && node.cutoff_fell_from(node.planner->region().cutoff) && cutoff_matters(node);
+    return {due ? Urgency::kAtOnce : Urgency::kNever, "the cutoff has fallen"};
+  }
+
+  std::optional<Action> plan(FocusNode& node, double /*most_work*/) override {
+    return Action{[this, &node] { run(node); }};
+  }
+
+ private:
+  // Before the first relaxation, another form means another assembly.
+  static bool cutoff_matters(const FocusNode& node) {
+    if (node.sparse && node.sparse->pending) return false;
+    if (node.moments.step) return node.thorough;
+    return node.context.num_searches() > 0 && (node.branches() || node.lacked_ranges);
+  }
+
+  void run(FocusNode& node) {
+    Context& context = node.context;
+    const bool first = !node.form;
+    node.tightened = !first && node.box_version != seen_version_;
+    if (node.subproblem.path || !first) {
+      node.epoch +=
+          node.cutoff_fell_from(first ? kInfinity : node.planner->region().cutoff) ? 1 : 0;
+      node.use_cutoff();
+      if (auto best = context.state.point()) node.region.centre = std::move(best->x);
+    }
+    Region region = node.region;
+    std::shared_ptr<const StandardForm> form =
+        conepop::presolve(context.model, region, node.resources);
+    if (!node.subproblem.path && first && node.branches()) {
+      context.shared.root_ranges.get([&] { return RootRanges(*form); });
+    }
+    node.form = node.use == kMomentTree ? in_spins(std::move(form)) : std::move(form);
+    node.narrow(region.box);
+    node.planner.emplace(std::move(region), node.form, node.solver_choice(),
+                         first ? context.request.like : nullptr);
+    if (node.form->infeasible) return node.raise(kInfinity);
+    node.narrow(node.form->proven_box());
+    seen_version_ = node.box_version;
+    node.moments.cuts.restrict_to(*node.form, context.model, node.region.box);
+    if (node.root && first) {
+      node.lacked_ranges = !has_ranges(*node.form);
+      node.sparse = SparseRoot::of(node);
+    }
+  }
+
+  int seen_version_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<BoundingPlugin> presolve() { return std::make_unique<Presolve>(); }
+
+}  // namespace conepop::plugins

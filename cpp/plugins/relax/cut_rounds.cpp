@@ -1,0 +1,103 @@
+// Adds the separators' cuts in rounds, while a few more at the recent pace would reach the cutoff.
+#include "search/moment_solver.hpp"
+
+namespace conepop::plugins {
+namespace {
+
+constexpr int kProofAttempts = 3;      // full runs at a node whose value is past the cutoff
+constexpr double kPastCutoff = 2;      // rounds, as a brief run overstates its value
+constexpr double kRecentWeight = 0.6;  // of the last round, in the pace
+
+class CutRounds final : public Relaxator {
+ public:
+  void begin_node() override {
+    form_ = nullptr;
+    going_ = false;
+  }
+
+  Forecast forecast(const FocusNode& node, const ActionRecord& /*record*/) override {
+    const MomentState& moments = node.moments;
+    if (!moments.step || moments.form != node.form || !node.guide() ||
+        moments.latest->relaxation->structure().degree != 2) {
+      return {};
+    }
+    if (form_ != node.form) return {Urgency::kAtOnce, "the moments may violate cuts"};
+    return {going_ ? Urgency::kAtOnce : Urgency::kNever, "a few more rounds may reach the cutoff"};
+  }
+
+  std::optional<Action> plan(FocusNode& node, double /*most_work*/) override {
+    return Action{[this, &node] {
+      if (std::exchange(form_, node.form) != node.form) begin(node.moments);
+      going_ = run_round(node) && is_promising(node);
+      if (!going_) end(node);
+    }};
+  }
+
+ private:
+  void begin(const MomentState& moments) {
+    rounds_ = attempts_ = 0;
+    pace_ = 0;
+    inherited_ = !moments.cuts.empty();
+    uncut_value_ = moments.value();
+    uncut_iterate_ = moments.iterate;
+  }
+
+  // False if there is nothing left to try.
+  bool run_round(FocusNode& node) {
+    MomentState& moments = node.moments;
+    const MethodChoice choice = choice_of(*moments.step);
+    const auto separate = [&] {
+      return moments.cuts.add(node.context.separate(node, *moments.latest));
+    };
+    const double before = moments.value();
+    ++rounds_;
+    // Once the value is past the cutoff, the proof needs iterations more than it needs cuts.
+    if (!moments.cuts.empty() && before >= node.state().cutoff() + kPastCutoff * std::abs(pace_)) {
+      if (++attempts_ > kProofAttempts) return false;
+      if (attempts_ > 1) separate();
+      return solver_.solve(node, choice);
+    }
+    if (separate() == 0) {
+      if (!moments.cuts.empty() && moments.latest->fell_short()) solver_.solve(node, choice);
+      return false;
+    }
+    if (!solver_.solve(node, choice, kInfinity, true)) return false;
+    pace_ += (rounds_ == 1 ? 1 : kRecentWeight) * (moments.value() - before - pace_);
+    return true;
+  }
+
+  bool is_promising(const FocusNode& node) const {
+    const Settings& settings = node.settings();
+    const double ahead = node.root ? settings.root_cut_rounds_ahead : settings.cut_rounds_ahead;
+    return rounds_ < settings.most_cut_rounds && node.guide() &&
+           node.moments.value() + ahead * std::max(pace_, 0.0) >= node.state().cutoff();
+  }
+
+  void end(FocusNode& node) {
+    MomentState& moments = node.moments;
+    const double gap = node.state().cutoff() - uncut_value_;
+    const bool useful = moments.value() - uncut_value_ >= node.settings().inherited_cut_gain * gap;
+    if (!inherited_ && !useful) {
+      moments.cuts = {};
+      moments.iterate = uncut_iterate_;
+    }
+    uncut_iterate_ = nullptr;
+  }
+
+  NodeSolver solver_;
+  // Of the rounds on this form.
+  std::shared_ptr<const StandardForm> form_;
+  bool going_ = false;
+  bool inherited_ = false;
+  int rounds_ = 0;
+  int attempts_ = 0;
+  double pace_ = 0;  // of the value, for each round
+  double uncut_value_ = 0;
+  std::shared_ptr<const WarmStart> uncut_iterate_;
+};
+
+}  // namespace
+
+std::unique_ptr<BoundingPlugin> cut_rounds() { return std::make_unique<CutRounds>(); }
+
+}  // namespace conepop::plugins

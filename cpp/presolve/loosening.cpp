@@ -1,0 +1,37 @@
+#include "presolve/loosening.hpp"
+
+namespace conepop {
+namespace {
+
+constexpr double kLooseness = 1e-9;      // of the largest coefficient, or of 1
+constexpr double kMostLooseness = 1e-7;  // well within the tolerance of a point
+
+// A single term has nothing to cancel against, and a row of whole numbers misses by 1 or more.
+double looseness_of(const Model& model, const Polynomial& body) {
+  bool whole = true;
+  double largest = 1;
+  for (std::size_t t = 0; t < body.size(); ++t) {
+    whole = whole && body.coefficients[t] == std::round(body.coefficients[t]);
+    for (const Var v : body.monomials[t])
+      whole = whole && model.variables[v].kind != Kind::kContinuous;
+    largest = std::max(largest, std::abs(body.coefficients[t]));
+  }
+  const bool lone = body.size() == 1 && !body.has_constant();
+  return whole || lone ? 0 : std::min(kLooseness * largest, kMostLooseness);
+}
+
+}  // namespace
+
+bool can_loosen(const Model& model) {
+  return std::any_of(model.constraints.begin(), model.constraints.end(),
+                     [&](const Constraint& row) { return looseness_of(model, row.body) > 0; });
+}
+
+// An equality stays one, whose constant is any number in a ball.
+void loosen(const Model& model, const Constraint& constraint, Condition& condition) {
+  const double by = looseness_of(model, constraint.body);
+  condition.body =
+      condition.body + BallPolynomial::constant(condition.equality() ? Ball(0, by) : Ball(by));
+}
+
+}  // namespace conepop

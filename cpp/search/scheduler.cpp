@@ -1,0 +1,42 @@
+#include "search/scheduler.hpp"
+
+#include "search/log.hpp"
+
+namespace conepop {
+
+HeuristicScheduler::HeuristicScheduler(Context& context, Uses uses)
+    : context_(context),
+      heuristics_(context.install<Heuristic>(uses)),
+      credits_{0, -context.settings.heuristic_share * context.settings.lp_first_search} {}
+
+void HeuristicScheduler::earn(const FocusNode& node, double work) {
+  credit_of(node) += context_.settings.heuristic_share * work;
+}
+
+bool HeuristicScheduler::run_due(FocusNode& node, const Occasion& occasion) {
+  const SolverState& state = context_.state;
+  bool improved = false;
+  for (const auto& [index, uses, heuristic] : heuristics_) {
+    if ((uses & node.use) == 0) continue;
+    const Due due = heuristic->due(node, occasion);
+    if (due == Due::kNo || (due == Due::kOnCredit && credit_of(node) < 0)) continue;
+    if (occasion.kind != Occasion::Kind::kEnd && occasion.kind != Occasion::Kind::kStart &&
+        !node.open()) {
+      break;
+    }
+    const double best = state.best();
+    const bool was_closed = state.closed();
+    const double before = context_.meter.seconds();
+    context_.plugin_at_work = index;
+    heuristic->run(node, occasion);
+    if (due != Due::kFree) credit_of(node) -= context_.meter.seconds() - before;
+    const bool better = state.best() != best;
+    context_.stopwatch.lap(index, Stage::kRecover);
+    context_.stopwatch.count(index, better || state.closed() != was_closed);
+    if (better) log_point(node, index);
+    improved = improved || better;
+  }
+  return improved;
+}
+
+}  // namespace conepop

@@ -1,0 +1,63 @@
+// The tuning constants of the search loop and its plugins, as SETTING(name, default). They change
+// how long a search takes, and never whether its bound holds. Work is in estimated seconds.
+
+// Optional work at a node.
+SETTING(solve_work, 15)         // of `solve`; it doubles while a time limit is longer
+SETTING(proof_work, 1.5)        // for a bound that closes the gap already, but has no proof
+SETTING(long_root_work, 8)      // at a search's root that lacks ranges or is sparse
+SETTING(short_root_work, 0.5)   // at a small root, where branching is a good way on
+SETTING(small_root_work, 0.03)  // of the first relaxation, up to which a root is small
+SETTING(round_work, 0.1)        // charged for the presolve and local search around a root's action
+SETTING(trial_share, 0.3)       // of the required work, for optional actions that may fail
+SETTING(least_gain, 0.01)       // of the gap; an action that is expected to gain less is not taken
+SETTING(width_gain, 0.2)        // of the gap, for cutting off the whole width of a variable
+SETTING(deepest_subtree, 20)    // levels of branching that an action is believed to save, at most
+
+// Moment relaxations.
+SETTING(tiny_basis, 12)         // up to this many monomials, a relaxation comes before all else
+SETTING(dear_work, 0.5)         // a dearer relaxation deserves the best point to be had first
+SETTING(weaker_gain, 0.25)      // expected of a relaxation that is weaker than the usual one
+SETTING(stronger_gain, 0.5)     // expected of a stronger one, before it has been tried
+SETTING(useful_gain, 0.05)      // a dear, stronger one that gains less is put aside
+SETTING(paying_gain, 0.2)       // a hierarchy of sparse relaxations goes on while a step gains this
+SETTING(rough_gap_share, 0.1)   // accuracy of a solve that only needs to show whether it closes
+SETTING(node_iterations, 1000)  // of ADMM; branching then does more than further ones would
+SETTING(cold_factor, 3)         // times as many without a warm start
+SETTING(round_iterations, 60)   // enough to move the moments for another round of cuts
+SETTING(tightening_gain, 0.5)   // expected of bound tightening, before it has been tried
+
+// Cuts.
+SETTING(most_cut_rounds, 100)
+SETTING(cut_rounds_ahead, 5)        // cutting goes on while this many rounds would reach the cutoff
+SETTING(root_cut_rounds_ahead, 20)  // the same at the root, whose cuts serve the whole tree
+SETTING(inherited_cut_gain, 0.25)   // of the gap; cuts that gain less only slow the children down
+
+// The LP tree.
+SETTING(lp_columns, 400)           // the most variables and products; the simplex method is dense
+SETTING(lp_head_start, 0.03)       // the most work before the root's first moment relaxation
+SETTING(lp_tiny_head_start, 0.01)  // the same for a tiny one
+SETTING(lp_unbounded_work, 0.3)    // the same where the LP has a bound, though ranges are missing
+SETTING(lp_shortest_turn, 0.1)     // of the other tree's work; a turn is the ratio of the two gaps
+SETTING(lp_longest_turn, 5)
+SETTING(lp_memory_share, 0.25)  // of what the other tree's open nodes may take
+SETTING(lp_rounds, 3)           // solves at a node
+SETTING(lp_round_shrink, 0.7)   // of some range's width, which a round must leave to earn another
+SETTING(lp_gain, 0)             // expected of an LP at a node of the moment tree; 0 for never
+SETTING(lp_lent_nodes, 64)      // for one task of a worker, as a subtree may take a millisecond
+
+// Heuristics.
+SETTING(heuristic_share, 0.15)   // of the work on bounds
+SETTING(lp_first_search, 0.01)   // work before one in the LP tree, whose vertices often do
+SETTING(least_search, 0.002)     // work that any search in a tree may take,
+SETTING(search_share, 0.5)       // and this share of all work so far
+SETTING(multistart_work, 2)      // on bounds, before a tree's first thorough search
+SETTING(late_multistart, 10)     // the same for a worker that was given a point
+SETTING(multistart_spacing, 10)  // thorough searches get a tenth of the heuristics' share
+SETTING(near_point, 0.1)     // relative distance at which a sharp point replaces a tolerated one
+SETTING(subproblem_work, 1)  // on bounds, before the first search of a neighbourhood
+SETTING(subproblem_share, 0.05)  // of that work, for the search
+
+// The choice of the next node.
+SETTING(dive_share, 0.1)  // of the gap; a child this near the lowest bound is taken at once
+SETTING(nodes_after_giving_up,
+        300)  // and as many as before, to look for a point that closes the gap
