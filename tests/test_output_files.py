@@ -108,8 +108,9 @@ def test_temporary_names_are_refused(tree, problem):
     assert os.listdir() == []
 
 
-def test_a_removed_draft_does_not_spoil_an_older_proof(problem):
+def test_a_removed_draft_does_not_spoil_an_older_proof(problem, monkeypatch):
     conepop.optimize(problem, proof="p", threads=1)
+    monkeypatch.setattr("conepop._verify.draft._MOST_PENDING", 0)
     draft = Path("p.conepop-part")
     result = conepop.optimize(problem, proof="p", callback=lambda _: draft.unlink(missing_ok=True))
     assert (result.objective, "No proof" in result.message) == (-3, True)

@@ -37,7 +37,7 @@ double SearchContext::choose_budget() const {
   const double least = kLeastPasses * model.cost();
   double work = std::min(kThoroughPasses * unit, kMostWork);
   if (!constrained && !curved) work = std::min(work, kWorkPerPair * n * std::max(n, 100.0) + least);
-  if (request_.depth == Depth::kThorough) return work;
+  if (request_.depth == Depth::kThorough) return std::min(work, request_.most_work + least);
   const double brief =
       std::min(kBriefPasses * unit, std::min(request_.most_work, kMostBriefWork) + least);
   return std::min(work, std::max(brief, request_.least_work));

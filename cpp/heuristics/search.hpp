@@ -44,7 +44,7 @@ struct PointRequest {
   Depth depth = Depth::kThorough;
   std::function<bool()> should_stop;  // may be empty
   double least_work = 0;              // that a brief search may do, in rough nanoseconds
-  double most_work = kInfinity;       // likewise, though it gets enough for a local solve
+  double most_work = kInfinity;       // for any but a far one, beside that of a local solve
 };
 
 // Repairs and improves starting points, and keeps the best feasible one over all calls. Work is

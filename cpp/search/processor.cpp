@@ -146,18 +146,20 @@ void NodeProcessor::confirm_bound(FocusNode& node) {
   proof_fell_short_ = false;
   if (!logger_ || !(node.bound > node.subproblem.bound)) return;
   const SolverState& state = context_.state;
-  if (!node.branches()) {
-    const double wanted = std::min(node.bound, state.best());
-    proof_fell_short_ = !proof::confirms(logger_->prove(wanted), wanted);
-    return;
-  }
-  const double cutoff = state.cutoff();
-  if (node.bound < kInfinity) node.bound = std::min(node.bound, cutoff);
-  const double proven = logger_->prove(node.bound, cutoff);
-  if (node.bound == kInfinity && proven < kInfinity) node.bound = cutoff;
   const Goal& goal = state.goal();
-  if (!proof::confirms(goal.lift(proven), std::min(goal.lift(node.bound), cutoff))) {
-    node.bound = std::max(node.subproblem.bound, proven);
+  const double cutoff = state.cutoff();
+  // A root's bound is reported as it is, and another node's only up to the cutoff.
+  const double most = node.subproblem.depth > 0 ? cutoff : state.best();
+  const double wanted =
+      node.bound == kInfinity && !node.subproblem.path ? kInfinity : std::min(node.bound, most);
+  const double proven = logger_->prove(wanted, node.branches() ? cutoff : -kInfinity);
+  const auto confirmed = [&](double bound) { return proof::confirms(goal.lift(proven), bound); };
+  if (!node.branches()) {
+    proof_fell_short_ = !confirmed(std::min(wanted, state.best()));
+  } else if (confirmed(goal.lift(wanted))) {
+    node.bound = wanted;
+  } else {
+    node.bound = confirmed(cutoff) ? cutoff : std::max(node.subproblem.bound, proven);
   }
 }
 

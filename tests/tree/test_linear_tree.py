@@ -38,12 +38,29 @@ def test_high_powers_of_either_sign(seed):
     assert result.bound <= least + 1e-12
 
 
-def test_its_bound_survives_checkpoints_and_workers(tmp_path):
-    hard, options = subset_sum(2, 16), {"checkpoint": tmp_path / "tree", "threads": 1}
+def test_its_nodes_are_shown_and_use_up_no_node_limit():
+    hard, seen = subset_sum(2, 16), []
+    result = conepop.optimize(hard.problem, node_limit=2, callback=seen.append, threads=1)
+    assert (result.status, result.nodes) == ("node_limit", 2)
+    assert seen[-1].lp_nodes == result.lp_nodes == result.to_dict()["lp_nodes"] > 20
+    assert seen[-1].open_nodes > 3
+    assert f"{result.lp_nodes:,} LP nodes" in repr(result)
+
+
+@pytest.mark.parametrize("lent", [False, True])
+def test_its_nodes_are_stored_lent_and_proven(tmp_path, lent):
+    hard, options = subset_sum(2, 13), {"checkpoint": tmp_path / "tree", "threads": 1}
+    options["proof"] = tmp_path / "proof"
     first = conepop.optimize(hard.problem, node_limit=1, **options)
     assert first.status == "node_limit"
     assert not hard.crossed_by(first.bound)
+    assert conepop.verify(options["proof"], hard.problem).valid
     with ThreadPoolExecutor(2) as executor:
-        result = conepop.optimize(hard.problem, executor=executor, **options)
+        result = conepop.optimize(hard.problem, executor=executor if lent else None, **options)
     assert (result.bound, result.objective) == (hard.optimum, hard.optimum)
-    assert conepop.optimize(hard.problem, **options).nodes == result.nodes
+    assert result.lp_nodes > first.lp_nodes > 0
+    assert result.statistics["lp"]["calls"] > 0
+    assert conepop.verify(options["proof"], hard.problem).bound == hard.optimum
+    again = conepop.optimize(hard.problem, **options)
+    assert (again.optimal, again.nodes, again.lp_nodes) == (True, result.nodes, result.lp_nodes)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["proof", "tree"]

@@ -33,13 +33,9 @@ class Multistart final : public Heuristic {
   }
 
   void run(FocusNode& node, const Occasion& /*occasion*/) override {
-    const Settings& settings = node.settings();
-    const primal::WorkMeter& meter = node.context.meter;
-    const double started = meter.seconds();
     search_node(node, Depth::kThorough);
     ran_ = true;
-    next_ = meter.seconds() +
-            (meter.seconds() - started) * settings.multistart_spacing / settings.heuristic_share;
+    next_ = node.settings().multistart_spacing * node.context.meter.seconds();
   }
 
  private:

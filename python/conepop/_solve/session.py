@@ -135,28 +135,28 @@ def result_of(
             moments = Moments(problem, method, relaxation.details, values)
     elif x is not None and outcome.optimal:
         moments = PointMoments(x)
-    fields = dict(
-        status=Status(outcome.status),
-        sense=problem.sense,
-        bound=outcome.bound,
-        certified=outcome.certified,
-        x=x,
-        objective=None if point is None else point[1],
-        message="" if of_search else advise(outcome, problem.sense, options, planned),
-        method=method,
-        solver=None if source is None else source.solver,
-        solver_status=None if source is None else source.report,
-        iterations=outcome.iterations,
-        times=outcome.times | {"total": seconds},
-        moments=moments,
-        history=np.frombuffer(bytearray(outcome.history)).reshape(-1, 4),
-        optimal=outcome.optimal,
-        ray=None if ray is None else dict(zip(scope.names, map(tuple, ray), strict=True)),
-        _warm_start=None if start is None else (start, scope),
-        _problem=problem,
-        _time_limit=options.seconds,
-        _statistics=outcome.statistics,
-    )
+    fields = {
+        "status": Status(outcome.status),
+        "sense": problem.sense,
+        "bound": outcome.bound,
+        "certified": outcome.certified,
+        "x": x,
+        "objective": None if point is None else point[1],
+        "message": "" if of_search else advise(outcome, problem.sense, options, planned),
+        "method": method,
+        "solver": None if source is None else source.solver,
+        "solver_status": None if source is None else source.report,
+        "iterations": outcome.iterations,
+        "times": outcome.times | {"total": seconds},
+        "moments": moments,
+        "history": np.frombuffer(bytearray(outcome.history)).reshape(-1, 4),
+        "optimal": outcome.optimal,
+        "ray": None if ray is None else dict(zip(scope.names, map(tuple, ray), strict=True)),
+        "_warm_start": None if start is None else (start, scope),
+        "_problem": problem,
+        "_time_limit": options.seconds,
+        "_statistics": outcome.statistics,
+    }
     return Result._of(fields | of_search)
 
 

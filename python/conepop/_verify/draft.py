@@ -43,7 +43,7 @@ class Draft:
         return self._file
 
     def mark(self, note: bytes) -> None:
-        """Write the line without compression, so that it can be found again, and wait for the disk."""
+        """Write the line uncompressed, so that it can be found again, and wait for the disk."""
         file = self._write_pending()
         file.write(gzip.compress(note, 0, mtime=0))
         file.flush()
