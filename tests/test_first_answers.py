@@ -1,4 +1,4 @@
-"""No empty hand at a limit, no verdict from rounding, and no point that only the tolerance allows."""
+"""No empty hand at a limit, no verdict from rounding, and no point bought with the tolerance."""
 
 import itertools
 import math

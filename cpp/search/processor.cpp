@@ -52,9 +52,14 @@ NodeResult NodeProcessor::process(const Subproblem& subproblem) {
   selector_.begin(node);
   work_ = 0;
   std::optional<Fate> forced;
+  bool interrupted = true;
   try {
     const DeadlineScope scope(resources_.deadline, overtime_to_build(resources_.deadline));
+    if (node.root) heuristics_.run_due(node, {When::kStart});
     improve_bound(node);
+    // Where the proof falls short, the node is open again, and other plugins may close it.
+    while (node.branches() && !confirm_bound(node) && improve_bound(node)) continue;
+    interrupted = false;
   } catch (const Abandoned&) {
     context_.stopwatch.lap(context_.plugin_at_work, Stage::kAssemble);
     node.cut_short = true;
@@ -64,7 +69,7 @@ NodeResult NodeProcessor::process(const Subproblem& subproblem) {
   }
   if (node.root) heuristics_.run_due(node, {When::kEnd});
   selector_.end(node);
-  confirm_bound(node);
+  if (!node.branches() || interrupted) confirm_bound(node);
   cut_short_ = node.cut_short;
   if (cut_short_ || !node.branches()) forced = Fate::kUnfinished;
 
@@ -77,23 +82,25 @@ NodeResult NodeProcessor::process(const Subproblem& subproblem) {
   return result;
 }
 
-void NodeProcessor::improve_bound(FocusNode& node) {
-  if (node.root) heuristics_.run_due(node, {When::kStart});
+// True if it has taken an action.
+bool NodeProcessor::improve_bound(FocusNode& node) {
+  const double before = work_;
   while (goes_on(node)) {
     // The root gets its first relaxation even without time, if that is quick.
     if (resources_.deadline.stopped() && (!node.root || node.relaxations > 0)) {
       node.cut_short = node.cut_short || node.wants_more();
-      return;
+      break;
     }
     const Decision decision = selector_.next(node);
     if (!decision.by) {
       if (heuristics_.run_due(node, {When::kStalled}) || selector_.extend(node)) continue;
-      return log_decision(node, decision);
+      log_decision(node, decision);
+      break;
     }
     const Action& action = decision.action;
     if (context_.meter.seconds() + action.least_work > context_.request.work_limit) {
       node.cut_short = true;
-      return;
+      break;
     }
     if (pause_ && node.root && work_ > 0) pause_(node, action.work, 0);
     const Occasion before{When::kBeforeAction, action.work, action.least_work,
@@ -101,12 +108,15 @@ void NodeProcessor::improve_bound(FocusNode& node) {
     if ((node.root && heuristics_.run_due(node, before)) || !goes_on(node)) continue;
     run(node, decision);
   }
+  return work_ > before;
 }
 
-// `solve` reports a relaxation's moments, so it solves a named or a tiny one in any case.
+// `solve` reports a relaxation's moments, so it solves a named or a tiny one in any case. Its
+// proof may need the steps of presolve.
 bool NodeProcessor::goes_on(const FocusNode& node) const {
   if (node.open()) return true;
-  return !node.branches() && node.relaxations == 0 && (node.use == kNamedMethod || node.tiny());
+  return !node.branches() && node.relaxations == 0 &&
+         (node.use == kNamedMethod || node.tiny() || (logger_ && !node.form));
 }
 
 void NodeProcessor::run(FocusNode& node, const Decision& decision) {
@@ -141,10 +151,10 @@ void NodeProcessor::open_proof(const FocusNode& node) {
   logger_->open(first ? proof::kFirstCase : proof::name_of(node.region.box), node.region.box);
 }
 
-// With a proof file, a tree's bounds are what that can establish.
-void NodeProcessor::confirm_bound(FocusNode& node) {
+// With a proof file, a tree's bounds are what that can establish. False if that is less.
+bool NodeProcessor::confirm_bound(FocusNode& node) {
   proof_fell_short_ = false;
-  if (!logger_ || !(node.bound > node.subproblem.bound)) return;
+  if (!logger_ || !(node.bound > node.subproblem.bound)) return true;
   const SolverState& state = context_.state;
   const Goal& goal = state.goal();
   const double cutoff = state.cutoff();
@@ -156,11 +166,13 @@ void NodeProcessor::confirm_bound(FocusNode& node) {
   const auto confirmed = [&](double bound) { return proof::confirms(goal.lift(proven), bound); };
   if (!node.branches()) {
     proof_fell_short_ = !confirmed(std::min(wanted, state.best()));
-  } else if (confirmed(goal.lift(wanted))) {
-    node.bound = wanted;
-  } else {
-    node.bound = confirmed(cutoff) ? cutoff : std::max(node.subproblem.bound, proven);
+    return !proof_fell_short_;
   }
+  const bool whole = confirmed(goal.lift(wanted));
+  node.bound = whole               ? wanted
+               : confirmed(cutoff) ? cutoff
+                                   : std::max(node.subproblem.bound, proven);
+  return whole || confirmed(cutoff);
 }
 
 NodeResult NodeProcessor::leave(FocusNode& node) {

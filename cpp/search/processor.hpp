@@ -25,11 +25,11 @@ class NodeProcessor {
   bool proof_fell_short() const { return proof_fell_short_; }
 
  private:
-  void improve_bound(FocusNode& node);
+  bool improve_bound(FocusNode& node);
   bool goes_on(const FocusNode& node) const;
   void run(FocusNode& node, const Decision& decision);
   void open_proof(const FocusNode& node);
-  void confirm_bound(FocusNode& node);
+  bool confirm_bound(FocusNode& node);
   NodeResult leave(FocusNode& node);
   Branching branch(const FocusNode& node);
   void end_proof(NodeResult& result);

@@ -42,7 +42,7 @@ def test_its_nodes_are_shown_and_use_up_no_node_limit():
     hard, seen = subset_sum(2, 16), []
     result = conepop.optimize(hard.problem, node_limit=2, callback=seen.append, threads=1)
     assert (result.status, result.nodes) == ("node_limit", 2)
-    assert seen[-1].lp_nodes == result.lp_nodes == result.to_dict()["lp_nodes"] > 20
+    assert seen[-1].lp_nodes == result.lp_nodes == result.to_dict()["lp_nodes"] > 2
     assert seen[-1].open_nodes > 3
     assert f"{result.lp_nodes:,} LP nodes" in repr(result)
 

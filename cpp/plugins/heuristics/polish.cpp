@@ -5,7 +5,13 @@ namespace conepop::plugins {
 namespace {
 
 constexpr double kNothingLeft = 1e-12;  // of the best value, or of 1
-constexpr std::size_t kFurtherStarts = 4;
+constexpr double kWorthAnother = 0.01;  // of the best value, which a descent has gained
+constexpr std::size_t kMostStarts = 12;
+
+bool is_dwarfed(const FocusNode& node) {
+  const double best = node.state().best();
+  return node.state().goal().dwarfs(best) && std::abs(best) > kNothingLeft;
+}
 
 class Polish final : public Heuristic {
  public:
@@ -16,24 +22,30 @@ class Polish final : public Heuristic {
       return Due::kNo;
     }
     const double room = best - node.state().goal().lift(node.bound);
-    const bool tried = node.searched_at == node.relaxations && !node.state().goal().dwarfs(best);
+    const bool tried = node.searched_at == node.relaxations && !is_dwarfed(node);
     return room > kNothingLeft * std::max(1.0, std::abs(best)) && !tried ? Due::kFree : Due::kNo;
   }
 
   void run(FocusNode& node, const Occasion& /*occasion*/) override {
-    SolverState& state = node.context.state;
-    std::vector<std::vector<double>> starts;
-    // Where every local minimum closes the gap, the first one found has ended the search. The mean
-    // of several minimizers is none of them.
-    if (state.goal().dwarfs(state.best()) && std::abs(state.best()) > kNothingLeft) {
-      starts = request_from(node, node.guide(), Depth::kBrief).more();
-      starts.resize(std::min(starts.size(), kFurtherStarts));
-    }
-    if (node.searched_at < node.relaxations) starts.push_back(node.relaxed_point());
+    Context& context = node.context;
+    const auto keep = [&state = context.state](const std::optional<FeasiblePoint>& point) {
+      const double before = state.best();
+      return point && point->sharp && point->value < before && state.offer(point) &&
+             before - point->value > kWorthAnother * std::abs(before);
+    };
+    if (node.searched_at < node.relaxations) keep(descend(context, node.relaxed_point()));
+    if (!is_dwarfed(node)) return;
+    // Where every local minimum closes the gap, the first one found has ended the search, and the
+    // mean of several minimizers is none of them. So samples of the moments are tried too.
+    const double limit = 2 * context.meter.seconds() + context.settings.least_search;
+    std::vector<std::vector<double>> starts =
+        request_from(node, node.guide(), Depth::kBrief).more();
+    starts.resize(std::min(starts.size(), kMostStarts));
     for (std::vector<double>& start : starts) {
-      const std::optional<FeasiblePoint> point = descend(node.context, std::move(start));
-      if (point && point->sharp && point->value < state.best()) state.offer(point);
+      if (context.meter.seconds() < limit) keep(descend(context, std::move(start)));
     }
+    // So small a value lies in a flat valley, where one solve may stop short.
+    while (keep(descend(context, context.state.point()->x)) && is_dwarfed(node)) continue;
   }
 };
 
