@@ -55,7 +55,6 @@ std::optional<std::vector<Interval>> solve_for(const std::vector<End>& ends,
 
 std::shared_ptr<const StandardForm> presolve(const Model& model, Region& region,
                                              const Resources& resources) {
-  region.provable = resources.proof_log != nullptr;
   StandardForm form = standardize(model, region);
   const std::vector<End> ends = missing_ends(form);
   if (!ends.empty() && ends.size() <= kMaxLinearPrograms) {

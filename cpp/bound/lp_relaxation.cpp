@@ -274,6 +274,7 @@ double LinearProgram::solve(Box& box, double cutoff) {
 void LinearProgram::tighten(Box& box) {
   const std::vector<Var>& variables = relaxation_.nonlinear();
   if (!feasible_) return;
+  if (log_) log_->begin_linear(box, cutoff_);
   scratch_ = {{relaxation_.one(), cutoff_}};
   for (const auto& [k, a] : relaxation_.objective()) scratch_.push_back({k, -a});
   add_row(scratch_, {RowType::kStated, -1, Origin(Source::kCutoff)});

@@ -9,7 +9,7 @@ template <class Archive, class N>
 void detail_fields(Archive& archive, N& node) {
   auto& region = node.region;
   archive(region.strengthen, region.cutoff, region.impose_cutoff, region.box, region.centre,
-          region.centred, region.loosened, region.provable);
+          region.centred, region.loosened);
   if (auto* lasserre = std::get_if<LasserreOptions>(&node.method)) {
     archive(lasserre->term_steps, lasserre->compact, lasserre->raised);
   }

@@ -45,6 +45,20 @@ class ProofLog {
                                              const PreparedProgram& linear,
                                              const std::vector<std::pair<End, Dual>>& duals) = 0;
 
+  // A log for the surface problem below, which must outlive it.
+  virtual std::unique_ptr<ProofLog> begin_lemma(const Model& other) const = 0;
+
+  // The box of the user's variables that it establishes for the form's level set, which has those
+  // ranges. If the rate of growth comes from a bound on the surface problem, `lemma` has seen it.
+  virtual std::vector<Interval> confirm_radius(const StandardForm& form, double cutoff,
+                                               const std::vector<Interval>& ranges,
+                                               const Model& surface, ProofLog* lemma,
+                                               double rate) = 0;
+
+  // Takes over a bound that those steps prove for the model after changes of one variable each.
+  virtual void log_axes(const std::vector<Substitution>& changes, const std::string& steps,
+                        double bound) = 0;
+
   // Begins work on the model's own system under that cutoff, and widens the box to what is proven.
   virtual void begin_linear(std::vector<Interval>& box, double cutoff) = 0;
   // Propagation has left that box, which is null if it is empty.

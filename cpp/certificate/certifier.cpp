@@ -35,7 +35,7 @@ Certifier::Certifier(std::shared_ptr<const MomentProgram> program, const System&
                      double cutoff)
     : program_(std::move(program)) {
   std::vector<Domain> domains = system.domains;
-  empty_ = cutoff < kInfinity && !propagate(system, cutoff, domains);
+  empty_ = cutoff < kInfinity && !propagate(system, cutoff, domains, &deductions_);
   if (empty_) domains = system.domains;
   const MonomialList& monomials = program_->moments->monomials();
   const bool unit_box = std::all_of(domains.begin(), domains.end(), [](const Domain& domain) {

@@ -41,6 +41,7 @@ class Certifier {
 
   Interval range(const Form& form) const;
   const std::vector<Interval>& ranges() const { return ranges_; }
+  const Deductions& deductions() const { return deductions_; }  // that gave those, under a cutoff
   bool all_bounded() const { return all_bounded_; }
   double trace_bound(std::size_t block) const { return traces_.at(block).most; }
 
@@ -52,7 +53,8 @@ class Certifier {
   bool empty_ = false;  // propagation has shown that there are no points
   bool all_bounded_ = true;
   std::vector<Interval> ranges_;  // by moment
-  std::vector<Trace> traces_;     // by block
+  Deductions deductions_;
+  std::vector<Trace> traces_;  // by block
 };
 
 }  // namespace conepop

@@ -100,10 +100,6 @@ std::vector<Trace> bound_traces(const MomentProgram& program, const std::vector<
       tops.push_back(top < kInfinity ? std::max(top, 0.0) : 0);
     }
     TraceBound trace(std::move(tops));
-    if (program.structure->system.provable) {  // a proof file pays for each entry by itself
-      traces.back().most = trace.total();
-      continue;
-    }
     const auto moment = [&](Index i, Index j) {
       return (*program.entry_moments)[block.first + (i == j ? block.diagonal(i) : triangle(i, j))];
     };

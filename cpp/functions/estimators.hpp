@@ -14,6 +14,11 @@ struct Curve {
   bool third_positive;
 };
 
+// The row for the line through two points of the curve, or the parabola that touches at the first
+// two and passes through the third. That holds on the side of the third where the first lies.
+FunctionRow interpolate(const BallPolynomial& s, const BallPolynomial& p, const Curve& curve,
+                        const std::vector<double>& points);
+
 // Appends rows for s = curve(p), where p lies in the range: a secant, tangents, and parabolas if p
 // is at most quadratic.
 void add_estimators(const BallPolynomial& s, const BallPolynomial& p, const Curve& curve,

@@ -29,6 +29,8 @@ struct FunctionRow {
   std::vector<BallPolynomial> entries;
   const Cone* cone = &kNonnegativeCone;
   bool optional = false;  // a relaxation whose degree is too low for it does without
+  // Of an estimator, for its proof: the points at which it meets the curve, or its cone's slack.
+  std::vector<double> numbers{};
 };
 using FunctionRows = std::vector<FunctionRow>;
 
@@ -75,6 +77,11 @@ class Function {
   // Rows that hold on the present ranges only, such as tangents and secants.
   virtual FunctionRows estimators(const BallPolynomial& /*s*/, const Call& /*call*/,
                                   const Enclosure& /*enclosure*/) const {
+    return {};
+  }
+  // The estimator that meets the curve at those points. It touches at one that is repeated.
+  virtual FunctionRow estimator(const BallPolynomial& /*s*/, const Call& /*call*/,
+                                const std::vector<double>& /*points*/) const {
     return {};
   }
   // Rows without s that are equivalent to weight * f <= t, for a positive weight. None if there are

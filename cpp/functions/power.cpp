@@ -50,7 +50,16 @@ FunctionRow root_cone(const BallPolynomial& s, const BallPolynomial& p,
   const double slack = root_up(std::max(enclosure(excess).upper, 0.0), 2);
   if (v.empty() || !(slack < 1e-4 * std::sqrt(enclosure(p).magnitude()))) return {};
   v.push_back(s + BallPolynomial::constant(slack));
-  return {std::move(v), &kSecondOrderCone};
+  return {std::move(v), &kSecondOrderCone, false, {slack}};
+}
+
+Curve curve_of(Fraction e) {
+  const Ball exponent = Ball(e.numerator) / Ball(e.denominator);
+  const auto f = [e](double x) {
+    return ball_around(fractional_power({x, x}, e.numerator, e.denominator));
+  };
+  return {f, [=](double x) { return exponent * f(x) / Ball(x); }, exponent.mid > 1,
+          exponent.mid > 2 || exponent.mid < 1};
 }
 
 class Power final : public Function {
@@ -95,17 +104,15 @@ class Power final : public Function {
     keep_deadline(1e4 * static_cast<double>(p.size()));
     std::vector<Interval> base{enclosure(p)};
     preimage(base, e, intersect(enclosure(s), image(base, e)));
-
-    const Ball exponent = Ball(e.numerator) / Ball(e.denominator);
-    const auto f = [e](double x) {
-      return ball_around(fractional_power({x, x}, e.numerator, e.denominator));
-    };
-    const Curve curve{f, [&](double x) { return exponent * f(x) / Ball(x); }, exponent.mid > 1,
-                      exponent.mid > 2 || exponent.mid < 1};
     const bool root_of_quadratic = e.numerator == 1 && e.denominator == 2 && p.degree() == 2;
     FunctionRows rows{root_of_quadratic ? root_cone(s, p, enclosure) : FunctionRow{}};
-    add_estimators(s, p, curve, {std::max(base[0].lower, 0.0), base[0].upper}, rows);
+    add_estimators(s, p, curve_of(e), {std::max(base[0].lower, 0.0), base[0].upper}, rows);
     return rows;
+  }
+
+  FunctionRow estimator(const BallPolynomial& s, const Call& call,
+                        const std::vector<double>& points) const override {
+    return interpolate(s, call.arguments[0], curve_of(exponent_of(call)), points);
   }
 
   // r^a = s and r^b = p, which have lower degrees than s^b = p^a.

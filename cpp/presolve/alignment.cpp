@@ -3,7 +3,6 @@
 #include <numeric>
 
 #include "core/deadline.hpp"
-#include "presolve/substitute.hpp"
 
 namespace conepop {
 namespace {
@@ -14,7 +13,7 @@ constexpr int kMostAlignedDegree = 10;
 constexpr int kLargestSlope = 16;  // its numerator and denominator
 constexpr int kMostChanges = 40;
 
-using Change = std::vector<Substitution>;  // an invertible affine map
+using Change = std::vector<Substitution>;  // an invertible affine map; singly, the last comes first
 
 int exponent_of(Monomial m, Var v) { return static_cast<int>(std::count(m.begin(), m.end(), v)); }
 
@@ -75,7 +74,7 @@ double exact_terms(System& system) {
 }
 
 // Makes the change that leaves the fewest terms. False if none leaves fewer than there are.
-bool simplify_once(System& system, const std::vector<Var>& free) {
+bool simplify_once(System& system, const std::vector<Var>& free, Change& made) {
   std::vector<Change> changes;
   system.for_each_polynomial([&](const BallPolynomial& p) {
     for (Var x : free) {
@@ -84,18 +83,20 @@ bool simplify_once(System& system, const std::vector<Var>& free) {
       }
     }
   });
-  std::optional<System> best;
+  const Change* best = nullptr;
   double fewest = exact_terms(system);
   for (const Change& change : changes) {
     System changed = system;
     substitute(changed, change);
     if (const double terms = exact_terms(changed); terms < fewest) {
       fewest = terms;
-      best = std::move(changed);
+      best = &change;
     }
   }
-  if (best) system = std::move(*best);
-  return best.has_value();
+  if (!best) return false;
+  substitute(system, *best);
+  made.insert(made.end(), best->rbegin(), best->rend());
+  return true;
 }
 
 // How far the sizes of the coefficients lie apart within each polynomial, as squares of logarithms.
@@ -115,13 +116,15 @@ double imbalance(System& system) {
 
 // A shear stretches its axes, which would cost the solvers digits. False if no variable is better
 // for being doubled or halved.
-bool rescale_once(System& system, const std::vector<Var>& free) {
+bool rescale_once(System& system, const std::vector<Var>& free, Change& made) {
   for (Var v : free) {
     for (double factor : {0.5, 2.0}) {
       System changed = system;
-      substitute(changed, {{v, BallPolynomial::term({&v, 1}, factor)}});
+      const Substitution step{v, BallPolynomial::term({&v, 1}, factor)};
+      substitute(changed, {step});
       if (exact_terms(changed) < kInfinity && imbalance(changed) < imbalance(system) - 1) {
         system = std::move(changed);
+        made.push_back(step);
         return true;
       }
     }
@@ -129,15 +132,9 @@ bool rescale_once(System& system, const std::vector<Var>& free) {
   return false;
 }
 
-Polynomial midpoints_of(const BallPolynomial& p) {
-  Polynomial result;
-  for (std::size_t t = 0; t < p.size(); ++t) result.append(p.monomials[t], p.coefficients[t].mid);
-  return result;
-}
-
 }  // namespace
 
-std::optional<Model> align_with_axes(const Model& model) {
+std::optional<AlignedModel> align_with_axes(const Model& model) {
   std::vector<Var> free;
   for (Var v = 0; v < model.variables.size(); ++v) {
     const auto& [kind, bounds] = model.variables[v];
@@ -160,15 +157,16 @@ std::optional<Model> align_with_axes(const Model& model) {
     system.conditions.push_back({enclose(constraint.body)});
   }
   int changes = 0;
-  while (changes < kMostChanges && simplify_once(system, free)) ++changes;
+  Change made;
+  while (changes < kMostChanges && simplify_once(system, free, made)) ++changes;
   if (changes == 0) return {};
-  while (changes < kMostChanges && rescale_once(system, free)) ++changes;
+  while (changes < kMostChanges && rescale_once(system, free, made)) ++changes;
   Model aligned = model;
-  aligned.objective = midpoints_of(system.objective);
+  aligned.objective = midpoints(system.objective);
   for (std::size_t k = 0; k < aligned.constraints.size(); ++k) {
-    aligned.constraints[k].body = midpoints_of(system.conditions[k].body);
+    aligned.constraints[k].body = midpoints(system.conditions[k].body);
   }
-  return aligned;
+  return AlignedModel{std::move(aligned), std::move(made)};
 }
 
 }  // namespace conepop

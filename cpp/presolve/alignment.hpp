@@ -6,12 +6,17 @@
 
 #include <optional>
 
-#include "core/model.hpp"
+#include "presolve/substitute.hpp"
 
 namespace conepop {
 
+struct AlignedModel {
+  Model model;
+  std::vector<Substitution> changes;  // in the order made; a value holds its own variable
+};
+
 // A model with exactly the same optimum and fewer terms, if one is found. Only small ones are
 // tried.
-std::optional<Model> align_with_axes(const Model& model);
+std::optional<AlignedModel> align_with_axes(const Model& model);
 
 }  // namespace conepop

@@ -14,7 +14,7 @@ enum class Reason : std::uint8_t {
   kImage,         // the same for a definition or, under the cutoff, for the objective's squares
   kTwoValues,     // it says x^2 = x or x^2 = 1
   kSquareRoot,    // it says c g^2 = 0, and became g = 0 for the g in `polynomials`
-  kJoin,          // it and its opposite became an equality
+  kJoin,          // it and its opposite, `other`, became an equality
   kIndivisible,   // it is an equation that no whole numbers meet
   kSubstitution,  // the next of the form's substitutions was made
   kEnvelope,      // it is the estimator of a power that meets the curve at `numbers`
@@ -26,6 +26,7 @@ struct Deduction {
   Origin origin{};
   std::vector<double> numbers{};
   std::vector<Polynomial> polynomials{};
+  Origin other{};
 };
 
 using Deductions = std::vector<Deduction>;  // in the order made

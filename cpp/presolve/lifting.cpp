@@ -9,8 +9,14 @@ constexpr std::int64_t kFirstEstimator = 99;  // as a fact's number, after the d
 
 // Numbers the rows from origin.detail on.
 void add_rows(FunctionRows rows, Origin origin, bool plain, System& system) {
-  for (auto& [entries, cone, optional] : rows) {
+  for (auto& [entries, cone, optional, numbers] : rows) {
     const auto order = static_cast<Index>(entries.size());
+    if (!numbers.empty()) {
+      Deduction step{order == 1 ? Reason::kEnvelope : Reason::kRootCone, origin,
+                     std::move(numbers)};
+      for (Index i = 0; i + 1 < order; ++i) step.polynomials.push_back(midpoints(entries[i]));
+      system.deductions.push_back(std::move(step));
+    }
     if (order == 1) {
       system.conditions.push_back({std::move(entries[0]), origin, cone, plain, optional});
     } else if (order > 1) {
@@ -98,8 +104,10 @@ void add_envelopes(System& system) {
   if (system.defined.empty()) return;
   const Enclosure enclosure = enclosure_within(system.domains);
   for (const auto& [value, call, source] : system.defined) {
-    add_rows(function_of(call.operation).estimators(value, call, enclosure),
-             Origin(Source::kDefinition, source, kFirstEstimator), true, system);
+    FunctionRows rows = function_of(call.operation).estimators(value, call, enclosure);
+    const Origin origin(Source::kDefinition, source, kFirstEstimator);
+    if (!rows.empty()) system.deductions.push_back({Reason::kImage, origin});
+    add_rows(std::move(rows), origin, true, system);
   }
 }
 

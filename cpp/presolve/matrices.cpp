@@ -65,7 +65,9 @@ bool absorb_constant_matrices(System& system) {
   auto& matrices = system.matrices;
   const auto constant = std::stable_partition(matrices.begin(), matrices.end(),
                                               [](const auto& m) { return m.degree() > 0; });
-  const bool feasible = std::none_of(constant, matrices.end(), lies_outside);
+  const auto outside = std::find_if(constant, matrices.end(), lies_outside);
+  const bool feasible = outside == matrices.end();
+  if (!feasible) system.deductions.push_back({Reason::kRow, outside->origin});
   matrices.erase(constant, matrices.end());
   return feasible;
 }

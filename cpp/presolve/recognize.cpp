@@ -132,6 +132,7 @@ bool absorb_simple_conditions(System& system) {
     const BallPolynomial& p = condition.body;
     const Interval constant = p.constant_term().interval();
     if (p.degree() == 0) {
+      if (contradicts(condition)) system.deductions.push_back({Reason::kRow, condition.origin});
       feasible = feasible && !contradicts(condition);
       return true;
     }
@@ -148,11 +149,44 @@ bool absorb_simple_conditions(System& system) {
     } else {
       return false;
     }
+    system.deductions.push_back(
+        {p.degree() == 1 ? Reason::kRow : Reason::kTwoValues, condition.origin});
     domain.stated = intersect(domain.stated, bounds);
     feasible = feasible && narrow(domain, bounds, condition.origin);
     return true;
   });
   return feasible;
+}
+
+// A term with the coefficient c is a multiple of c, and a term of spins is c or c - 2c. Euclid's
+// algorithm is exact, as the remainder of two doubles is a double.
+bool indivisible(const BallPolynomial& p, const std::vector<Domain>& domains) {
+  Ball offset = p.constant_term();
+  double step = 0;
+  for (std::size_t t = p.has_constant() ? 1 : 0; t < p.size(); ++t) {
+    const Ball c = p.coefficients[t];
+    bool spins = true;
+    for (Var v : p.monomials[t]) {
+      if (domains[v].kind == Kind::kContinuous) return false;
+      spins = spins && domains[v].kind == Kind::kSpin;
+    }
+    if (c.radius != 0 || !(std::abs(c.mid) < kLargest / 2)) return false;
+    if (spins) offset += c;
+    for (double more = std::abs(c.mid) * (spins ? 2 : 1); more != 0;) {
+      step = std::exchange(more, std::fmod(step, more));
+    }
+  }
+  const double miss = step > 0 ? std::abs(std::remainder(offset.mid, step)) - offset.radius : 0;
+  return miss > 10 * kLeniency && !is_noise(miss, 4 * std::abs(offset.mid));
+}
+
+bool equations_are_divisible(System& system) {
+  for (const Condition& condition : system.conditions) {
+    if (!condition.equality() || !indivisible(condition.body, system.domains)) continue;
+    system.deductions.push_back({Reason::kIndivisible, condition.origin});
+    return false;
+  }
+  return true;
 }
 
 bool take_square_roots(System& system) {
@@ -161,6 +195,7 @@ bool take_square_roots(System& system) {
     const BallPolynomial& h = condition.body;
     if (h.size() < 3 || (!condition.equality() && h.coefficients.back().mid > 0)) continue;
     if (auto root = square_root(h, system.domains)) {
+      system.deductions.push_back({Reason::kSquareRoot, condition.origin, {}, {midpoints(*root)}});
       condition = {std::move(*root), condition.origin.after(Rule::kSquareRoot), &kZeroCone};
       found = true;
     }
@@ -192,9 +227,11 @@ void drop_redundant_conditions(System& system) {
     const bool opposite = !(kept.body == conditions[inequalities[i]].body);
     if (opposite && !(kept.body + conditions[inequalities[i]].body).empty()) continue;
     if (opposite && !kept.equality()) {
+      const Origin& other = conditions[inequalities[i]].origin;
+      system.deductions.push_back({Reason::kJoin, kept.origin, {}, {}, other});
       kept.cone = &kZeroCone;
       kept.origin = kept.origin.after(Rule::kJoined);
-      kept.origin.detail = conditions[inequalities[i]].origin.index;
+      if (kept.origin.source == Source::kConstraint) kept.origin.detail = other.index;
     }
     redundant[inequalities[i]] = 1;
   }

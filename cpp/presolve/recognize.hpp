@@ -12,6 +12,12 @@ bool contradicts(const Condition& condition);
 // False if that shows the system to be infeasible.
 bool absorb_simple_conditions(System& system);
 
+// Whether p has only whole variables, and the common divisor of its steps keeps it away from zero.
+bool indivisible(const BallPolynomial& p, const std::vector<Domain>& domains);
+
+// False if an equation is indivisible, as 2n - 2m = 1 is.
+bool equations_are_divisible(System& system);
+
 // Replaces g^2 = 0, written out as in (7), by g = 0. True if it found one.
 bool take_square_roots(System& system);
 

@@ -38,7 +38,7 @@ void load_objective(const Model& model, System& system) {
 // With `set_aside`, each xy = 0 goes straight to the exclusive pairs.
 bool load(const Model& model, const Region& region, bool set_aside, StandardForm& form) {
   form.num_original = model.variables.size();
-  form.provable = region.provable;
+  form.start = region.box;
   load_objective(model, form);
   for (std::size_t k = 0; k < model.constraints.size(); ++k) {
     const Constraint& constraint = model.constraints[k];
@@ -82,7 +82,7 @@ bool reduce(StandardForm& form, const Region& region, std::vector<char>& gone) {
     fold_identities(form);
     if (!absorb_simple_conditions(form)) return false;
     drop_redundant_conditions(form);
-    if (!propagate(form, region.cutoff, form.domains)) return false;
+    if (!propagate(form, region.cutoff, form.domains, &form.deductions)) return false;
     if (take_square_roots(form)) continue;
     std::vector<Substitution> batch = find_fixed(form, gone);
     if (batch.empty()) batch = take_definitions(form, region.strengthen);
@@ -91,10 +91,11 @@ bool reduce(StandardForm& form, const Region& region, std::vector<char>& gone) {
     substitute(form, batch);
     for (Substitution& step : batch) {
       gone[step.variable] = 1;
+      form.deductions.push_back({Reason::kSubstitution});
       form.substitutions.push_back(std::move(step));
     }
   }
-  return absorb_simple_conditions(form);
+  return absorb_simple_conditions(form) && equations_are_divisible(form);
 }
 
 // Derived bounds replace the stated ones when strengthening, and where a box is far too wide.
@@ -159,9 +160,13 @@ void drop_idle_conditions(std::vector<Condition>& conditions) {
 }
 
 // False if one of them is a contradiction.
-bool normalize(std::vector<Condition>& conditions, const std::vector<Domain>& domains) {
-  for (Condition& condition : conditions) normalize(condition.body, domains);
-  if (std::any_of(conditions.begin(), conditions.end(), contradicts)) return false;
+bool normalize(std::vector<Condition>& conditions, System& system) {
+  for (Condition& condition : conditions) {
+    normalize(condition.body, system.domains);
+    if (!contradicts(condition)) continue;
+    system.deductions.push_back({Reason::kRow, condition.origin});
+    return false;
+  }
   drop_idle_conditions(conditions);
   return true;
 }
@@ -206,7 +211,7 @@ std::optional<StandardForm> try_standardize(const Model& model, const Region& re
       if (gone[v]) form.domains[v].kind = Kind::kContinuous;
     }
     add_integer_cuts(form, region.centre);
-    if (!form.provable) add_envelopes(form);
+    add_envelopes(form);
     if (region.impose_cutoff && region.cutoff < kInfinity) {
       form.conditions.push_back(
           {BallPolynomial::constant(region.cutoff) - form.objective, Origin(Source::kCutoff)});
@@ -216,7 +221,7 @@ std::optional<StandardForm> try_standardize(const Model& model, const Region& re
     collect_exclusive_pairs(form);
     fold_identities(form);
     normalize_objective(form);
-    if (normalize(form.conditions, form.domains) && normalize(form.cuts, form.domains) &&
+    if (normalize(form.conditions, form) && normalize(form.cuts, form) &&
         absorb_constant_matrices(form)) {
       for (MatrixCondition& matrix : form.matrices) equilibrate(matrix);
       drop_implied_bounds(form);
@@ -227,7 +232,9 @@ std::optional<StandardForm> try_standardize(const Model& model, const Region& re
   empty.infeasible = true;
   empty.num_original = model.variables.size();
   empty.conditions.push_back({BallPolynomial::constant(-1.0)});
-  if (region.provable) empty.substitutions = std::move(form.substitutions);
+  empty.start = std::move(form.start);
+  empty.deductions = std::move(form.deductions);
+  empty.substitutions = std::move(form.substitutions);
   return empty;
 }
 

@@ -15,7 +15,6 @@ struct Region {
   std::vector<double> centre;  // a good point, which sets the scale where bounds do not
   bool centred = false;        // it is also the origin of the variables that are inside their box
   bool loosened = false;       // the rows, by the rounding of their data
-  bool provable = false;       // as in System
 
   // Intersects the box with another that holds those points.
   void narrow_to(const std::vector<Interval>& other) {
@@ -37,6 +36,7 @@ struct StandardForm : System {
   bool infeasible = false;  // proven; nothing else is then meaningful
   double objective_scale = 1;
   std::size_t num_original = 0;
+  std::vector<Interval> start;  // the region's box, from which the deductions begin
   std::vector<Coordinate> coordinates;
   std::vector<Substitution> substitutions;  // in the order made, on the user's variables
 

@@ -41,6 +41,14 @@ int System::degree() const {
   return degree;
 }
 
+Polynomial midpoints(const BallPolynomial& p) {
+  Polynomial result;
+  for (std::size_t t = 0; t < p.size(); ++t) {
+    if (std::isfinite(p.coefficients[t].mid)) result.append(p.monomials[t], p.coefficients[t].mid);
+  }
+  return result;
+}
+
 std::vector<Interval> ranges_of(const std::vector<Domain>& domains) {
   std::vector<Interval> ranges;
   ranges.reserve(domains.size());

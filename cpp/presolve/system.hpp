@@ -68,7 +68,6 @@ struct System {
   std::vector<Defined> defined{};
   BasicSumOfSquares<Ball> unexpanded{};  // the objective again, if this has squares; weights > 0
   Deductions deductions{};               // those that led here from the model
-  bool provable = false;                 // no step may be taken that a proof file cannot hold
 
   // The cuts are numbered after the conditions.
   const Condition& condition(std::size_t c) const {
@@ -102,6 +101,9 @@ struct System {
   // optional conditions and linear matrices.
   int degree() const;
 };
+
+// Without the terms that have overflowed.
+Polynomial midpoints(const BallPolynomial& p);
 
 std::vector<Interval> ranges_of(const std::vector<Domain>& domains);
 Interval range_of(Monomial monomial, const std::vector<Domain>& domains);

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "presolve/recognize.hpp"
+
 namespace conepop::proof {
 namespace {
 
@@ -27,14 +29,6 @@ Kind kind_of(const Polynomial& p, double divisor, Interval range,
 }
 
 }  // namespace
-
-Polynomial midpoints(const BallPolynomial& p) {
-  Polynomial result;
-  for (std::size_t t = 0; t < p.size(); ++t) {
-    if (std::isfinite(p.coefficients[t].mid)) result.append(p.monomials[t], p.coefficients[t].mid);
-  }
-  return result;
-}
 
 Case::Case(const Statement& statement, const std::vector<Interval>& box, Transcript& out)
     : statement_(statement),
@@ -214,11 +208,9 @@ bool Case::fix(Var v) {
 
 // True if a range has changed.
 bool Case::impose(const BallPolynomial& p, Interval target) {
-  if (p.degree() == 0) {
-    const Interval value = p.constant_term().interval();
-    empty_ = empty_ || value.upper < target.lower || value.lower > target.upper;
-    return empty_;
-  }
+  const Interval value = range_of(p, domains_);  // propagation alone would forgive a small miss
+  empty_ = empty_ || value.upper < target.lower || value.lower > target.upper;
+  if (empty_ || p.degree() == 0) return empty_;
   if (!propagate_) propagate_ = stepwise_propagator(domains_, kFinestGain);
   const std::vector<Var> variables = variables_of(p);
   std::vector<Interval> before;
@@ -257,23 +249,6 @@ bool Case::tighten(Index k, bool in_reduced_form) {
   return changed;
 }
 
-bool Case::image(Var v) {
-  if (empty_) return false;
-  System part;
-  if (v == objective()) {
-    part.unexpanded = statement_.squares;
-  } else {
-    part.defined = {statement_.definition_of(v)};
-  }
-  part.for_each_polynomial([this](BallPolynomial& p) { p = reduced(p); });
-  out_.step("image", v, 1);
-  if (v != objective()) return impose(part, kInfinity);
-  part.domains = domains_;
-  part.objective = BallPolynomial::variable(v);
-  narrow(v, {least_objective(part), kInfinity});
-  return empty_ || impose(part, range(v).upper);
-}
-
 bool Case::vanish(Index k, std::optional<Var> v) {
   if (v && !(range(*v).lower >= 0)) return false;
   const BallPolynomial p = v ? reduced(reduced(k) * BallPolynomial::variable(*v)) : reduced(k);
@@ -309,6 +284,12 @@ bool Case::two(Index k) {
   narrow(v, {spin ? -1.0 : 0.0, 1});
   ++version_;
   return true;
+}
+
+bool Case::gcd(Index k) {
+  if (!is_equality(fact(k)) || !indivisible(reduced(k), domains_)) return false;
+  out_.step("gcd", k);
+  return empty_ = true;
 }
 
 bool Case::gap(const Polynomial& p) {

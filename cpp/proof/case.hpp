@@ -11,8 +11,6 @@
 
 namespace conepop::proof {
 
-Polynomial midpoints(const BallPolynomial& p);
-
 // Its midpoint, or 0.
 template <class C>
 double coefficient_of(const BasicPolynomial<C>& p, Monomial m) {
@@ -31,6 +29,7 @@ class Case {
   Case(const Case&) = delete;
   Case& operator=(const Case&) = delete;
 
+  const Statement& statement() const { return statement_; }
   bool empty() const { return empty_; }
   const std::vector<Domain>& domains() const { return domains_; }
   Interval range(Var v) const { return domains_[v].range; }
@@ -52,11 +51,15 @@ class Case {
   bool eliminate(Var v, Index k);
   bool fix(Var v);
   bool tighten(Index k, bool in_reduced_form);
-  bool image(Var v);  // of a defined variable, or of the objective with its squares
+  void image(Var v);  // of a defined variable, or of the objective with its squares
   bool vanish(Index k, std::optional<Var> v);
   bool two(Index k);
+  bool gcd(Index k);
   bool gap(const Polynomial& p);
   bool odd(const std::vector<Polynomial>& members);
+  // These two give the new fact, or kAbsent. They need `image` of the power s first.
+  Index envelope(Var s, std::vector<double> points);
+  Index root_cone(Var s, const std::vector<Polynomial>& v, double slack);
   void cut_off(double at);
 
   // For steps that the caller has written itself: the checker's range lies within this one.
@@ -66,6 +69,8 @@ class Case {
   BallPolynomial remainder(const Polynomial& p, Identity& identity);
   // The lower bound on p that the identity gives. It gets the pairs that this needs.
   double least(const Polynomial& p, Identity& identity);
+  // The same for more rows, where p is what `earlier` has left. They get all the pairs.
+  double least(const BallPolynomial& p, Identity& identity, const Identity& earlier);
   // The new fact p >= bound, for a finite bound that `least` gave or that holds on the box. If p is
   // a variable or its negative, that narrows the box.
   Index derive(const Polynomial& p, double bound, const Identity& identity = {});
@@ -81,6 +86,7 @@ class Case {
   bool fold(Monomial m, Factors& folded) const;
   bool impose(const BallPolynomial& p, Interval target);
   bool impose(const System& part, double cutoff);
+  BallPolynomial remainder(const BallPolynomial& p, Identity& identity);
   void subtract(const Squares& sum, TermSum<Ball>& total);
 
   const Statement& statement_;

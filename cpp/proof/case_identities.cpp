@@ -77,6 +77,10 @@ void Case::subtract(const Squares& sum, TermSum<Ball>& total) {
 }
 
 BallPolynomial Case::remainder(const Polynomial& p, Identity& identity) {
+  return remainder(enclose(p), identity);
+}
+
+BallPolynomial Case::remainder(const BallPolynomial& p, Identity& identity) {
   const auto lacks_sign = [this](const Row& row) {
     return std::none_of(row.facts.begin(), row.facts.end(),
                         [this](Index k) { return is_equality(fact(k)); }) &&
@@ -85,7 +89,7 @@ BallPolynomial Case::remainder(const Polynomial& p, Identity& identity) {
   std::vector<Row>& rows = identity.rows;
   rows.erase(std::remove_if(rows.begin(), rows.end(), lacks_sign), rows.end());
   TermSum<Ball> total;
-  total.add(enclose(p), 1.0);
+  total.add(p, 1.0);
   for (const Row& row : rows) {
     BallPolynomial term = enclose(row.weight);
     for (Index k : row.facts) term = term * reduced(k);
@@ -96,6 +100,10 @@ BallPolynomial Case::remainder(const Polynomial& p, Identity& identity) {
 }
 
 double Case::least(const Polynomial& p, Identity& identity) {
+  return least(enclose(p), identity, identity);
+}
+
+double Case::least(const BallPolynomial& p, Identity& identity, const Identity& earlier) {
   const BallPolynomial rest = remainder(p, identity);
   const double direct = range_of(rest, domains_).lower;
   if (direct > -kInfinity) return direct;
@@ -104,7 +112,7 @@ double Case::least(const Polynomial& p, Identity& identity) {
     const Interval term = rest.coefficients[t].interval() * range_of(rest.monomials[t], domains_);
     if (term.lower == -kInfinity) unpaid.insert(rest.monomials[t]);
   }
-  identity.pairs = pairs_for(unpaid, identity);
+  identity.pairs = pairs_for(unpaid, earlier);
   TermSum<Ball> sum;
   sum.add(rest, 1.0);
   Factors product;

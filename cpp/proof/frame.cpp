@@ -1,5 +1,7 @@
 #include "proof/frame.hpp"
 
+#include "proof/packing.hpp"
+
 namespace conepop::proof {
 namespace {
 
@@ -17,7 +19,8 @@ std::optional<double> ratio_of(const BallPolynomial& body, const BallPolynomial&
   if (std::abs(r - round) <= kSameCoefficient * std::abs(r)) r = round;
   for (std::size_t t = 0; t < body.size(); ++t) {
     const double miss = body.coefficients[t].mid - r * coefficient_of(fact, body.monomials[t]);
-    if (!(std::abs(miss) <= kSameCoefficient * std::abs(top->mid))) return {};
+    const double doubt = 4 * body.coefficients[t].radius;
+    if (!(std::abs(miss) <= kSameCoefficient * std::abs(top->mid) + doubt)) return {};
   }
   return r;
 }
@@ -26,18 +29,18 @@ Backing multiple_of(Index fact, double ratio) { return {fact, Polynomial::consta
 
 }  // namespace
 
-Frame::Frame(Replay& replay, const Structure& structure, const std::vector<SharedCut>& cuts,
+Frame::Frame(Derivation& derivation, const Structure& structure, const std::vector<SharedCut>& cuts,
              double cutoff)
-    : replay_(replay),
-      case_(replay.open()),
+    : derivation_(derivation),
+      case_(derivation.open()),
       structure_(structure),
       cuts_(cuts),
       cutoff_(cutoff),
-      variables_(replay.variables()),
-      position_(replay.form().num_original, kAbsent),
+      variables_(derivation.variables()),
+      position_(derivation.form().num_original, kAbsent),
       backings_(structure.system.conditions.size() + structure.system.cuts.size()) {
   for (std::size_t t = 0; t < variables_.size(); ++t) {
-    position_[replay.form().coordinates[t].source] = static_cast<Index>(t);
+    position_[derivation.form().coordinates[t].source] = static_cast<Index>(t);
   }
   add_slacks();
   add_zero_pairs();
@@ -71,7 +74,7 @@ void Frame::add_slacks() {
       if (!structure_.written_out.empty() || case_.eliminated(t)) {
         case_.eliminate(variables_[v], case_.last_fact());
       }
-      replay_.add_fact(origin, case_.last_fact());
+      derivation_.set_fact(origin, case_.last_fact());
     }
   }
   const Index before = case_.num_facts();
@@ -133,30 +136,60 @@ const Backing& Frame::backing(Index condition) {
                            : find(reduced(stated.body), stated.origin, stated.equality()));
 }
 
+void Frame::write(const Deductions& deductions) {
+  std::map<Origin, Index> numbers;
+  for (const Condition& condition : structure_.system.conditions) {
+    numbers.emplace(condition.origin,
+                    static_cast<Index>(&condition - structure_.system.conditions.data()));
+  }
+  for (const Deduction& step : deductions) {
+    const auto row = numbers.find(step.origin);
+    if (step.reason != Reason::kRow || row == numbers.end()) {
+      derivation_.write(step);
+    } else if (const Index k = backing(row->second).fact; k != kAbsent) {
+      case_.tighten(k, true);
+    }
+  }
+}
+
+std::vector<Index> Frame::packing_facts() {
+  std::vector<Index> facts;
+  const System& system = structure_.system;
+  for (Index c = 0; c < static_cast<Index>(system.conditions.size()); ++c) {
+    const Condition& stated = system.conditions[c];
+    if (!is_packing(reduced(stated.body), stated.equality(), case_.domains())) continue;
+    const Index k = backing(c).fact;
+    if (k != kAbsent && is_packing(case_.reduced(k), is_equality(case_.fact(k)), case_.domains())) {
+      facts.push_back(k);
+    }
+  }
+  return facts;
+}
+
 Backing Frame::find(const BallPolynomial& body, const Origin& origin, bool equality) {
   if (body.empty()) return {};
   if (equality && origin.has(Rule::kRaised)) return raised(body, origin);
   if (origin.source == Source::kBoundProduct && body.degree() == 2) return bound_product(body);
-  std::vector<Index> candidates = replay_.facts_of(origin);
+  Index k = derivation_.fact_of(origin);
   if (origin.source == Source::kIntegerCut &&
       case_.gap(Polynomial::variable(origin.index) +
                 Polynomial::constant(-static_cast<double>(origin.detail)))) {
-    candidates = {case_.last_fact()};
+    k = case_.last_fact();
   }
   const Var z = case_.objective();
   if (origin.source == Source::kCutoff && case_.range(z).upper <= cutoff_) {
-    candidates = {case_.derive(Polynomial::term({&z, 1}, -1), -cutoff_)};
+    k = case_.derive(Polynomial::term({&z, 1}, -1), -cutoff_);
   }
-  for (Index k : candidates) {
-    const Fact& fact = case_.fact(k);
-    if (fact.order > 1 || (equality && !is_equality(fact))) continue;
-    const std::optional<double> r = ratio_of(body, case_.reduced(k));
-    if (!r || (*r < 0 && !is_equality(fact))) continue;
+  const bool usable = k != kAbsent && case_.fact(k).order == 1;
+  const bool signless = usable && is_equality(case_.fact(k));
+  const auto r =
+      usable && (signless || !equality) ? ratio_of(body, case_.reduced(k)) : std::nullopt;
+  if (r && (*r > 0 || signless)) {
     if (equality || case_.reduced(k).size() <= body.size()) return multiple_of(k, *r);
     // The fact has more terms, such as a slack, and the body may follow from it.
     Backing exact = by_identity(body, {{{Polynomial::constant(*r), {k}}}});
     if (exact.fact != kAbsent) return exact;
-    if (!is_equality(fact)) return multiple_of(k, *r);
+    if (!signless) return multiple_of(k, *r);
   }
   return equality ? Backing() : by_identity(body, {});
 }
@@ -196,7 +229,7 @@ Backing Frame::cut(const Cut& stated, const BallPolynomial& body) {
                                   Polynomial::constant(constant < 0 ? -1 : 1));
   for (std::size_t k = p.has_constant() ? 1 : 0; k < p.size(); ++k) {
     const Index t = position_[p.monomials[k][0]];
-    const UnitImage image = unit_image(replay_.form().domains.at(t)).value_or(UnitImage());
+    const UnitImage image = unit_image(derivation_.form().domains.at(t)).value_or(UnitImage());
     members.push_back(Polynomial::constant(p.coefficients[k] * image.constant));
     members.back().append({&variables_[t], 1}, p.coefficients[k] * image.slope);
   }
@@ -205,15 +238,15 @@ Backing Frame::cut(const Cut& stated, const BallPolynomial& body) {
 
 // The body is q^k - 1 for q = 1 - g / g0, which is (q - 1)(1 + q + ... + q^(k - 1)).
 Backing Frame::raised(const BallPolynomial& body, const Origin& origin) {
-  const std::vector<Index>& candidates = replay_.facts_of(origin);
-  if (candidates.empty() || !is_equality(case_.fact(candidates.back()))) return {};
-  const Polynomial g = midpoints(case_.reduced(candidates.back()));
+  const Index fact = derivation_.fact_of(origin);
+  if (fact == kAbsent || !is_equality(case_.fact(fact))) return {};
+  const Polynomial g = midpoints(case_.reduced(fact));
   if (!g.has_constant() || g.degree() == 0) return {};
   const double factor = -1 / g.constant_term();
   const Polynomial q = Polynomial::constant(1) + scaled(g, factor);
   Polynomial sum = Polynomial::constant(1);
   for (int k = body.degree() / g.degree(); k > 1; --k) sum = Polynomial::constant(1) + q * sum;
-  return {candidates.back(), scaled(sum, factor)};
+  return {fact, scaled(sum, factor)};
 }
 
 const MatrixBacking& Frame::matrix_backing(Index matrix) {
@@ -221,9 +254,9 @@ const MatrixBacking& Frame::matrix_backing(Index matrix) {
   MatrixBacking& backing = at->second;
   if (!is_new) return backing;
   const MatrixCondition& stated = structure_.system.matrices[matrix];
-  const std::vector<Index>& candidates = replay_.facts_of(stated.origin);
-  if (candidates.empty() || case_.fact(candidates.back()).order != stated.order) return backing;
-  backing.fact = candidates.back();
+  const Index k = derivation_.fact_of(stated.origin);
+  if (k == kAbsent || case_.fact(k).order != stated.order) return backing;
+  backing.fact = k;
   const auto ratio_at = [&](Index i, Index j) {
     return ratio_of(reduced(stated.at(i, j)), case_.reduced(case_.fact(backing.fact).at(i, j)))
         .value_or(0);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bound/cut.hpp"
-#include "proof/replay.hpp"
+#include "proof/derivation.hpp"
 #include "structure/structure.hpp"
 
 namespace conepop::proof {
@@ -22,7 +22,7 @@ struct MatrixBacking {
 // All that it is given must outlive it. Facts are derived when they are first asked for.
 class Frame {
  public:
-  Frame(Replay& replay, const Structure& structure, const std::vector<SharedCut>& cuts,
+  Frame(Derivation& derivation, const Structure& structure, const std::vector<SharedCut>& cuts,
         double cutoff);
 
   Case& open() const { return case_; }
@@ -33,6 +33,12 @@ class Frame {
 
   const Backing& backing(Index condition);
   const MatrixBacking& matrix_backing(Index matrix);
+
+  // Writes what propagation has deduced in the structure's own system.
+  void write(const Deductions& deductions);
+
+  // The facts for the conditions that limit a sum of nonnegative terms.
+  std::vector<Index> packing_facts();
 
  private:
   void add_slacks();
@@ -45,7 +51,7 @@ class Frame {
   Backing cut(const Cut& stated, const BallPolynomial& body);
   Backing raised(const BallPolynomial& body, const Origin& origin);
 
-  Replay& replay_;
+  Derivation& derivation_;
   Case& case_;
   const Structure& structure_;
   const std::vector<SharedCut>& cuts_;

@@ -157,7 +157,8 @@ class Translation {
     const auto combinations = combinations_of(plan.matrix.shape, scales[0], scales[1]);
     const bool cone = program_.blocks[s].cone == &kSecondOrderCone;
     for (Index r = 0; r < static_cast<Index>(factored.factor.size()); ++r) {
-      const auto [monomial, row] = row_of(s, cone ? r : factored.rows[r]);
+      const auto [monomial, row] =
+          cone ? std::pair(program_.basis(s)[0], r) : row_of(s, factored.rows[r]);
       for (const auto& [position, weight] : combinations.at(row)) {
         sum.factor.push_back({frame_.renamed(monomial), position, factored.factor[r]});
         for (double& entry : sum.factor.back().entries) entry *= weight;

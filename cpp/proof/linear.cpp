@@ -17,8 +17,8 @@ Polynomial allowance_for(const BallPolynomial& rest, const Case& open) {
 
 // Replaces each free variable by the slack of a linear fact, so that all variables have an end.
 // Returns the slacks, each with what it is in the variables from before.
-std::vector<std::pair<Var, Polynomial>> replace_free_variables(const Replay& replay) {
-  Case& open = replay.open();
+std::vector<std::pair<Var, Polynomial>> replace_free_variables(const Derivation& derivation) {
+  Case& open = derivation.open();
   std::vector<std::pair<Index, Polynomial>> rows;
   for (Index k = 0; k < open.num_facts(); ++k) {
     if (open.fact(k).order == 1 && open.fact(k).origin.source == Source::kConstraint &&
@@ -27,7 +27,7 @@ std::vector<std::pair<Var, Polynomial>> replace_free_variables(const Replay& rep
     }
   }
   std::vector<std::pair<Var, Polynomial>> slacks;
-  for (Var t : replay.variables()) {
+  for (Var t : derivation.variables()) {
     if (open.range(t).lower > -kInfinity || open.range(t).upper < kInfinity) continue;
     const auto weight = [&](const auto& row) {
       const BallPolynomial& p = open.reduced(row.first);
@@ -53,25 +53,25 @@ std::vector<std::pair<Var, Polynomial>> replace_free_variables(const Replay& rep
 
 // Each end's fact has tiny terms in other unbounded variables. A sum of those facts bounds half the
 // sum of these variables, after which each fact gives its own end.
-void prove_ends(Replay& replay, const PreparedProgram& linear,
+void prove_ends(Derivation& derivation, const PreparedProgram& linear,
                 const std::vector<std::pair<End, Dual>>& duals) {
   const std::vector<SharedCut> no_cuts;
-  Frame frame(replay, *linear.program()->structure, no_cuts, kInfinity);
-  Case& open = replay.open();
+  Frame frame(derivation, *linear.program()->structure, no_cuts, kInfinity);
+  Case& open = derivation.open();
   std::vector<Identity> identities;
   identities.reserve(duals.size());
   for (const auto& [end, dual] : duals) {
     identities.push_back(identity_for(linear.program()->linearize(end.objective()), 1,
                                       {linear, true, linear.conic_certifier(), dual}, frame));
   }
-  const auto slacks = replace_free_variables(replay);
+  const auto slacks = replace_free_variables(derivation);
   Polynomial half;
   for (const auto& [s, value] : slacks) half = half + Polynomial::term({&s, 1}, -0.5);
   Identity sum;
   std::vector<Index> facts;
   for (std::size_t k = 0; k < duals.size(); ++k) {
     const End end = duals[k].first;
-    const Var t = replay.variables()[end.variable];
+    const Var t = derivation.variables()[end.variable];
     const Polynomial objective = frame.renamed(end.objective());
     const Polynomial allowance = allowance_for(open.remainder(objective, identities[k]), open);
     const Index fact = open.derive_least(objective + allowance, std::move(identities[k]));
@@ -87,7 +87,7 @@ void prove_ends(Replay& replay, const PreparedProgram& linear,
   }
   if (!half.empty()) open.derive_least(half, sum);
   for (Index fact : facts) open.tighten(fact, false);
-  replay.restore_ranges();
+  derivation.restore_ranges();
 }
 
 }  // namespace conepop::proof

@@ -7,7 +7,7 @@
 namespace conepop::proof {
 
 // Narrows the case by the multipliers for each end, as far as they can be followed.
-void prove_ends(Replay& replay, const PreparedProgram& linear,
+void prove_ends(Derivation& derivation, const PreparedProgram& linear,
                 const std::vector<std::pair<End, Dual>>& duals);
 
 }  // namespace conepop::proof

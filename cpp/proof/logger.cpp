@@ -1,13 +1,17 @@
 #include "proof/logger.hpp"
 
 #include "core/errors.hpp"
+#include "proof/level_set.hpp"
 #include "proof/linear.hpp"
+#include "proof/packing.hpp"
 
 namespace conepop::proof {
 namespace {
 
 constexpr double kCoordinateSlack =
     1e-11;  // a case's variable may differ from a form's by rounding
+
+bool within(Interval a, Interval b) { return a.lower >= b.lower && a.upper <= b.upper; }
 
 double scale_of(const Evidence& evidence) { return evidence.relaxation->form().objective_scale; }
 double cutoff_of(const Evidence& evidence) {
@@ -49,21 +53,23 @@ void ProofLogger::restrict_from(const Model& stated) {
   for (Var v = 0; v < at_ends_.size(); ++v) {
     if (model_.variables[v].bounds.lower != stated.variables[v].bounds.lower) out_.step("flip", v);
   }
+  out_.append(restriction_ = out_.take());
 }
 
 void ProofLogger::open(CaseName name, const std::vector<Interval>& box) {
   out_.step("open", name_ = name);
   case_ = std::make_unique<Case>(statement_, box, out_);
-  cutoff_ = form_cutoff_ = kInfinity;
+  cutoff_ = kInfinity;
+  axes_bound_ = -kInfinity;
   entered_ = false;
-  form_ = nullptr;
+  forms_.clear();
+  passed_ = 0;
   best_ = {};
 }
 
 void ProofLogger::see_form(std::shared_ptr<const StandardForm> form, double cutoff) {
-  if (cutoff > form_cutoff_) return;
-  form_ = std::move(form);
-  form_cutoff_ = cutoff;
+  if (!forms_.empty() && cutoff > forms_.back().second) return;
+  forms_.emplace_back(std::move(form), cutoff);
   followed_ = false;
 }
 
@@ -72,7 +78,8 @@ void ProofLogger::see_bound(Evidence evidence) {
 }
 
 double ProofLogger::proven() const {
-  return case_->empty() ? cutoff_ : std::min(cutoff_, case_->range(case_->objective()).lower);
+  if (case_->empty()) return cutoff_;
+  return std::min(cutoff_, std::max(axes_bound_, case_->range(case_->objective()).lower));
 }
 
 std::vector<Interval> ProofLogger::box() const {
@@ -82,9 +89,10 @@ std::vector<Interval> ProofLogger::box() const {
 }
 
 void ProofLogger::follow_presolve() {
-  const bool framed = framed_ && framed_->node().region.cutoff <= form_cutoff_;
-  if (!form_ || std::exchange(followed_, true) || framed) return;
-  attempt([this] { enter(*form_, form_cutoff_); });
+  if (forms_.empty() || std::exchange(followed_, true)) return;
+  const auto& last = forms_.back();
+  if (framed_ && framed_->node().region.cutoff <= last.second) return;
+  attempt([&] { enter(*last.first, last.second); });
 }
 
 std::vector<Interval> ProofLogger::presolved_box() {
@@ -130,12 +138,28 @@ void ProofLogger::log_sum(const std::vector<LinearRow>& rows, const std::vector<
   case_->narrow(z, {bound, bound < kInfinity ? kInfinity : -kInfinity});
 }
 
-// A new form needs the problem's own variables again, so the case is put back and opened anew.
+// A form's region may rest on the ranges of earlier ones, which are then written first.
 void ProofLogger::enter(const StandardForm& form, double cutoff) {
+  const auto within_start = [&] {
+    for (Var v = 0; v < form.start.size(); ++v) {
+      if (!within(case_->range(v), form.start[v])) return false;
+    }
+    return true;
+  };
+  for (; passed_ + 1 < forms_.size() && !within_start(); ++passed_) {
+    const auto& [earlier, its_cutoff] = forms_[passed_];
+    if (its_cutoff < cutoff || earlier.get() == &form) break;
+    derive(*earlier, its_cutoff);
+  }
+  derive(form, cutoff);
+}
+
+// A new form needs the problem's own variables again, so the case is put back and opened anew.
+void ProofLogger::derive(const StandardForm& form, double cutoff) {
   frame_ = nullptr;
   framed_ = nullptr;
   if (case_->empty()) return;
-  replay_ = nullptr;
+  derivation_ = nullptr;
   if (std::exchange(entered_, true)) {
     out_.step("keep", name_);
     out_.step("open", name_);
@@ -144,9 +168,7 @@ void ProofLogger::enter(const StandardForm& form, double cutoff) {
     case_ = std::make_unique<Case>(statement_, ranges, out_);
   }
   if (cutoff < cutoff_) case_->cut_off(cutoff_ = cutoff);
-  const Var z = case_->objective();
-  if (cutoff_ < kInfinity) case_->derive(Polynomial::term({&z, 1}, -1), -cutoff_);
-  replay_ = std::make_unique<Replay>(*case_, form);
+  derivation_ = std::make_unique<Derivation>(*case_, form, cutoff_);
 }
 
 // False if the case or the relaxation is empty.
@@ -156,12 +178,38 @@ bool ProofLogger::frame(const Evidence& evidence) {
     enter(relaxation.form(), cutoff_of(evidence));
     framed_ = evidence.relaxation;
     if (case_->empty() || relaxation.form().infeasible) return false;
-    frame_ = std::make_unique<Frame>(*replay_, relaxation.structure(), relaxation.node().cuts,
+    derivation_->change_coordinates();
+    frame_ = std::make_unique<Frame>(*derivation_, relaxation.structure(), relaxation.node().cuts,
                                      relaxation.node().region.cutoff);
-    if (evidence.level < kInfinity) replay_->propagate();
   }
   if (frame_ && !case_->empty() && evidence.proven == kInfinity) bound_by(evidence, {}, {}, 1);
   return frame_ && !case_->empty();
+}
+
+// The certificate may have bounded a block's trace by the constraints, and not entry by entry.
+void ProofLogger::add_packing_rows(const Polynomial& claim, double wanted, Identity& identity,
+                                   double& bound) {
+  constexpr double kNegligibleLoss = 1e-9;
+  const auto reached = [&] { return bound >= wanted - kNegligibleLoss * std::abs(wanted); };
+  if (reached()) return;
+  std::vector<Index> facts = frame_->packing_facts();
+  if (facts.empty()) return;
+  std::stable_sort(facts.begin(), facts.end(), [this](Index a, Index b) {
+    return case_->reduced(a).size() < case_->reduced(b).size();
+  });
+  const BallPolynomial rest = case_->remainder(claim, identity);
+  const std::vector<Row> plain = identity.rows;
+  for (const bool eager : {false, false, true, true}) {
+    std::reverse(facts.begin(), facts.end());  // the longest first, and then the shortest
+    Identity packing{packing_rows(rest, facts, *case_, eager)};
+    const double least = case_->least(rest, packing, identity);
+    if (!(least > bound)) continue;
+    bound = least;
+    identity.rows = plain;
+    identity.rows.insert(identity.rows.end(), packing.rows.begin(), packing.rows.end());
+    identity.pairs = std::move(packing.pairs);
+    if (reached()) return;
+  }
 }
 
 // States and uses the bound on the claim, which is scale * form in the case's variables.
@@ -169,14 +217,17 @@ double ProofLogger::bound_by(const Evidence& evidence, const Form& form, const P
                              double scale) {
   const Relaxation& relaxation = *evidence.relaxation;
   const SolverView view = view_for(evidence.solver, relaxation, form);
-  std::optional<Certifier> within;
+  std::optional<Certifier> below;
   if (evidence.level < kInfinity) {
-    within.emplace(view.program, relaxation.structure().system, evidence.level);
+    below.emplace(view.program, relaxation.structure().system, evidence.level);
+    frame_->write(below->deductions());
+    if (case_->empty()) return kInfinity;
   }
   const Multipliers multipliers{relaxation.as_solved(), evidence.solver != Solver::kAdmm,
-                                within ? *within : view.certifier, evidence.dual};
+                                below ? *below : view.certifier, evidence.dual};
   Identity identity = identity_for(form, scale, multipliers, *frame_);
-  const double bound = case_->least(claim, identity);
+  double bound = case_->least(claim, identity);
+  add_packing_rows(claim, claim.empty() ? 0 : evidence.proven * scale, identity, bound);
   if (std::isfinite(bound) && bound > range_of(enclose(claim), case_->domains()).lower) {
     case_->tighten(case_->derive(claim, bound, identity), false);
   }
@@ -191,7 +242,7 @@ double ProofLogger::confirm(const Evidence& evidence, const Form& form) {
     const auto claim =
         Polynomial::term(frame_->renamed(moments[form[0].column]), form[0].value.mid);
     bound = bound_by(evidence, form, claim, 1);
-    replay_->restore_ranges();
+    derivation_->restore_ranges();
   });
   return case_->empty() ? kInfinity : bound - kCoordinateSlack * std::abs(bound);
 }
@@ -201,9 +252,53 @@ std::vector<Interval> ProofLogger::confirm_ends(const StandardForm& form, double
                                                 const std::vector<std::pair<End, Dual>>& duals) {
   attempt([&] {
     enter(form, cutoff);
-    if (!case_->empty()) prove_ends(*replay_, linear, duals);
+    if (case_->empty()) return;
+    derivation_->change_coordinates();
+    prove_ends(*derivation_, linear, duals);
   });
   return box();
+}
+
+std::unique_ptr<ProofLog> ProofLogger::begin_lemma(const Model& other) const {
+  auto lemma = std::make_unique<ProofLogger>(other);
+  lemma->open(kFirstCase);
+  return lemma;
+}
+
+std::vector<Interval> ProofLogger::confirm_radius(const StandardForm& form, double cutoff,
+                                                  const std::vector<Interval>& ranges,
+                                                  const Model& surface, ProofLog* lemma,
+                                                  double rate) {
+  attempt([&] {
+    enter(form, cutoff);
+    if (case_->empty()) return;
+    derivation_->change_coordinates();
+    const Polynomial size = surface.constraints[0].body + Polynomial::constant(1);
+    Surface known{derivation_->variables(), size, lemma ? surface.objective : size};
+    if (auto* inner = dynamic_cast<ProofLogger*>(lemma)) {
+      for (Var t = 0; t < known.variables.size(); ++t) {
+        if (!within(case_->range(known.variables[t]), surface.variables[t].bounds)) return;
+      }
+      known.rate = std::min(inner->prove(rate), 1.0);
+      known.steps = {inner->close()};
+    }
+    double reach = kTiny;
+    for (std::size_t t = 0; t < size.size(); ++t) {
+      const Monomial m = size.monomials[t];
+      reach = std::max(
+          reach, size.coefficients[t] * power(ranges[m[0]], static_cast<int>(m.size())).upper);
+    }
+    write_radius(*case_, known, form.objective_scale, reach, out_);
+    derivation_->restore_ranges();
+  });
+  return box();
+}
+
+// The steps were accepted by `confirms`, so they may fall short of the bound by its allowance.
+void ProofLogger::log_axes(const std::vector<Substitution>& changes, const std::string& steps,
+                           double bound) {
+  out_.step("axes", changes, Nested{restriction_ + steps});
+  axes_bound_ = bound;
 }
 
 void ProofLogger::prove_objective(const Evidence& evidence) {
@@ -211,26 +306,58 @@ void ProofLogger::prove_objective(const Evidence& evidence) {
   const Relaxation& relaxation = *evidence.relaxation;
   bound_by(evidence, relaxation.objective_in(relaxation.as_solved()),
            Polynomial::variable(case_->objective()), scale_of(evidence));
-  if (evidence.proven == kInfinity) replay_->propagate();
+  if (evidence.proven < kInfinity || case_->empty()) return;
+  const Var z = case_->objective();  // its bound may pass its own range
+  case_->derive_least(Polynomial::term({&z, 1}, -1), {});
 }
 
+// Term by term, in the model's own variables.
+void ProofLogger::prove_by_intervals() {
+  const Var z = case_->objective();
+  const double least = range_of(*statement_.values[z], case_->domains()).lower;
+  if (!(least > case_->range(z).lower)) return;
+  out_.step("range", statement_.objective_fact, 0);
+  case_->narrow(z, {least, kInfinity});
+}
+
+void ProofLogger::prove_by_ranges(const StandardForm& form, double cutoff) {
+  enter(form, cutoff);
+  if (case_->empty() || form.infeasible) return;
+  prove_by_intervals();
+  derivation_->change_coordinates();
+  if (!statement_.squares.squares.empty()) case_->image(case_->objective());
+  case_->derive_least(Polynomial::variable(case_->objective()), {});
+}
+
+// The better of the two sources comes first, as the other's cutoff may be below the bound.
 double ProofLogger::prove(double bound, double least_level) {
+  if (proven() < bound && !case_->empty()) prove_by_intervals();
+  if (proven() >= bound) return proven();
+  const auto value = [](const auto& seen) {
+    const auto& [form, cutoff] = seen;
+    return form->infeasible ? cutoff
+                            : std::min(cutoff, least_objective(*form) * form->objective_scale);
+  };
+  const auto plain = std::max_element(forms_.rbegin(), forms_.rend(),
+                                      [&](auto& a, auto& b) { return value(a) < value(b); });
+  const auto use_ranges = [&] {
+    if (plain == forms_.rend() || confirms(proven(), bound) || case_->empty()) return;
+    attempt([&] { prove_by_ranges(*plain->first, plain->second); });
+  };
+  const bool ranges_first = plain != forms_.rend() && value(*plain) >= value_of(best_);
+  if (ranges_first) use_ranges();
   const double level = best_.relaxation ? best_.level * scale_of(best_) : -kInfinity;
-  if (level >= least_level && confirms(level, bound) && proven() < bound) {
+  if (level >= least_level && confirms(level, bound) &&
+      proven() < std::min(bound, value_of(best_))) {
     attempt([this] { prove_objective(std::exchange(best_, {})); });
   }
-  if (confirms(proven(), bound) || case_->empty() || !form_) return proven();
-  attempt([this] {
-    enter(*form_, form_cutoff_);
-    replay_->propagate();
-    case_->derive_least(Polynomial::variable(case_->objective()), {});
-  });
+  if (!ranges_first) use_ranges();
   return proven();
 }
 
 std::string ProofLogger::end() {
   frame_ = nullptr;
-  replay_ = nullptr;
+  derivation_ = nullptr;
   framed_ = nullptr;
   return out_.take();
 }

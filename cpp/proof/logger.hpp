@@ -25,6 +25,12 @@ class ProofLogger final : public ProofLog {
   std::vector<Interval> confirm_ends(const StandardForm& form, double cutoff,
                                      const PreparedProgram& linear,
                                      const std::vector<std::pair<End, Dual>>& duals) override;
+  std::unique_ptr<ProofLog> begin_lemma(const Model& other) const override;
+  std::vector<Interval> confirm_radius(const StandardForm& form, double cutoff,
+                                       const std::vector<Interval>& ranges, const Model& surface,
+                                       ProofLog* lemma, double rate) override;
+  void log_axes(const std::vector<Substitution>& changes, const std::string& steps,
+                double bound) override;
   void begin_linear(std::vector<Interval>& box, double cutoff) override;
   void log_propagation(const Deductions& deductions, const std::vector<Interval>* box) override;
   void log_sum(const std::vector<LinearRow>& rows, const std::vector<Var>& variables,
@@ -52,31 +58,38 @@ class ProofLogger final : public ProofLog {
   void attempt(Work&& work);
   double proven() const;
   void follow_presolve();
+  void derive(const StandardForm& form, double cutoff);
   void enter(const StandardForm& form, double cutoff);
   bool frame(const Evidence& evidence);
   double bound_by(const Evidence& evidence, const Form& form, const Polynomial& claim,
                   double scale);
+  void add_packing_rows(const Polynomial& claim, double wanted, Identity& identity, double& bound);
   void prove_objective(const Evidence& evidence);
+  void prove_by_intervals();
+  void prove_by_ranges(const StandardForm& form, double cutoff);
   std::string end();
 
   const Model& model_;
   Statement statement_;
   std::vector<char> at_ends_;
+  std::string restriction_;  // the steps of `restrict_from`
   Transcript out_;
   Deadline no_limit_{kInfinity};
   double seconds_ = 0;
 
   CaseName name_ = kFirstCase;
-  double cutoff_ = kInfinity;  // the lowest one that this case has used
+  double cutoff_ = kInfinity;       // the lowest one that this case has used
+  double axes_bound_ = -kInfinity;  // that `log_axes` has given it
   std::unique_ptr<Case> case_;
   bool entered_ = false;  // the case has taken steps for some form
-  std::unique_ptr<Replay> replay_;
+  std::unique_ptr<Derivation> derivation_;
   std::unique_ptr<Frame> frame_;
   SharedRelaxation framed_;  // what those two are for
 
-  std::shared_ptr<const StandardForm> form_;  // the last one seen, with its cutoff
-  double form_cutoff_ = kInfinity;
-  bool followed_ = false;  // the case has its ranges
+  // The forms that were seen, with their cutoffs. Each is written only when it is needed.
+  std::vector<std::pair<std::shared_ptr<const StandardForm>, double>> forms_;
+  std::size_t passed_ = 0;  // of those, how many have been written for their ranges
+  bool followed_ = false;   // the case has the ranges of the last
   Evidence best_;
   std::vector<Var> narrowed_;
 };

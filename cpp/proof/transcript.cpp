@@ -47,6 +47,12 @@ void Transcript::put(const LinearRow& row, Index fact) {
   }
 }
 
+void Transcript::put(const Nested& steps) {
+  const auto start = static_cast<std::ptrdiff_t>(text_.size());
+  text_.append(1, '[').append(steps.lines, 0, steps.lines.size() - 1).append(1, ']');
+  std::replace(text_.begin() + start, text_.end(), '\n', ',');
+}
+
 void Transcript::put(const Polynomial& p) {
   each(p.size(), [&](std::size_t t) { list(p.coefficients[t], p.monomials[t]); });
 }

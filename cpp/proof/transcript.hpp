@@ -10,6 +10,11 @@
 
 namespace conepop::proof {
 
+// The steps of a lemma, as an argument of a step.
+struct Nested {
+  std::string lines;
+};
+
 class Transcript {
  public:
   // A double is a number, and any integer type an index or a name.
@@ -68,6 +73,8 @@ class Transcript {
   void put(std::string_view word);
   void put(const Polynomial& p);
   void put(const LinearRow& row, Index fact);
+  void put(const Nested& steps);
+  void put(const Substitution& step) { list(step.variable, midpoints(step.value)); }
   void put(const Row& row) { list(row.weight, row.facts); }
   void put(const FactorRow& row) { list(row.monomial, row.position, row.entries); }
   void put(const Squares& sum) { list(sum.weight, sum.facts, sum.factor); }

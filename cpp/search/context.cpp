@@ -121,7 +121,7 @@ std::optional<FeasiblePoint> Context::search_points(PointRequest wanted, bool fr
 }
 
 std::pair<Verdict, std::optional<FeasiblePoint>> Context::solve_subproblem(
-    const Model& other, Request wanted, const std::vector<double>& start) {
+    const Model& other, Request wanted, const std::vector<double>& start, std::string* steps) {
   wanted.nested = true;
   wanted.loosened = request.loosened;
   wanted.settings = settings;
@@ -130,6 +130,8 @@ std::pair<Verdict, std::optional<FeasiblePoint>> Context::solve_subproblem(
   search.run({}, {{}, listener.log_relaxation, {}}, resources);
   const Outcome outcome = search.outcome();
   meter.spend_seconds(outcome.work);
+  if (steps && outcome.proof)
+    *steps = search.take_proof().at(static_cast<std::size_t>(*outcome.proof));
   return {outcome.verdict, outcome.point};
 }
 

@@ -81,9 +81,11 @@ class Context {
   int num_searches() const { return searches_; }
   bool last_search_finished() const { return search_finished_; }
 
-  // Runs the same loop on another model, within this search's time, and charges its work here.
+  // Runs the same loop on another model, within this search's time, and charges its work here. If a
+  // proof is wanted, `steps` gets the proof of its bound, if there is one.
   std::pair<Verdict, std::optional<FeasiblePoint>> solve_subproblem(
-      const Model& other, Request wanted, const std::vector<double>& start = {});
+      const Model& other, Request wanted, const std::vector<double>& start = {},
+      std::string* steps = nullptr);
 
   // Tells the listener how the search stands, if that is due. The arguments are of a root's solver
   // that is running.

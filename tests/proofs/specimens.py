@@ -21,6 +21,8 @@ def problems():
     k, c = variable("k", kind="integer", lower=-3, upper=4), variables("c", 3, lower=0, upper=2)
     solve, search = conepop.solve, conepop.optimize
     weights = np.array([7, 11, 13, 19, 29, 37])
+    n, length = variables("n", 2, kind="integer"), conepop.norm(conepop.array([x, y]))
+    flat = u * u - 6 * u * v + 9 * v * v + u - 3 * v
     return [
         (Problem(minimize=u + v, subject_to=u**2 + v**2 <= 2), -2, solve),
         (Problem(minimize=u**4 - 2 * u**2 + (v - 1) ** 2), -1, solve),
@@ -33,6 +35,11 @@ def problems():
         (Problem(minimize=sum(s[i - 1] * s[i] for i in range(5))), -3, search),
         (Problem(maximize=(c @ c) - c[0] * c[1] - 3 * c[1] * c[2]), 8, search),
         (Problem(maximize=b[:3] @ b[3:], subject_to=[b[:3].sum() == 1, b.sum() <= 3]), 1, search),
+        (Problem(minimize=y**1.5 - 1.5 * y), Fraction(-1, 2), solve),
+        (Problem(minimize=conepop.sqrt(x * x + y * y + 16) - 0.6 * y), Fraction(16, 5), solve),
+        (Problem(maximize=y, subject_to=length <= x + 1), math.sqrt(5), solve),
+        (Problem(minimize=n[0], subject_to=2 * n[0] - 2 * n[1] == 1), math.inf, solve),
+        (Problem(minimize=flat), Fraction(-1, 4), solve),
     ]
 
 

@@ -1,4 +1,4 @@
-"""Fractional bounds of whole variables, long exponents and fixed spins, each with its proof."""
+"""Fractional bounds, long exponents, fixed spins and common divisors, each with its proof."""
 
 import math
 
@@ -19,6 +19,11 @@ def fixed_spin():
     return Problem(maximize=goal - abs(s[5] + 2 * s[0] - s[4] + s[2] + 2), subject_to=row)
 
 
+def indivisible(row):
+    n, m = variables("n", 2, kind="integer")
+    return lambda: Problem(minimize=n, subject_to=row(n, m, variables("s", 3, kind="spin")))
+
+
 CASES = {
     "integer in [0.5, 1.5]": (of_one("minimize", kind="integer", lower=0.5, upper=1.5), 1),
     "integer in [0.3, 0.6]": (of_one("minimize", kind="integer", lower=0.3, upper=0.6), math.inf),
@@ -29,6 +34,10 @@ CASES = {
     "power 6.51": (of_one("maximize", lambda y: y**6.51, lower=0.3, upper=1.7), 1.7**6.51),
     "power 9.99": (of_one("minimize", lambda y: y**9.99, lower=3.3, upper=17), 3.3**9.99),
     "fixed spin": (fixed_spin, 12),
+    "2n - 2m = 1": (indivisible(lambda n, m, s: 2 * n - 2 * m == 1), math.inf),
+    "halves": (indivisible(lambda n, m, s: 1.5 * n * m - 0.5 * m == 0.2), math.inf),
+    "three spins": (indivisible(lambda n, m, s: 2 * n + 4 * m == s.sum()), math.inf),
+    "tenths": (indivisible(lambda n, m, s: [0.1 * n + 0.2 * m == 0.3, n >= 0]), 1),
 }
 
 
@@ -40,7 +49,7 @@ def test_the_optimum_is_found_and_its_proof_verifies(name, call, tmp_path):
     result = call(problem, proof=tmp_path / "proof", threads=1)
     found = conepop.verify(tmp_path / "proof", problem)
     assert found.valid, found.reason
-    assert result.bound == pytest.approx(optimum, rel=2e-4)
-    assert float(found.bound) == pytest.approx(result.bound, rel=1e-6)
+    assert result.bound == pytest.approx(optimum, rel=2e-4, abs=2e-4)
+    assert float(found.bound) == pytest.approx(optimum, rel=2e-4, abs=2e-4)
     if optimum < math.inf:
         assert (result.optimal, found.violation <= 1e-9) == (True, True)

@@ -58,6 +58,20 @@ def stated(objective, *constraints, kind="continuous", lower=-1, upper=2):
 
 X, Y, XX, XY = [[1, [0]]], [[1, [1]]], [[1, [0, 0]]], [[1, [0, 1]]]
 OPEN = ["open", 0]
+X4, Y4, ONE = [[1, [0] * 4]], [[1, [1] * 4]], [[1, []]]
+
+
+def defined(operation, *constraints, **exponent):
+    """Variable 2 is the operation on x, which is named 3."""
+    definition = {"operation": operation, "arguments": [X]} | exponent
+    return stated(X, *constraints) | {"definitions": [definition]}
+
+
+def free(objective):
+    return stated(objective) | {"variables": [{"kind": "continuous"}] * 2}
+
+
+ROOT = defined("power", numerator=1, denominator=2)
 
 
 @pytest.mark.parametrize(
@@ -83,6 +97,38 @@ OPEN = ["open", 0]
         (stated(X, (">=", XY)), [OPEN, ["vanish", 0]], "differ in sign"),
         (stated(X, (">=", [[1, [0, 0]], [-1, [0]]])), [OPEN, ["two", 0, 0]], "no such equality"),
         (stated(X), [OPEN, ["slack", 0, -1, 1]], "must be positive"),
+        (stated(X, (">=", Y)), [OPEN, ["linear", [1], [-1, 0]]], "row can be negative"),
+        (stated(X), [OPEN, ["linear", [0], [-1, [0], [1], 0]]], "row can be negative"),
+        (free(X), [OPEN, ["linear", [0], [1, [0], [1], 0]]], "row can be negative"),
+        (stated(X), [OPEN, ["linear", [0], [-1, 0, 2, 1]]], "row can be negative"),
+        (stated(X), [OPEN, ["linear", [0], [1, 0, 3]]], "row can be negative"),
+        (stated(X, lower=0), [OPEN, ["linear", [0], [1, 0, 3, -1]]], "row can be negative"),
+        (stated(X), [OPEN, ["linear", [2], [-1, 0]], ["close"]], "claimed bound"),
+        (stated(X, ("==", [[2, [0]], *ONE])), [OPEN, ["gcd", 0], ["close"]], "claimed bound"),
+        (
+            stated(X, (">=", [[2, [1]], *ONE]), kind="integer"),
+            [OPEN, ["gcd", 0], ["close"]],
+            "claimed bound",
+        ),
+        (stated(X), [OPEN, ["image", 0]], "no such definition"),
+        (ROOT, [OPEN, ["norm", 1, 2, 0]], "no such definition"),
+        (defined("norm", (">=", [[1, [2]]])), [OPEN, ["norm", 0, 2, 0]], "from above"),
+        (ROOT, [OPEN, ["image", 2], ["envelope", 2, 1, [1, 1]]], "other side"),
+        (ROOT, [OPEN, ["image", 2], ["envelope", 2, 1, [0, 1]]], "other side"),
+        (ROOT, [OPEN, ["image", 2], ["envelope", 2, 1, [1, 1, 2]]], "other side"),
+        (ROOT, [OPEN, ["image", 2], ["envelope", 2, 1, [-1, 2]]], "from 0 up"),
+        (ROOT, [OPEN, ["root", 2, [X], 0]], "can exceed the root"),
+        (stated(X), [OPEN, ["axes", [[0, X + Y]], []]], "no inverse"),
+        (free(X), [OPEN, ["axes", [[0, Y]], []]], "no inverse"),
+        (free(X), [OPEN, ["axes", [[0, X + XX]], []]], "no inverse"),
+        (free(X), [OPEN, ["axes", [], [OPEN, ["derive", X]]]], "remainder can be negative"),
+        (free(X), [OPEN, ["radius", [0], X, X, 1, 1, []]], "no size"),
+        (free([*XX, [-1, [0] * 3]]), [OPEN, ["radius", [0], XX, XX, 1, 9, []]], "outgrow"),
+        (free(XX + XY), [OPEN, ["radius", [0], XX, XX, 1, 9, []]], "outgrow"),
+        (free(X), [OPEN, ["radius", [0], XX, XX, 1, 9, []]], "outweigh"),
+        (free(XX), [OPEN, ["radius", [0], X4, XX, 1, 9, []]], "does not grow"),
+        (free(X4), [OPEN, ["radius", [0, 1], X4 + Y4, X4, 1, 9, []]], "outweigh"),
+        (stated(X), [["version", 3]], "upgrade"),
         (stated(XX), [["ends", [0]]], "may not suffice"),
         (stated(X, (">=", X)), [["ends", [0]]], "may not suffice"),
         (stated(X, kind="spin"), [["flip", 0]], "may change the problem"),

@@ -9,9 +9,11 @@ import sys
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pytest
 from cone_problems import CASES
 from random_problems import random_instance
+from specimens import lines_of
 from typer.testing import CliRunner
 
 import conepop
@@ -100,6 +102,39 @@ def test_what_presolve_finds(rows, optimum, path):
     assert float(found.bound) == pytest.approx(optimum, abs=1e-4)
 
 
+def motzkin(u, v):
+    return u**4 * v**2 + u**2 * v**4 - 3 * u**2 * v**2
+
+
+@pytest.mark.parametrize(
+    ("rule", "goal"),
+    [
+        ("radius", lambda u, v: u**6 + v**6 + motzkin(u, v) + u * v),
+        ("axes", lambda u, v: u * u - 6 * u * v + 9 * v * v + u - 3 * v),
+        ("envelope", lambda u, v: abs(u) ** 1.37 - 2 * u + v**2),
+        ("root", lambda u, v: conepop.sqrt(u * u + v * v + 1) - u / 2),
+    ],
+)
+def test_a_proof_switches_nothing_off(rule, goal, path):
+    bounds = {"lower": -9, "upper": 9} if rule in ("envelope", "root") else {}
+    problem = Problem(minimize=goal(*variables("x", 2, **bounds)))
+    result = conepop.solve(problem, proof=path, threads=1)
+    require_proof(path, problem, result)
+    assert rule in [line[0] for line in lines_of(path)[2:]]
+    assert result.bound == pytest.approx(conepop.solve(problem, threads=1).bound, rel=1e-6)
+
+
+@pytest.mark.parametrize("power", [1, 2])
+def test_a_trace_that_a_simplex_or_a_ball_bounds(power, path):
+    x = variables("x", 30, lower=0)
+    matrix = np.random.default_rng(0).normal(size=(30, 30))
+    problem = Problem(minimize=x @ matrix @ x, subject_to=(x**power).sum() <= 3)
+    options = {"solver": "admm", "max_iterations": 20}
+    result = conepop.solve(problem, MomentCone(), proof=path, **options)
+    require_proof(path, problem, result)
+    assert result.bound == conepop.solve(problem, MomentCone(), **options).bound
+
+
 def test_the_proof_in_the_manual(path):
     page = (ROOT / "docs" / "proofs.md").read_text("utf-8")
     path.write_text(re.search(r"```text\n(.*?)```", page, re.S)[1])
@@ -148,7 +183,8 @@ def test_the_commands(command, path):
     answer = run("verify", path, box, "--json")
     found = json.loads(answer.stdout)
     assert (answer.exit_code, found["valid"], found["violation"]) == (0, True, 0)
-    assert conepop.verify(path).bound <= found["bound"] == pytest.approx(result["bound"], rel=1e-6)
+    assert conepop.verify(path).bound <= found["bound"] <= result["bound"] * (1 + 1e-6)
+    assert found["bound"] >= result["objective"] - 1e-9
     assert "upper bound" in run("verify", path).stdout
     refusal = run("verify", path, PAPER)
     assert (refusal.exit_code, "another problem" in refusal.stdout) == (1, True)

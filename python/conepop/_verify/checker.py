@@ -92,7 +92,7 @@ def index(value: Any, count: int, what: str) -> int:
 
 def number(text: Any) -> Number:
     """An integer, or a string: "-3/8", or "-3p-3" for -3 times 2 to the -3."""
-    if type(text) is int:
+    if type(text) in (int, Fraction):
         return text
     if not (found := re.fullmatch(r"(-?[0-9]{1,999})(?:/([0-9]{1,999})|p(-?[0-9]{1,4}))", text)):
         raise Refusal(f"{text!r:.40} is no number")
@@ -593,6 +593,12 @@ class Case(Algebra):
             bounds, self.lattices[v] = KINDS[kind]
             self.narrow(v, *bounds)
 
+    def gcd(self, k: Any) -> None:
+        """An equality whose lattice lacks 0 has no point."""
+        lattice = self.lattice_of(self._reduced(self._scalar(k)))
+        if self._fact(k).equality and onto(0, lattice, True) != 0:
+            raise Empty
+
     def gap(self, terms: Any) -> None:
         """The fact p(p - 1) >= 0, for a p whose values are whole."""
         p = self.polynomial(terms)
@@ -629,11 +635,12 @@ class Proof(Case):
         "gap",
         "odd",
     )
-    RULES += ("linear", "image", "norm")
+    RULES += ("gcd", "linear", "image", "norm", "envelope", "root", "radius", "axes")
     RULES_FOR_CASES = ("split", "zero", "none", "cutoff", "keep", "close")
 
     def __init__(self, problem: dict[str, Any], work: int) -> None:
         super().__init__(work)
+        self.problem = problem
         self.sign = {"min": 1, "max": -1}[problem["sense"]]
         for variable in problem["variables"]:
             (low, high), lattice = KINDS[variable["kind"]]
@@ -708,13 +715,15 @@ class Proof(Case):
 
     def _bound_norm(self, v: list[Polynomial], t: Polynomial) -> None:
         """States that |v| <= t."""
+        if len(v) > 1:
+            return self._cone(v, t)
+        self._state(self.add(dict(t), v[0], -1))
+        self._state(self.add(dict(t), v[0]))
+
+    def _cone(self, v: list[Polynomial], t: Polynomial) -> None:
         self.spend(len(v))
-        if len(v) == 1:
-            self._state(self.add(dict(t), v[0], -1))
-            self._state(self.add(dict(t), v[0]))
-        else:
-            arrow = {(i, i): t for i in range(len(v) + 1)}
-            self.facts.append(Fact(arrow | {(i, len(v)): p for i, p in enumerate(v)}, len(v) + 1))
+        arrow = {(i, i): t for i in range(len(v) + 1)}
+        self.facts.append(Fact(arrow | {(i, len(v)): p for i, p in enumerate(v)}, len(v) + 1))
 
     def _definition(self, s: Any, operation: str | None = None) -> Definition:
         found = self.definitions.get(self.variable(s))
@@ -735,6 +744,46 @@ class Proof(Case):
         if len(v) > 1:
             self._state(t)
         self._bound_norm(v, t)
+
+    def root(self, s: Any, entries: Any, slack: Any) -> None:
+        """For s = sqrt(p), v'v <= p + slack^2 gives |v| <= s + slack."""
+        _, (base,), a, b = self._definition(s, "power")
+        v, e = list(map(self.polynomial, entries)), number(slack)
+        excess: Polynomial = {(base,): -1}
+        for p in v:
+            self.add(excess, self.product(p, p))
+        most = self.confine(self._reduced(excess), *LINE)[1]
+        require(v and b == 2 * a and e >= 0 and most <= e * e, "the norm can exceed the root")
+        self._cone(v, self.add({(s,): 1}, {(): e}))
+
+    def envelope(self, s: Any, side: Any, points: Any) -> None:
+        """The fact side * (s - q) >= 0, for the q that interpolates the power s at the points."""
+        _, (base,), a, b = self._definition(s, "power")
+        x, sign, exponent = list(map(number, points)), number(side), Fraction(a, b)
+        require(len(x) in (2, 3) and min(x) >= 0, "it needs two or three points from 0 up")
+        self.spend(500 + b * b // 10)
+        derivative = sign * math.prod(exponent - i for i in range(len(x)))  # has the sign of this
+        error: Range = (derivative, derivative)
+        for at, count in Counter(x).items():
+            low, high = (plus(end, -at) for end in self.box[base])
+            error = times(error, self.power((max(low, -at), high), count))
+        require(error[0] >= 0, "the power can lie on the other side")
+
+        def difference(y: list[Number]) -> Range:
+            if len(y) == 1:
+                return raised((y[0], y[0]), a, b)
+            if y == [y[0]] * 2:
+                return times(difference(y[1:]), (exponent / y[0],) * 2)
+            (p, q), (r, t), width = difference(y[1:]), difference(y[:-1]), over(1, y[-1] - y[0])
+            return times((plus(p, -t), plus(q, -r)), (width, width))
+
+        fact, basis = self.add({}, {(s,): sign}), self.add({}, {(): sign})
+        for i, at in enumerate(x):  # each coefficient takes its safe end, as the base is >= 0
+            ends = difference(x[: i + 1])
+            require(float not in map(type, ends), "the power is too large")
+            self.add(fact, {m: c * ends[c < 0] for m, c in basis.items()}, -1)
+            basis = self.product(basis, {(base,): 1, (): -at})
+        self._state(fact)
 
     def image(self, s: Any, reduced: Any = False) -> None:
         """Narrows a defined variable, or z, by its arguments' ranges, and those by its range."""
@@ -770,6 +819,87 @@ class Proof(Case):
             self.confine(p, *box[w])
         if s == self.z:
             self.confine(total, 0, 0)
+
+    def _lemma(self, problem: dict[str, Any], steps: Any) -> Number:
+        """The bound on z that the steps establish for another problem."""
+        proof = Proof(problem | {"definitions": [], "squares": []}, self.work)
+        for step in steps:
+            proof.take(*step)
+        self.work = proof.work
+        return proof.bound()
+
+    def axes(self, changes: Any, steps: Any) -> None:
+        """A bound for the problem after invertible changes of its free variables holds for it."""
+        stated, maps = self.problem, [(v, self.polynomial(terms)) for v, terms in changes]
+        require(not stated["definitions"] and not stated["squares"], "it is not all expanded")
+        for v, p in maps:
+            free = self.plain[index(v, len(self.plain), "variable")] == (LINE, None)
+            require(free and [m for m in p if v in m] == [(v,)], "a change has no inverse")
+
+        def changed(terms: Any) -> Any:
+            p = self.polynomial(terms)
+            for v, value in maps:
+                p = self._substituted(p, only={v: value})
+            return [(c, m) for m, c in p.items()]
+
+        rows = [
+            {"relation": c["relation"], "body": changed(c["body"])} for c in stated["constraints"]
+        ]
+        problem = stated | {"objective": changed(stated["objective"]), "constraints": rows}
+        if (bound := self._lemma(problem, steps)) == INF:
+            raise Empty
+        self.narrow(self.z, bound, INF)
+
+    def radius(
+        self, variables: Any, size: Any, lead: Any, scale: Any, reach: Any, steps: Any
+    ) -> None:
+        """Bounds the variables of N = size, as z / scale grows like L = lead, and L like N."""
+        ours = list(map(self.variable, variables))
+        n, leading = (
+            self.polynomial([(c, [ours[index(v, len(ours), "variable")] for v in m]) for c, m in p])
+            for p in (size, lead)
+        )
+        degrees, s, divisor = {m[0]: len(m) for m in n}, number(reach), number(scale)
+        require(len(set(ours)) == len(ours) and len(degrees) == len(n), "a variable is repeated")
+        require(s > 0 and divisor > 0, "both must be positive")
+
+        def weight(m: Monomial) -> Number:
+            return sum(Fraction(1, degrees[v]) for v in m if v in degrees)
+
+        unit = Algebra(self.work)  # the box around N <= reach
+        unit.box = list(self.box)
+        for m, c in n.items():
+            signed = self.box[m[0]][0] < 0
+            require(m[0] == m[-1] and c > 0 and not (signed and len(m) % 2), "N is no size")
+            self.spend(100 * len(m))
+            end = root(over(s, c), len(m), True)
+            unit.box[m[0]] = (-end if signed else 0, end)
+        rate: Number = 1
+        if leading != n:
+            require(all(weight(m) == 1 for m in leading), "L does not grow as N does")
+            surface = []
+            for v in ours:
+                ends = (by(x, INF) for x in unit.box[v]) if v in degrees else self.box[v]
+                bounds = zip(("lower", "upper"), ends, strict=True)
+                surface.append({"kind": "continuous"} | {k: x for k, x in bounds if abs(x) != INF})
+            rows = [{"relation": "==", "body": [*size, (-1, [])]}]
+            problem = {"sense": "min", "variables": surface, "objective": lead, "constraints": rows}
+            rate = min(max(self._lemma(problem, steps), 0), 1)
+        rest = self.add(self.add({}, self._reduced({(self.z,): 1}), over(1, divisor)), leading, -1)
+        room = plus(by(self.box[self.z][1], over(1, divisor)), -rest.pop((), 0))
+        left: dict[int, Number] = dict.fromkeys(degrees, rate * s)
+        unit.work = self.work
+        for m, c in rest.items():  # the inequality of weighted means shares out each loss
+            if (loss := -unit.least({m: c})) > 0:
+                require(loss < INF and weight(m) <= 1, "a term can outgrow N")
+                room = self.sized(plus(room, loss * (1 - weight(m))))
+                for v in filter(degrees.__contains__, m):
+                    left[v] = self.sized(plus(left[v], -over(loss, degrees[v])))
+        self.work = unit.work
+        require(all(x > 0 for x in left.values()), "the other terms can outweigh L")
+        for m, c in n.items():
+            end = root(by(max(room, 0), over(s, c * left[m[0]])), len(m), True)
+            self.narrow(m[0], -end, end)
 
     def take(self, rule: Any, *arguments: Any) -> None:
         """Once a case is empty, only the names that its steps give still matter."""

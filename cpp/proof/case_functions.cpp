@@ -1,0 +1,71 @@
+// The case's rules for defined variables.
+#include "functions/definitions.hpp"
+#include "proof/case.hpp"
+
+namespace conepop::proof {
+
+void Case::image(Var v) {
+  if (empty_) return;
+  System part;
+  if (v == objective()) {
+    part.unexpanded = statement_.squares;
+  } else {
+    part.defined = {statement_.definition_of(v)};
+  }
+  part.for_each_polynomial([this](BallPolynomial& p) { p = reduced(p); });
+  out_.step("image", v, 1);
+  if (v == objective()) {
+    part.domains = domains_;
+    part.objective = BallPolynomial::variable(v);
+    narrow(v, {least_objective(part), kInfinity});
+  } else {  // the arguments' names keep their ranges
+    const auto& [value, call, source] = part.defined[0];
+    const Enclosure enclosure = enclosure_within(domains_);
+    std::vector<Interval> arguments(call.arguments.size());
+    std::transform(call.arguments.begin(), call.arguments.end(), arguments.begin(), enclosure);
+    Interval values = enclosure(value);
+    reconcile(call, arguments, values);
+    Var name = statement_.first_names[statement_.place_of(v)];
+    for (const Interval argument : arguments) narrow(name++, argument);
+  }
+  if (!empty_) impose(part, v == objective() ? range(v).upper : kInfinity);
+}
+
+// A point that is not repeated must lie outside the base's range, so rounding may move it.
+Index Case::envelope(Var s, std::vector<double> points) {
+  const Var base = statement_.first_names[statement_.place_of(s)];
+  const auto [low, high] = range(base);
+  if (points.size() == 3) {
+    points[2] = points[2] < points[0] ? std::min(points[2], low) : std::max(points[2], high);
+  } else if (points[0] != points[1]) {
+    points = {std::min(points[0], low), std::max(points[1], high)};
+  }
+  const auto usable = [](double x) { return x >= 0 && x < kInfinity; };
+  if (!std::all_of(points.begin(), points.end(), usable)) return kAbsent;
+  Function::Call call = statement_.definition_of(s).definition;
+  call.arguments = {BallPolynomial::variable(base)};
+  FunctionRow row =
+      function_of(call.operation).estimator(BallPolynomial::variable(s), call, points);
+  if (row.entries.empty()) return kAbsent;
+  out_.step("envelope", s, coefficient_of(row.entries[0], {&s, 1}), points);
+  state(std::move(row.entries[0]), false);
+  return last_fact();
+}
+
+Index Case::root_cone(Var s, const std::vector<Polynomial>& v, double slack) {
+  Fact cone{{}, static_cast<Index>(v.size() + 1), {}, &kSecondOrderCone};
+  BallPolynomial excess = scaled(statement_.definition_of(s).definition.arguments[0], Ball(-1));
+  for (const Polynomial& entry : v) {
+    const BallPolynomial& p = cone.entries.emplace_back(enclose(entry));
+    excess = excess + p * p;
+  }
+  const double most = enclosure_within(domains_)(reduced(excess)).upper;
+  slack = std::max(slack, root_up(std::max(most, 0.0), 2));
+  if (!(slack < kInfinity)) return kAbsent;
+  out_.step("root", s, v, slack);
+  cone.entries.push_back(BallPolynomial::variable(s) + BallPolynomial::constant(slack));
+  facts_.push_back(std::move(cone));
+  return last_fact();
+}
+
+}  // namespace conepop::proof
