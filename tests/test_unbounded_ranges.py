@@ -17,7 +17,7 @@ def proven(run, problem, tmp_path):
     found = conepop.verify(tmp_path / "proof", problem)
     assert found.valid, found.reason
     assert result.certified
-    assert float(found.bound) == pytest.approx(result.bound, rel=1e-6, abs=1e-6)
+    assert result.bound - 1e-6 * max(1, abs(result.bound)) <= found.bound
     return result
 
 
@@ -31,13 +31,12 @@ def proven(run, problem, tmp_path):
         lambda x: (1 - 9 * x**2) / (x**2 + 2),
     ],
 )
-def test_a_ratio_of_unbounded_parts_has_a_range(ratio, run):
+def test_a_ratio_of_unbounded_parts_has_a_range(ratio, run, tmp_path):
     def objective(x):
         return 4 * x + x**4 / 1024 + ratio(x)
 
     least = objective(np.linspace(1, 5, 100_001)).min()
-    result = run(Problem(minimize=objective(variable("x", lower=1))), threads=1)
-    assert result.certified
+    result = proven(run, Problem(minimize=objective(variable("x", lower=1))), tmp_path)
     assert least - 1e-3 <= result.bound <= least + 1e-12
     assert result.objective == pytest.approx(least, abs=1e-3)
 

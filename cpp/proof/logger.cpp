@@ -329,7 +329,7 @@ void ProofLogger::prove_by_ranges(const StandardForm& form, double cutoff) {
   case_->derive_least(Polynomial::variable(case_->objective()), {});
 }
 
-// The better of the two sources comes first, as the other's cutoff may be below the bound.
+// A cutoff below the bound would spoil it for good, so the most promising source comes first.
 double ProofLogger::prove(double bound, double least_level) {
   if (proven() < bound && !case_->empty()) prove_by_intervals();
   if (proven() >= bound) return proven();
@@ -338,8 +338,11 @@ double ProofLogger::prove(double bound, double least_level) {
     return form->infeasible ? cutoff
                             : std::min(cutoff, least_objective(*form) * form->objective_scale);
   };
+  const auto rank = [&](const auto& seen) {
+    return std::pair(confirms(seen.second, bound), value(seen));
+  };
   const auto plain = std::max_element(forms_.rbegin(), forms_.rend(),
-                                      [&](auto& a, auto& b) { return value(a) < value(b); });
+                                      [&](auto& a, auto& b) { return rank(a) < rank(b); });
   const auto use_ranges = [&] {
     if (plain == forms_.rend() || confirms(proven(), bound) || case_->empty()) return;
     attempt([&] { prove_by_ranges(*plain->first, plain->second); });

@@ -37,8 +37,10 @@ def problems():
         (Problem(maximize=b[:3] @ b[3:], subject_to=[b[:3].sum() == 1, b.sum() <= 3]), 1, search),
         (Problem(minimize=y**1.5 - 1.5 * y), Fraction(-1, 2), solve),
         (Problem(minimize=conepop.sqrt(x * x + y * y + 16) - 0.6 * y), Fraction(16, 5), solve),
-        (Problem(maximize=y, subject_to=length <= x + 1), math.sqrt(5), solve),
+        (Problem(maximize=y, subject_to=length <= x + 0.5), Fraction(3, 2), solve),
         (Problem(minimize=n[0], subject_to=2 * n[0] - 2 * n[1] == 1), math.inf, solve),
+        (Problem(minimize=x**3 - 3 * x * y + y**2), Fraction(-27, 16), search),
+        (Problem(minimize=u**6 + v**6 + u**2 * v**2 * (u**2 + v**2 - 3)), Fraction(-1, 4), solve),
         (Problem(minimize=flat), Fraction(-1, 4), solve),
     ]
 

@@ -27,6 +27,11 @@ def test_the_specimens_are_valid_and_tight(proofs, tmp_path):
         assert float(found.bound) == pytest.approx(float(optimum), abs=1e-3)
 
 
+def test_the_specimens_use_the_rules_for_functions_and_linear_programs(proofs):
+    used = {line[0] for _, _, lines in proofs for line in lines[2:]}
+    assert used >= {"linear", "gcd", "image", "norm", "envelope", "root", "radius", "axes"}
+
+
 def test_no_corruption_passes_the_optimum(proofs, tmp_path):
     refused = 0
     for seed in range(SEEDS):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import gzip
+import io
 import mmap
 import os
 import shutil
@@ -38,7 +39,7 @@ class Draft:
             self._file = open(self.path, "xb")  # noqa: SIM115
             self._pending[:0] = self._start()
         if self._pending:
-            self._file.write(gzip.compress(self._pending, 1, mtime=0))
+            self._file.write(_compressed(self._pending))
             self._pending.clear()
         return self._file
 
@@ -81,6 +82,16 @@ class Draft:
             if not keep:
                 remove(self.path)
         self._file = None
+
+
+def _compressed(text: bytearray) -> bytes:
+    """xopen's gzip is about three times as fast as the standard library's."""
+    from xopen import xopen
+
+    member = io.BytesIO()
+    with xopen(member, "wb", format="gz", compresslevel=1, threads=0) as file:
+        file.write(text)
+    return member.getvalue()
 
 
 def _find(text: bytes, path: str) -> int:

@@ -21,10 +21,11 @@ from conepop._verify.statement import exact, statement_of
 
 _LOSS = 9e-7  # by which the claim is weaker than the bound, relative to max(1, |bound|)
 _MARKS = ("", "lp ")  # by tree, before the hash of a checkpoint
+_ENCODER = json.JSONEncoder(separators=(",", ":"), check_circular=False)
 
 
 def _line(value: object) -> bytes:
-    return json.dumps(value, separators=(",", ":")).encode() + b"\n"
+    return _ENCODER.encode(value).encode() + b"\n"
 
 
 class ProofFile:
@@ -121,7 +122,7 @@ class ProofFile:
         point = b""
         if outcome.point is not None:
             x = np.frombuffer(outcome.point[0])[: self._problem.num_variables]
-            point = _line(["point", [exact(value) for value in x]])
+            point = _line(["point", [exact(value) for value in x.tolist()]])
         bound = -outcome.bound if self._problem.sense == "max" else outcome.bound
         claim = "inf" if bound == math.inf else exact(bound - _LOSS * max(1, abs(bound)))
         return point + _line(["end", claim])
