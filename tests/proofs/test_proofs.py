@@ -124,6 +124,13 @@ def test_a_proof_switches_nothing_off(rule, goal, path):
     assert result.bound == pytest.approx(conepop.solve(problem, threads=1).bound, rel=1e-6)
 
 
+def test_a_radius_whose_rate_of_growth_has_a_proof_of_its_own(path):
+    u, v = variables("x", 2)
+    problem = Problem(minimize=u**6 + v**6 + motzkin(u, v) + u * v + 1.3 * u**5 * v)
+    require_proof(path, problem, conepop.optimize(problem, proof=path, threads=1, node_limit=1))
+    assert any(line[0] == "radius" and line[-1] for line in lines_of(path)[2:])
+
+
 @pytest.mark.parametrize("power", [1, 2])
 def test_a_trace_that_a_simplex_or_a_ball_bounds(power, path):
     x = variables("x", 30, lower=0)
