@@ -8,6 +8,7 @@ import sdpap
 
 import conepop
 from conepop import Lasserre, MomentCone, Problem
+from conepop._backends.conic import constraints_of
 from conepop._formats import sdpa
 
 ROOT = Path(__file__).parents[1]
@@ -68,9 +69,9 @@ def test_every_number_reads_back_exactly(tmp_path, monkeypatch):
     lines = (tmp_path / "out.dat-s").read_text().splitlines()
     cost, entries = np.array(lines[7].split(), float), np.loadtxt(lines[8:])
     assert cost.tolist() == relaxation.to_conic()[0][: len(cost)].tolist()
-    assert (
-        entries[:, 4].tolist() == sdpa._as_sdp(relaxation._conic_problem()).matrices.data.tolist()
-    )
+    program = relaxation._core.export(as_solved=False, unit_column=False)[2]
+    exact = sdpa.as_sdp(cost, *constraints_of(program), program)
+    assert entries[:, 4].tolist() == exact.matrices.data.tolist()
     assert (entries[:, 2] <= entries[:, 3]).all()
     assert len(np.unique(entries[:, :4], axis=0)) == len(entries)
 

@@ -8,7 +8,7 @@
 #include <type_traits>
 
 #include "core/errors.hpp"
-#include "core/model.hpp"
+#include "core/squares.hpp"
 
 namespace conepop {
 
@@ -48,8 +48,6 @@ class ByteWriter {
   void put(const Polynomial& p) { (*this)(p.monomials, p.coefficients); }
   void put(const Square& s) { (*this)(s.weight, s.exponent, s.base); }
   void put(const SumOfSquares& s) { (*this)(s.squares, s.rest); }
-  void put(const Definition& d) { (*this)(d.operation, d.arguments, d.numerator, d.denominator); }
-  void put(const MatrixConstraint& m) { (*this)(m.order, m.entries, m.relation, m.position); }
 
   std::string bytes_;
 };
@@ -63,6 +61,7 @@ class ByteReader {
   void operator()(Values&... values) {
     (get(values), ...);
   }
+  bool at_end() const { return at_ == bytes_.size(); }
 
  private:
   static void require(bool sound) {
@@ -105,8 +104,6 @@ class ByteReader {
   }
   void get(Square& s) { (*this)(s.weight, s.exponent, s.base); }
   void get(SumOfSquares& s) { (*this)(s.squares, s.rest); }
-  void get(Definition& d) { (*this)(d.operation, d.arguments, d.numerator, d.denominator); }
-  void get(MatrixConstraint& m) { (*this)(m.order, m.entries, m.relation, m.position); }
 
   const std::string& bytes_;
   std::size_t at_ = 0;

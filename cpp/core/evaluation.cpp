@@ -6,7 +6,7 @@
 #include "core/dispatch.hpp"
 #include "core/dyadic.hpp"
 #include "core/environment.hpp"
-#include "core/polynomial.hpp"
+#include "core/squares.hpp"
 
 namespace conepop {
 namespace {
@@ -70,7 +70,7 @@ std::optional<double> infinite_part(const BasicPolynomial<C>& p, const double* p
 }
 
 template <class C>
-double exact_value(const BasicPolynomial<C>& p, const double* point) {
+Dyadic exact_value(const BasicPolynomial<C>& p, const double* point) {
   // products[k] is the product of the last monomial's first k factors, which the next often shares.
   std::vector<Dyadic> products(p.degree() + 1);
   products[0].assign(1);
@@ -91,7 +91,7 @@ double exact_value(const BasicPolynomial<C>& p, const double* point) {
     term.assign_product(products[monomial.size()], factor);
     sums[term.sign() < 0 ? 1 : 0] += term;
   }
-  return (sums[0] += sums[1]).rounded();
+  return std::move(sums[0] += sums[1]);
 }
 
 }  // namespace
@@ -104,11 +104,34 @@ double evaluate(const BasicPolynomial<C>& p, const double* point) {
   // This leaves an error of a quarter of the last place, besides the rounding of `value`.
   if (std::isfinite(value) && 4 * sum.slack <= std::abs(value)) return value;
   if (const auto infinite = infinite_part(p, point)) return *infinite;
-  return ExactArithmetic::settled(exact_value(p, point));
+  return ExactArithmetic::settled(exact_value(p, point).rounded());
 }
 
 template double evaluate(const Polynomial&, const double*);
 template double evaluate(const BallPolynomial&, const double*);
+
+double evaluate(const SumOfSquares& sum, const double* point) {
+  constexpr double kMostCancellation = 64;
+  double value = evaluate(sum.rest, point);
+  double size = std::abs(value);
+  double lost = 0;
+  for (const auto& [weight, exponent, base] : sum.squares) {
+    const double term = weight * std::pow(evaluate(base, point), exponent);
+    lost += sum_error(value, term, value + term);
+    value += term;
+    size += std::abs(term);
+  }
+  if (!std::isfinite(size)) return value;
+  if (size <= kMostCancellation * std::abs(value)) return value + lost;
+  Dyadic exact = exact_value(sum.rest, point);
+  for (const auto& [weight, exponent, base] : sum.squares) {
+    const Dyadic factor = exact_value(base, point);
+    Dyadic term(weight);
+    for (int k = 0; k < exponent; ++k) term = term * factor;
+    exact += term;
+  }
+  return exact.rounded();
+}
 
 double term_sizes(const Polynomial& p, const double* point) {
   double sum = 0;

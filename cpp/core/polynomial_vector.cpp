@@ -1,10 +1,10 @@
 #include "core/polynomial_vector.hpp"
 
-#include <cstring>
 #include <set>
 #include <utility>
 
 #include "core/arithmetic.hpp"
+#include "core/bytes.hpp"
 #include "core/errors.hpp"
 
 namespace conepop {
@@ -106,20 +106,6 @@ void require_all_expandable(const std::vector<Polynomial>& a, const Other& b, Si
              std::max(total.degree, size.degree)};
   }
   require_room(total);
-}
-
-template <class T>
-void put(std::string& bytes, T value) {
-  bytes.append(reinterpret_cast<const char*>(&value), sizeof(T));
-}
-
-template <class T>
-T get(const std::string& bytes, std::size_t& at) {
-  if (at + sizeof(T) > bytes.size()) throw ModelError("a pickled polynomial is cut short");
-  T value;
-  std::memcpy(&value, bytes.data() + at, sizeof(T));
-  at += sizeof(T);
-  return value;
 }
 
 }  // namespace
@@ -303,27 +289,29 @@ std::vector<std::int64_t> PolynomialVector::variable_ids() const {
 }
 
 std::string PolynomialVector::to_bytes() const {
-  std::string bytes;
+  ByteWriter write;
   for (const Polynomial& p : items) {
-    put<std::uint32_t>(bytes, p.size());
+    write(static_cast<std::uint32_t>(p.size()));
     for (std::size_t t = 0; t < p.size(); ++t) {
-      put(bytes, p.coefficients[t]);
-      put<std::uint16_t>(bytes, p.monomials[t].size());
-      for (Var v : p.monomials[t]) put(bytes, v);
+      write(p.coefficients[t], static_cast<std::uint16_t>(p.monomials[t].size()));
+      for (Var v : p.monomials[t]) write(v);
     }
   }
-  return bytes;
+  return std::move(write).bytes();
 }
 
 PolynomialVector PolynomialVector::from_bytes(const std::string& bytes) {
   PolynomialVector result;
   Factors factors;
-  for (std::size_t at = 0; at < bytes.size();) {
+  for (ByteReader read(bytes); !read.at_end();) {
     Polynomial& p = result.items.emplace_back();
-    for (auto terms = get<std::uint32_t>(bytes, at); terms > 0; --terms) {
-      const auto coefficient = get<double>(bytes, at);
-      factors.resize(get<std::uint16_t>(bytes, at));
-      for (Var& v : factors) v = get<Var>(bytes, at);
+    std::uint32_t terms = 0;
+    for (read(terms); terms > 0; --terms) {
+      double coefficient = 0;
+      std::uint16_t degree = 0;
+      read(coefficient, degree);
+      factors.resize(degree);
+      for (Var& v : factors) read(v);
       p.append(factors, coefficient);
     }
   }

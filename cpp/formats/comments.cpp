@@ -1,7 +1,6 @@
 #include "formats/comments.hpp"
 
 #include <algorithm>
-#include <optional>
 
 #include "formats/text.hpp"
 

@@ -1,7 +1,6 @@
 #include "formats/expansion.hpp"
 
 #include "core/errors.hpp"
-#include "formats/assembly.hpp"
 
 namespace conepop::formats {
 namespace {
@@ -19,6 +18,13 @@ const Polynomial& Expansion::value() const {
   if (!plan_) return value_;
   if (plan_->compute) plan_->value = std::exchange(plan_->compute, nullptr)();
   return plan_->value;
+}
+
+Expansion take_sum(TermList& terms) {
+  SumOfSquares written = terms.take_written();
+  Expansion sum(terms.take());
+  sum.written = std::move(written);
+  return sum;
 }
 
 void Expander::count_term(std::size_t degree) {

@@ -11,6 +11,7 @@
 
 #include "core/squares.hpp"
 #include "core/term_count.hpp"
+#include "formats/assembly.hpp"
 
 namespace conepop::formats {
 
@@ -42,6 +43,9 @@ class Expansion {
   Polynomial value_;
   std::shared_ptr<Plan> plan_;
 };
+
+// The sum with its squares as they were written, which leaves the list empty.
+Expansion take_sum(TermList& terms);
 
 // The part `expansion * factor / divisor` of a sum.
 struct Summand {

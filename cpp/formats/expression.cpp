@@ -112,9 +112,7 @@ void ExpressionParser::add_part(TermList& terms, Summand part) {
 }
 
 ExpressionParser::Operand ExpressionParser::finish_sum(TermList& terms, std::size_t first_put_off) {
-  SumOfSquares written = terms.take_written();
-  Expansion small(terms.take());
-  small.written = std::move(written);
+  Expansion small = take_sum(terms);
   if (put_off_.size() == first_put_off) return Operand::of(std::move(small));
   std::vector<Summand> parts{{std::move(small), 1, 1}};
   std::move(put_off_.begin() + first_put_off, put_off_.end(), std::back_inserter(parts));

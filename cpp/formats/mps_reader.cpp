@@ -1,6 +1,5 @@
 // The MPS format, fixed and free, with the quadratic sections of CPLEX, Gurobi and MOSEK.
 #include <optional>
-#include <utility>
 
 #include "formats/mps_tables.hpp"
 #include "formats/readers.hpp"

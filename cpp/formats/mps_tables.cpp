@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/errors.hpp"
 #include "formats/text.hpp"
 
 namespace conepop::formats {

@@ -90,13 +90,6 @@ Expansion rescaled(const Expansion& a, double factor, double divisor) {
 
 }  // namespace
 
-Expansion take_sum(TermList& terms) {
-  SumOfSquares written = terms.take_written();
-  Expansion sum(terms.take());
-  sum.written = std::move(written);
-  return sum;
-}
-
 Expansion NlExpressions::read() {
   if (++depth_ > kMaxNesting) {
     cursor_.fail("operations are nested deeper than the limit of " + count_text(kMaxNesting));

@@ -10,9 +10,6 @@
 
 namespace conepop::formats {
 
-// The sum with its squares as they were written, which leaves the list empty.
-Expansion take_sum(TermList& terms);
-
 class NlExpressions {
  public:
   // The model has all its plain variables. The file numbers its defined ones after them.

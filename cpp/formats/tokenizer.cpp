@@ -1,7 +1,5 @@
 #include "formats/tokenizer.hpp"
 
-#include <algorithm>
-
 #include "formats/text.hpp"
 
 namespace conepop::formats {

@@ -1,6 +1,5 @@
 #include "heuristics/atoms.hpp"
 
-#include "core/deadline.hpp"
 #include "linalg/lapack.hpp"
 #include "program/views.hpp"
 #include "solvers/nlp/flat_model.hpp"

@@ -1,7 +1,6 @@
 #include "heuristics/slice.hpp"
 
 #include <utility>
-#include <vector>
 
 namespace conepop::primal {
 namespace {

@@ -1,6 +1,5 @@
 #include "structure/lift.hpp"
 
-#include "core/errors.hpp"
 #include "core/pacing.hpp"
 #include "structure/matrix_blocks.hpp"
 

@@ -21,8 +21,6 @@ class AffineMap {
 
   explicit AffineMap(std::vector<Image> images) : images_(std::move(images)) {}
 
-  const Image& operator[](Var v) const { return images_[v]; }
-
   // Calls visit(factors, coefficient) for the terms of the monomial's image, which may repeat. It
   // may change the factors. A monomial with very many terms keeps only those of its own degree.
   template <class Visit>

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 from conepop._errors import ConepopError, FormatError, OptionError
-from conepop._formats import decoding, read_bytes
+from conepop._formats import load, read_bytes
 from conepop._model.problem import Problem
 from conepop._solve.methods import Method
 from conepop._solve.options import Options, noting_unused_start
@@ -30,17 +30,6 @@ class Source:
 
     name: str
     data: bytes
-
-    @staticmethod
-    def load(path: str) -> Source:
-        try:
-            with open(path, "rb") as file:
-                decoding.require_size(os.fstat(file.fileno()).st_size)
-                return Source(path, decoding.read_limited(file.read))
-        except OSError as error:
-            raise FormatError(f"{path}: cannot be read: {error.strerror or error}") from error
-        except ValueError as error:
-            raise FormatError(f"{path}: {error}") from None
 
 
 # A result stands for an input that failed before it could be sent anywhere.
@@ -88,8 +77,9 @@ def as_item(given: object) -> Item:
         return given
     if not isinstance(given, str | os.PathLike):
         return failure(None, f"expected a conepop.Problem or a path, not {type(given).__name__}")
+    path = os.fsdecode(given)
     try:
-        return Source.load(os.fsdecode(given))
+        return Source(path, load(path))
     except FormatError as error:
         return failure(None, str(error))
 

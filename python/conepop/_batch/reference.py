@@ -10,10 +10,9 @@ import re
 from dataclasses import dataclass
 
 from conepop._batch.inputs import path_parts
-from conepop._batch.items import Source
 from conepop._batch.records import FileRecord
 from conepop._errors import FormatError
-from conepop._formats import decoding
+from conepop._formats import decoding, load
 
 TOLERANCE = 1e-4  # relative to max(1, |value|)
 
@@ -29,7 +28,7 @@ class KnownValues:
 
 class Reference:
     def __init__(self, path: str) -> None:
-        data = Source.load(path).data
+        data = load(path)
         try:
             self._rows = _parse(decoding.plain_typography(decoding.decode(data)).decode())
         except (FormatError, csv.Error) as error:

@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -22,6 +22,7 @@ from conepop._checks import require_choice, require_count
 from conepop._cli import options as flags
 from conepop._cli.cluster import connect
 from conepop._cli.errors import FAILED
+from conepop._cli.options import option
 from conepop._cli.output import print_json, print_message
 from conepop._errors import FormatError, OptionError
 from conepop._formats import FORMATS
@@ -32,30 +33,26 @@ _LEAST_MEMORY = 100_000_000  # a worker holds nearly this much before it has sol
 _NAMES_SHOWN = 5
 
 
-def _option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text, show_default=False)
-
-
 def batch(
     paths: Annotated[
         list[str],
         typer.Argument(metavar="PATH", help="Problem files, and folders to search for them."),
     ],
-    out: Annotated[str, _option("--out", "RESULTS.jsonl", "The results file to append to.")],
+    out: Annotated[str, option("--out", "RESULTS.jsonl", "The results file to append to.")],
     workers: Annotated[
-        int | None, _option("--workers", "N", "Files to solve at a time; one per core by default.")
+        int | None, option("--workers", "N", "Files to solve at a time; one per core by default.")
     ] = None,
     scheduler: Annotated[
-        str | None, _option("--scheduler", "ADDRESS", "Solve on this running Dask cluster.")
+        str | None, option("--scheduler", "ADDRESS", "Solve on this running Dask cluster.")
     ] = None,
     memory_limit: Annotated[
-        str | None, _option("--memory-limit", "SIZE", "For each file, such as 500MB or 4GB.")
+        str | None, option("--memory-limit", "SIZE", "For each file, such as 500MB or 4GB.")
     ] = None,
     retry_failed: Annotated[
-        bool, _option("--retry-failed", "", "Solve again the files whose record says failed.")
+        bool, option("--retry-failed", "", "Solve again the files whose record says failed.")
     ] = False,
     optimize: Annotated[
-        bool, _option("--optimize", "", "Search for each optimum, as conepop optimize does.")
+        bool, option("--optimize", "", "Search for each optimum, as conepop optimize does.")
     ] = False,
     gap: flags.GapOption = None,
     abs_gap: flags.AbsGapOption = None,

@@ -2,24 +2,19 @@
 
 import contextlib
 import json
-from typing import Annotated, Any
-
-import typer
+from typing import Annotated
 
 from conepop._checks import require_own_file
 from conepop._cli import options as flags
 from conepop._cli.cluster import connect
+from conepop._cli.options import option
 from conepop._cli.solve import finish
 from conepop._errors import FormatError
-from conepop._formats import read
+from conepop._formats import load, read
 from conepop._solve.options import Options
 from conepop._solve.progress import on_terminal
 from conepop._tree.options import DEFAULT_GAP, TreeOptions
 from conepop._tree.session import TreeSession
-
-
-def _option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text, show_default=False)
 
 
 def optimize(
@@ -30,13 +25,13 @@ def optimize(
     node_limit: flags.NodeLimitOption = None,
     threads: flags.ThreadsOption = None,
     scheduler: Annotated[
-        str | None, _option("--scheduler", "ADDRESS", "Search on this running Dask cluster.")
+        str | None, option("--scheduler", "ADDRESS", "Search on this running Dask cluster.")
     ] = None,
     start: Annotated[
-        str | None, _option("--start", "RESULT.json", "Start from the point that --json wrote.")
+        str | None, option("--start", "RESULT.json", "Start from the point that --json wrote.")
     ] = None,
     checkpoint: Annotated[
-        str | None, _option("--checkpoint", "FILE", "Save the search there, and resume from it.")
+        str | None, option("--checkpoint", "FILE", "Save the search there, and resume from it.")
     ] = None,
     proof: flags.ProofOption = None,
     format: flags.FormatOption = None,
@@ -55,11 +50,9 @@ def optimize(
 
 
 def _read_start(path: str) -> dict[str, float]:
+    text = load(path)
     try:
-        with open(path, "rb") as file:
-            result = json.load(file, parse_int=float)
-    except OSError as error:
-        raise FormatError(f"{path}: cannot be read: {error.strerror or error}") from error
+        result = json.loads(text, parse_int=float)
     except (ValueError, RecursionError) as error:
         raise FormatError(f"{path}: is not JSON: {error}") from None
     point = result.get("x") if isinstance(result, dict) else None

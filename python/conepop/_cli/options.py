@@ -15,10 +15,12 @@ from conepop._solve.methods import Lasserre, Method, MomentCone
 DEFAULT_TOL = 1e-5
 
 
+def option(flag: str, metavar: str, text: str, panel: str | None = None) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, show_default=False, rich_help_panel=panel)
+
+
 def _relaxation(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(
-        flag, metavar=metavar, help=text, show_default=False, rich_help_panel="Relaxation"
-    )
+    return option(flag, metavar, text, "Relaxation")
 
 
 def _solving(flag: str, metavar: str, text: str) -> Any:
@@ -31,14 +33,10 @@ FileArgument = Annotated[
         metavar="FILE", help="A problem file, or - for standard input.", show_default=False
     ),
 ]
-FormatOption = Annotated[
-    str | None,
-    typer.Option(
-        "--format",
-        metavar="NAME",
-        help=f"The format, if neither extension nor content tells it: {', '.join(FORMATS)}.",
-        show_default=False,
-    ),
+_FORMAT_HELP = f"The format, if neither extension nor content tells it: {', '.join(FORMATS)}."
+FormatOption = Annotated[str | None, option("--format", "NAME", _FORMAT_HELP)]
+ProofOption = Annotated[
+    str | None, option("--proof", "FILE", "Write a proof of the bound, for `conepop verify`.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", metavar="", help="Print one JSON object.")]
 
@@ -135,14 +133,3 @@ def method_from_flags(
 
 def _given(*flags: tuple[str, bool]) -> str | None:
     return next((flag for flag, is_given in flags if is_given), None)
-
-
-ProofOption = Annotated[
-    str | None,
-    typer.Option(
-        "--proof",
-        metavar="FILE",
-        help="Write a proof of the bound, for `conepop verify`.",
-        show_default=False,
-    ),
-]

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import PurePath
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -11,14 +11,11 @@ from conepop._batch.profile import draw_profile
 from conepop._batch.records import read_current
 from conepop._batch.reference import Reference
 from conepop._batch.summary import ReportRow, as_csv, count, make_rows, solve_times
+from conepop._cli.options import option
 from conepop._cli.output import _printable, print_line, print_message
 from conepop._errors import OptionError
 from conepop._output import atomic_writer
 from conepop._solve.result import rounded_outward
-
-
-def _option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text, show_default=False)
 
 
 def report(
@@ -28,18 +25,18 @@ def report(
     ],
     reference: Annotated[
         str | None,
-        _option(
+        option(
             "--reference",
             "FILE.csv",
             "Compare with known values, in the columns file, best_value and optionally dnn_value.",
         ),
     ] = None,
     csv: Annotated[
-        str | None, _option("--csv", "OUT.csv", "Write the rows as CSV; - for standard output.")
+        str | None, option("--csv", "OUT.csv", "Write the rows as CSV; - for standard output.")
     ] = None,
     profile: Annotated[
         str | None,
-        _option("--profile", "OUT.png", "Draw a performance profile, as .png, .svg or .pdf."),
+        option("--profile", "OUT.png", "Draw a performance profile, as .png, .svg or .pdf."),
     ] = None,
 ) -> None:
     """Summarize the results of batches.

@@ -89,6 +89,12 @@ def read_bytes(data: bytes, name: str, format: str | None = None) -> Problem:
         return _READERS[format](text if format in ("poema", "conepop") else plain)
 
 
+def load(path: str) -> bytes:
+    """A file's bytes as they are stored."""
+    with _naming(path):
+        return _contents(path)
+
+
 def path_text(path: str | os.PathLike[str]) -> str:
     try:
         return os.fsdecode(path)

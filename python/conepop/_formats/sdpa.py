@@ -23,24 +23,8 @@ _LINES_PER_WRITE = 1 << 16
 
 
 @dataclass(frozen=True)
-class ConicProblem:
-    """Minimize `cost @ y + constant` with `rhs - matrix @ y` in the cones.
-
-    The minimum is the bound of a problem with this sense, negated for a maximum.
-    """
-
+class Sdp:
     cost: Floats
-    constant: float
-    matrix: scipy.sparse.csc_matrix[np.float64]
-    rhs: Floats
-    cones: ConicProgram
-    sense: str
-
-
-@dataclass(frozen=True)
-class _Sdp:
-    cost: Floats
-    constant: float
     block_sizes: list[int]  # negative for the diagonal block
     matrices: scipy.sparse.csc_array[np.float64]  # column k holds Fₖ; a row is a place
     places: Integers  # block, row and column of each place, counted from 1
@@ -57,31 +41,29 @@ def require_sdpa_name(path: str | os.PathLike[str]) -> str:
     return name
 
 
-def write_sdpa(name: str, problem: ConicProblem) -> None:
+def write_sdpa(name: str, sdp: Sdp, constant: float, sense: str) -> None:
     """Write a relaxation as `.dat-s`, gzipped if `.gz` follows.
 
     The bound is `sign * optimum + constant`, with the two numbers in the file's header. If
     writing fails, an existing file stays as it was.
     """
-    sdp, sign = _as_sdp(problem), 1 if problem.sense == "min" else -1
     with atomic_writer(name) as file, contextlib.ExitStack() as stack:
         write = file.write
         if name.lower().endswith(".gz"):
             write = stack.enter_context(gzip.GzipFile("", "wb", 6, file, mtime=0)).write
-        write(_header(sdp, sign).encode())
+        write(_header(sdp, constant, 1 if sense == "min" else -1).encode())
         for lines in _entries(sdp):
             write(lines.encode())
 
 
-def _as_sdp(problem: ConicProblem) -> _Sdp:
-    cost, matrix, rhs, conic = problem.cost, problem.matrix, problem.rhs, problem.cones
-
+def as_sdp(cost: Floats, matrix: Any, rhs: Floats, conic: ConicProgram) -> Sdp:
+    """The problem to minimize `cost @ y` with `rhs - matrix @ y` in the cones of `conic`."""
     # b − A y lies in the cones, so F₀ = −b and Fₖ = −A[:, k].
     rows = -scipy.sparse.hstack([scipy.sparse.csc_array(rhs[:, None]), matrix], format="csr")
     if conic.norm_sizes:
         rows = _with_arrows(rows, conic.num_zeros + conic.num_nonnegatives, conic.norm_sizes)
     # The format has no equations: each becomes two inequalities.
-    parts = [-rows[: conic.num_zeros], rows]
+    parts: list[Any] = [-rows[: conic.num_zeros], rows]
     diagonal = 2 * conic.num_zeros + conic.num_nonnegatives
     if len(cost) == 0 or len(rhs) == 0:
         # Nor can it be empty, so a spare variable between −1 and 1 is added.
@@ -99,7 +81,7 @@ def _as_sdp(problem: ConicProblem) -> _Sdp:
     places = _places(diagonal, np.array(orders, np.int64))
     matrices.data[(places[1] != places[2])[matrices.indices]] /= math.sqrt(2)
     sizes = [-diagonal, *orders] if diagonal else orders
-    return _Sdp(cost, problem.constant, sizes, matrices, places)
+    return Sdp(cost, sizes, matrices, places)
 
 
 def _with_arrows(rows: Any, start: int, sizes: list[int]) -> Any:
@@ -133,12 +115,12 @@ def _counting(lengths: Integers) -> Integers:
     return np.arange(1, lengths.sum() + 1) - np.repeat(np.cumsum(lengths) - lengths, lengths)
 
 
-def _header(sdp: _Sdp, sign: int) -> str:
+def _header(sdp: Sdp, constant: float, sign: int) -> str:
     lines = [
         "* A relaxation by conepop: minimize c'y subject to y1 F1 + ... + ym Fm - F0 >= 0.",
         f"* {'lower' if sign > 0 else 'upper'} bound = sign * optimum + constant",
         f"* sign = {sign}",
-        f"* constant = {sign * sdp.constant + 0.0!r}",
+        f"* constant = {sign * constant + 0.0!r}",
         str(len(sdp.cost)),
         str(len(sdp.block_sizes)),
         " ".join(map(str, sdp.block_sizes)),
@@ -147,7 +129,7 @@ def _header(sdp: _Sdp, sign: int) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _entries(sdp: _Sdp) -> Iterator[str]:
+def _entries(sdp: Sdp) -> Iterator[str]:
     matrices = sdp.matrices
     for start in range(0, matrices.nnz, _LINES_PER_WRITE):
         at = np.arange(start, min(start + _LINES_PER_WRITE, matrices.nnz))

@@ -6,7 +6,7 @@ import math
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 import scipy
@@ -199,9 +199,6 @@ class PolynomialArray(Expression):
     def __neg__(self) -> Any:
         return self * -1.0
 
-    def __pos__(self) -> PolynomialArray:
-        return self
-
     def __mul__(self, other: Any) -> Any:
         if self.ndim and isinstance(other, np.matrix | scipy.sparse.spmatrix):
             raise ModelError(
@@ -241,7 +238,7 @@ class PolynomialArray(Expression):
         from conepop._model.algebraic import powers
 
         if isinstance(exponent, Polynomial | PolynomialArray):
-            Polynomial().__rpow__(exponent)
+            self.__rpow__(exponent)
         self._check_labels(exponent)
         given = as_finite(exponent, "powers")
         shape = _common_shape(self._shape, given.shape)
@@ -251,26 +248,6 @@ class PolynomialArray(Expression):
             return self._wrap(self._spread(shape).raised(whole), self._scope, shape)
         bases = self._vector.take(np.broadcast_to(self._positions, shape).ravel())
         return self._wrap(*powers((bases, self._scope), exponents), shape)
-
-    def __rpow__(self, other: object) -> NoReturn:
-        Polynomial().__rpow__(other)
-
-    def __abs__(self) -> Any:
-        from conepop._model.algebraic import norms
-
-        return self._wrap(*norms(self._parts(), 1), self._shape)
-
-    def __rshift__(self, other: Any) -> Constraint:
-        from conepop._model.matrices import matrix_inequality
-
-        return matrix_inequality(self, other, ">>")
-
-    def __lshift__(self, other: Any) -> Constraint:
-        from conepop._model.matrices import matrix_inequality
-
-        return matrix_inequality(self, other, "<<")
-
-    __rlshift__, __rrshift__ = __rshift__, __lshift__
 
     def __matmul__(self, other: Any) -> Any:
         self._check_labels(other, slice(None))
@@ -295,17 +272,6 @@ class PolynomialArray(Expression):
 
     def __ne__(self, other: Any) -> Unequal:  # type: ignore[override]
         return Unequal(self == other)
-
-    def __le__(self, other: Any) -> Constraint:
-        return Constraint(self - other, "<=")
-
-    def __ge__(self, other: Any) -> Constraint:
-        return Constraint(self - other, ">=")
-
-    def __lt__(self, other: object) -> NoReturn:
-        Polynomial().__lt__(other)
-
-    __gt__ = __lt__
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[np.object_]:
         # A SciPy sparse matrix ignores __array_ufunc__. It leaves `A @ x` to __rmatmul__ only if

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import numbers
 from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, Self, overload
 
 import numpy as np
 import scipy
@@ -78,6 +78,44 @@ class Expression:
         from conepop._model.calculus import differentiate
 
         return differentiate(self, variables)
+
+    def __pos__(self) -> Self:
+        return self
+
+    def __abs__(self) -> Any:
+        from conepop._model.algebraic import norms
+
+        array = _array(self)
+        return array._wrap(*norms(array._parts(), 1), array.shape)
+
+    def __rpow__(self, other: object) -> NoReturn:
+        raise ModelError("a variable in an exponent does not give a polynomial")
+
+    def __le__(self: Any, other: Any) -> Constraint:
+        return Constraint(self - other, "<=")
+
+    def __ge__(self: Any, other: Any) -> Constraint:
+        return Constraint(self - other, ">=")
+
+    def __lt__(self, other: object) -> NoReturn:
+        raise ModelError(
+            "strict inequalities are not supported; use <= or >=. "
+            f"Python's max, min or sorted {NEEDS_VALUES}"
+        )
+
+    __gt__ = __lt__
+
+    def __rshift__(self, other: Any) -> Constraint:
+        from conepop._model.matrices import matrix_inequality
+
+        return matrix_inequality(self, other, ">>")
+
+    def __lshift__(self, other: Any) -> Constraint:
+        from conepop._model.matrices import matrix_inequality
+
+        return matrix_inequality(self, other, "<<")
+
+    __rlshift__, __rrshift__ = __rshift__, __lshift__
 
 
 class Polynomial(Expression):
@@ -218,9 +256,6 @@ class Polynomial(Expression):
         vector, scope = self._parts()
         return Polynomial._of(vector.times(_MINUS_ONE), scope)
 
-    def __pos__(self) -> Polynomial:
-        return self
-
     @overload
     def __mul__(self, other: Polynomial | float) -> Polynomial: ...
     @overload
@@ -252,17 +287,11 @@ class Polynomial(Expression):
     def __rtruediv__(self, other: Any) -> Any:
         return _array(other) / self
 
-    def __abs__(self) -> Any:
-        return abs(_array(self))
-
     def __pow__(self, exponent: Any) -> Any:
         if type(exponent) is int and 0 <= exponent < 2**53:
             vector, scope = self._parts()
             return Polynomial._of(vector.raised([exponent]), scope)
         return _array(self) ** exponent
-
-    def __rpow__(self, other: object) -> NoReturn:
-        raise ModelError("a variable in an exponent does not give a polynomial")
 
     def __eq__(self, other: Any) -> Constraint:  # type: ignore[override]
         if other is None or isinstance(other, str):
@@ -272,28 +301,6 @@ class Polynomial(Expression):
     def __ne__(self, other: Any) -> Unequal:  # type: ignore[override]
         equation = self.__eq__(other)
         return NotImplemented if equation is NotImplemented else Unequal(equation)
-
-    def __le__(self, other: Any) -> Constraint:
-        return Constraint(self - other, "<=")
-
-    def __ge__(self, other: Any) -> Constraint:
-        return Constraint(self - other, ">=")
-
-    def __lt__(self, other: object) -> NoReturn:
-        raise ModelError(
-            "strict inequalities are not supported; use <= or >=. "
-            f"Python's max, min or sorted {NEEDS_VALUES}"
-        )
-
-    __gt__ = __lt__
-
-    def __rshift__(self, other: Any) -> Constraint:
-        return _array(self).__rshift__(other)
-
-    def __lshift__(self, other: Any) -> Constraint:
-        return _array(self).__lshift__(other)
-
-    __rlshift__, __rrshift__ = __rshift__, __lshift__
 
     def __hash__(self) -> int:
         return hash(repr(self))

@@ -21,10 +21,6 @@ _DEPENDENT = 1e-6  # a singular value of the gradients, when each has length 1
 _STATIONARY = 1e-4  # what may be left of the objective's gradient, relatively
 
 
-def multipliers_at(problem: Problem, x: Point) -> tuple[Multiplier, ...]:
-    return sensitivities_at(problem, x)[0]
-
-
 def sensitivities_at(problem: Problem, x: Point) -> tuple[tuple[Multiplier, ...], Floats]:
     """The constraints' multipliers, and the variables' reduced costs.
 

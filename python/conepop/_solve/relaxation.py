@@ -15,7 +15,7 @@ from conepop._backends.clarabel import cones_of
 from conepop._backends.conic import SparseMatrix, constraints_of
 from conepop._checks import as_flag
 from conepop._core import relaxation as core
-from conepop._formats.sdpa import ConicProblem, require_sdpa_name, write_sdpa
+from conepop._formats.sdpa import as_sdp, require_sdpa_name, write_sdpa
 from conepop._model.polynomial import Polynomial
 from conepop._model.problem import Problem
 from conepop._model.scope import Family, Scope
@@ -91,11 +91,10 @@ class Relaxation:
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write an SDPA sparse file, whose header says how to get the bound from its optimum."""
-        write_sdpa(require_sdpa_name(path), self._conic_problem())
-
-    def _conic_problem(self) -> ConicProblem:
+        name = require_sdpa_name(path)
         cost, constant, program, _ = self._core.export(as_solved=False, unit_column=False)
-        return ConicProblem(cost, constant, *constraints_of(program), program, self.problem.sense)
+        sdp = as_sdp(cost, *constraints_of(program), program)
+        write_sdpa(name, sdp, constant, self.problem.sense)
 
     def with_problem(self, problem: Problem) -> Relaxation:
         """The same method applied to another problem, with the answers of a fresh build.

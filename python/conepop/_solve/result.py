@@ -22,7 +22,7 @@ from conepop._model.problem import Problem
 from conepop._model.scope import Scope
 from conepop._solve.methods import Method
 from conepop._solve.moments import Moments
-from conepop._solve.multipliers import Multiplier, multipliers_at
+from conepop._solve.multipliers import Multiplier, sensitivities_at
 
 _SHOWN = 6  # variables in a summary
 _CLOSED = 1e-4  # a gap at which the point counts as a minimizer, also without a proof
@@ -187,7 +187,7 @@ class Result:
         """
         if self.x is None or self._problem is None:
             return None
-        return multipliers_at(self._problem, self.x)
+        return sensitivities_at(self._problem, self.x)[0]
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as strict JSON values: points by name, and None for what is infinite."""
