@@ -2,6 +2,7 @@
 
 #include "bound/overtime.hpp"
 #include "bound/proof_log.hpp"
+#include "certificate/rounded_ray.hpp"
 
 namespace conepop {
 namespace {
@@ -60,6 +61,13 @@ class Judge {
     return proven;
   }
 
+  // Exact cancellation is the easier for a proof file to follow.
+  Dual ray_for_proof(const Dual& ray) const {
+    if (!resources_.proof_log) return {};
+    Dual rounded = rounded_ray(ray);
+    return !certifier().all_bounded() && certifier().lower_bound({}, rounded) > 0 ? rounded : ray;
+  }
+
   Judgement attempt(const SolverRequest& request) const {
     Judgement judgement;
     judgement.solution = run_solver(view_, view_.objective, request, resources_);
@@ -77,7 +85,7 @@ class Judge {
     if (claim == Status::kInfeasible) {
       // Solvers also give a ray when all feasible points are merely far away.
       if (!certifier().proves_infeasible(view_.objective, dual)) return Status::kInaccurate;
-      proven = noted(kInfinity, dual);
+      proven = noted(kInfinity, ray_for_proof(dual));
       return claim;
     }
     if (ran_away(solution)) return Status::kUnbounded;

@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "certificate/rounded_ray.hpp"
 #include "core/pacing.hpp"
 #include "presolve/propagate.hpp"
 
@@ -166,20 +167,7 @@ Interval Certifier::range(const Form& form) const { return range_of(form, ranges
 bool Certifier::proves_infeasible(const Form& objective, const Dual& dual) const {
   if (lower_bound({}, dual) > 0 || lower_bound(objective, dual) > range(objective).upper)
     return true;
-  if (all_bounded_) return false;
-  // Without ranges the ray must cancel exactly, as a rounded one often does.
-  Dual rounded = dual;
-  rounded.signs.clear();
-  rounded.shifts.clear();
-  double largest = 0;
-  for (const auto* part : {&dual.equalities, &dual.inequalities, &dual.blocks}) {
-    for (double value : *part) largest = std::max(largest, std::abs(value));
-  }
-  constexpr double kSteps = 5040;  // divisible by every small integer
-  for (auto* part : {&rounded.equalities, &rounded.inequalities, &rounded.blocks}) {
-    for (double& value : *part) value = std::round(value / largest * kSteps);
-  }
-  return largest > 0 && lower_bound({}, rounded) > 0;
+  return !all_bounded_ && lower_bound({}, rounded_ray(dual)) > 0;
 }
 
 Form Certifier::unbounded_remainder(const Form& objective, const Dual& dual) const {

@@ -1,6 +1,6 @@
 #include "proof/frame.hpp"
 
-#include "proof/packing.hpp"
+#include "proof/extra_rows.hpp"
 
 namespace conepop::proof {
 namespace {

@@ -205,6 +205,12 @@ class Translation {
     for (std::size_t r = 0; given && r < dual_.equalities.size(); ++r) {
       multipliers[r] += dual_.equalities[r];
     }
+    // Noise in place of a zero would leave terms that a moment without a range cannot pay for.
+    double largest = 0;
+    for (const auto* part : {&multipliers, &dual_.inequalities, &dual_.blocks}) {
+      for (double value : *part) largest = std::max(largest, std::abs(value));
+    }
+    for (double& value : multipliers) value = is_noise(value, 4 * largest) ? 0 : value;
     return multipliers;
   }
 

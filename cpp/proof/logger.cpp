@@ -1,9 +1,9 @@
 #include "proof/logger.hpp"
 
 #include "core/errors.hpp"
+#include "proof/extra_rows.hpp"
 #include "proof/level_set.hpp"
 #include "proof/linear.hpp"
-#include "proof/packing.hpp"
 
 namespace conepop::proof {
 namespace {
@@ -227,6 +227,11 @@ double ProofLogger::bound_by(const Evidence& evidence, const Form& form, const P
                                 below ? *below : view.certifier, evidence.dual};
   Identity identity = identity_for(form, scale, multipliers, *frame_);
   double bound = case_->least(claim, identity);
+  if (bound == -kInfinity) {
+    const std::vector<Row> more = slack_rows(case_->remainder(claim, identity), *case_);
+    identity.rows.insert(identity.rows.end(), more.begin(), more.end());
+    if (!more.empty()) bound = case_->least(claim, identity);
+  }
   add_packing_rows(claim, claim.empty() ? 0 : evidence.proven * scale, identity, bound);
   if (std::isfinite(bound) && bound > range_of(enclose(claim), case_->domains()).lower) {
     case_->tighten(case_->derive(claim, bound, identity), false);

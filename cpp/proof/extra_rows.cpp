@@ -1,4 +1,4 @@
-#include "proof/packing.hpp"
+#include "proof/extra_rows.hpp"
 
 #include <map>
 
@@ -74,6 +74,25 @@ std::vector<Row> packing_rows(const BallPolynomial& rest, const std::vector<Inde
       rows.push_back({Polynomial::term(factor, weight), {k}});
       owed[factor.size()][factor] += multiple;
     }
+  }
+  return rows;
+}
+
+std::vector<Row> slack_rows(const BallPolynomial& rest, Case& open) {
+  std::map<Var, Index> equations;  // by their newest variable
+  for (Index k = open.statement().objective_fact + 1; k < open.num_facts(); ++k) {
+    if (!is_equality(open.fact(k)) || open.reduced(k).degree() == 0) continue;
+    const Var s = variables_of(open.reduced(k)).back();
+    if (coefficient_of(open.reduced(k), {&s, 1}) == -1) equations[s] = k;
+  }
+  std::vector<Row> rows;
+  for (std::size_t t = rest.has_constant() ? 1 : 0; t < rest.size(); ++t) {
+    const Monomial m = rest.monomials[t];
+    const Interval term = rest.coefficients[t].interval() * range_of(m, open.domains());
+    const auto equation = equations.find(m.back());
+    const double weight = 2 * rest.coefficients[t].magnitude();
+    if (term.lower > -kInfinity || equation == equations.end() || !(weight < kInfinity)) continue;
+    rows.push_back({Polynomial::term({m.begin(), m.size() - 1}, weight), {equation->second}});
   }
   return rows;
 }
