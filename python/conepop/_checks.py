@@ -55,7 +55,7 @@ def require_own_file(name: str, path: object, **others: object) -> None:
             return None
         return os.path.normcase(os.path.realpath(text))
 
-    own = resolved(path)
+    own = resolved(path) if any(other is not None for other in others.values()) else None
     for role, other in others.items():
         if own is not None and own == resolved(other):
             raise OptionError(f"{name} would replace the {role} file {other}; name another file")

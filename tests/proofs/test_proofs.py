@@ -142,6 +142,13 @@ def test_a_trace_that_a_simplex_or_a_ball_bounds(power, path):
     assert result.bound == conepop.solve(problem, MomentCone(), **options).bound
 
 
+def test_a_slack_without_a_bound_in_a_proof_of_infeasibility(data, path):
+    problem = conepop.read(data / "gams" / "globallib" / "house.gms")
+    result = conepop.optimize(problem, proof=path, threads=1)
+    assert result.optimal
+    assert float(require_proof(path, problem, result).bound) == pytest.approx(-4500, rel=1e-4)
+
+
 def test_the_proof_in_the_manual(path):
     page = (ROOT / "docs" / "proofs.md").read_text("utf-8")
     path.write_text(re.search(r"```text\n(.*?)```", page, re.S)[1])
