@@ -89,9 +89,8 @@ const LpRelaxation* Context::lp_relaxation() const {
 }
 
 LinearProgram& Context::linear_program(const FocusNode& node) {
-  std::optional<LinearProgram>& program =
-      linear_programs_.at(static_cast<std::size_t>(node.tree.kind()));
-  return program ? *program : program.emplace(*lp_relaxation(), node.resources.proof_log);
+  if (!linear_program_) linear_program_.emplace(*lp_relaxation(), node.resources.proof_log);
+  return *linear_program_;
 }
 
 std::vector<SharedCut> Context::separate(const FocusNode& node, const Bound& found) {

@@ -71,7 +71,7 @@ class Context {
   const RootRanges& root_ranges();
   // Null if it has too many columns.
   const LpRelaxation* lp_relaxation() const;
-  LinearProgram& linear_program(const FocusNode& node);  // of its tree
+  LinearProgram& linear_program(const FocusNode& node);  // for that node of the LP tree
 
   // The cuts of all separators. The time so far goes to the plugin at work.
   std::vector<SharedCut> separate(const FocusNode& node, const Bound& found);
@@ -99,7 +99,7 @@ class Context {
   bool reports_;
   double next_report_ = 0;
   double shown_bound_ = -kInfinity;
-  std::array<std::optional<LinearProgram>, kNumTrees> linear_programs_;
+  std::optional<LinearProgram> linear_program_;
   std::optional<std::vector<Installed<Separator>>> separators_;
   PointSearch points_;
   int searches_ = 0;

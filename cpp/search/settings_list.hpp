@@ -42,7 +42,6 @@ SETTING(lp_longest_turn, 5)
 SETTING(lp_memory_share, 0.25)  // of what the other tree's open nodes may take
 SETTING(lp_rounds, 3)           // solves at a node
 SETTING(lp_round_shrink, 0.7)   // of some range's width, which a round must leave to earn another
-SETTING(lp_gain, 0)             // expected of an LP at a node of the moment tree; 0 for never
 SETTING(lp_lent_nodes, 64)      // for one task of a worker, as a subtree may take a millisecond
 
 // Heuristics.

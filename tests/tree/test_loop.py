@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from enumerated import grid, subset_sum
+from enumerated import subset_sum
 
 import conepop
 from conepop._solve.options import SETTINGS
@@ -107,28 +107,6 @@ def test_a_setting_or_a_plugin_can_be_overridden(monkeypatch):
     monkeypatch.setitem(SETTINGS, "lp_colums", 0)
     with pytest.raises(conepop.OptionError, match="lp_colums"):
         conepop.optimize(known.problem)
-
-
-def integer_least_squares(seed, n=4):
-    random = np.random.default_rng(seed)
-    A, b = random.normal(size=(n, n)), 3 * random.normal(size=n)
-    x = conepop.variables("x", n, kind="integer", lower=-4, upper=4)
-    points = grid(*[range(-4, 5)] * n)
-    least = (((points @ A.T) ** 2).sum(axis=1) - points @ b).min()
-    return conepop.Problem(minimize=x @ (A.T @ A) @ x - b @ x), least
-
-
-def test_split_cuts_hold_and_are_proven(monkeypatch, tmp_path):
-    monkeypatch.setitem(SETTINGS, "lp_columns", 0)
-    cuts = 0
-    for seed in range(10):
-        problem, least = integer_least_squares(seed)
-        result = conepop.optimize(problem, threads=1, proof=tmp_path / "proof")
-        assert (result.optimal, result.objective) == (True, pytest.approx(least, rel=1e-4))
-        assert result.bound <= least + 1e-9
-        assert conepop.verify(tmp_path / "proof", problem).valid
-        cuts += result.statistics.get("split_cuts", {"gains": 0})["gains"]
-    assert cuts > 0
 
 
 def test_a_heuristic_runs_the_loop_on_a_neighbourhood(monkeypatch):

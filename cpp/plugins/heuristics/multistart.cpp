@@ -12,8 +12,7 @@ bool is_due_at_root(const FocusNode& node, const Occasion& occasion) {
       node.state().goal().met(node.highest_bound(), node.state().best())) {
     return false;
   }
-  // The LP tree's vertices are good starts, and cost nothing.
-  if (occasion.kind == When::kStalled) return !node.branches() || !node.context.lp_relaxation();
+  if (occasion.kind == When::kStalled) return true;
   if (occasion.kind != When::kBeforeAction) return false;
   if (node.moments.step) return occasion.work > node.settings().dear_work;
   return node.sparse && occasion.least_work > kLongCliques &&
@@ -23,8 +22,11 @@ bool is_due_at_root(const FocusNode& node, const Occasion& occasion) {
 class Multistart final : public Heuristic {
  public:
   Due due(const FocusNode& node, const Occasion& occasion) override {
-    if (node.thorough) return !ran_ && is_due_at_root(node, occasion) ? Due::kFree : Due::kNo;
     const Context& context = node.context;
+    // The LP tree's vertices are good starts, and cost nothing.
+    if (node.thorough && !(node.branches() && context.lp_relaxation())) {
+      return !ran_ && is_due_at_root(node, occasion) ? Due::kFree : Due::kNo;
+    }
     const double first =
         context.joined_late ? context.settings.late_multistart : context.settings.multistart_work;
     const bool due = occasion.kind == When::kAfterRelaxation &&
@@ -33,7 +35,7 @@ class Multistart final : public Heuristic {
   }
 
   void run(FocusNode& node, const Occasion& /*occasion*/) override {
-    search_node(node, Depth::kThorough);
+    search_node(node, Depth::kThorough, 0, node.thorough ? node.credit : 0);
     ran_ = true;
     next_ = node.settings().multistart_spacing * node.context.meter.seconds();
   }

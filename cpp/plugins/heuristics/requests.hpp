@@ -31,7 +31,7 @@ inline void search_node(FocusNode& node, Depth depth, double least_work = 0, dou
   request.first = node.relaxed_point();
   request.least_work = 1e9 * least_work;
   // A tree that closes in milliseconds should not wait for a search that takes many more.
-  if (node.branches() && !(node.thorough && depth == Depth::kThorough)) {
+  if (node.branches()) {
     const Settings& settings = node.settings();
     request.most_work = 1e9 * (settings.least_search +
                                settings.search_share * (node.context.meter.seconds() + upcoming));

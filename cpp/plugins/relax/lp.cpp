@@ -9,20 +9,13 @@ constexpr double kWorkPerSolve = 3000;  // beside the simplex method's, in nanos
 class Lp final : public Relaxator {
  public:
   Forecast forecast(const FocusNode& node, const ActionRecord& record) override {
-    const Settings& settings = node.settings();
-    if (node.use != kLpTree) {
-      const bool suits = record.calls == 0 && settings.lp_gain > 0 && node.relaxations > 0 &&
-                         node.context.lp_relaxation();
-      return {suits ? Urgency::kOptional : Urgency::kNever, "an LP is cheap", settings.lp_gain};
-    }
     if (record.calls == 0) return {Urgency::kAtOnce, "the node has no relaxation"};
-    const bool again = record.calls < settings.lp_rounds && has_shrunk(node);
+    const bool again = record.calls < node.settings().lp_rounds && has_shrunk(node);
     return {again ? Urgency::kAtOnce : Urgency::kNever, "a factor's range has shrunk"};
   }
 
-  std::optional<Action> plan(FocusNode& node, double most_work) override {
-    if (last_work_ > most_work) return {};
-    return Action{[this, &node] { solve(node); }, last_work_};
+  std::optional<Action> plan(FocusNode& node, double /*most_work*/) override {
+    return Action{[this, &node] { solve(node); }};
   }
 
  private:
@@ -42,13 +35,11 @@ class Lp final : public Relaxator {
     node.replace_box(box_);
     ++node.relaxations;
     node.latest_is_lp = true;
-    last_work_ = 1e-9 * (kWorkPerSolve + program.take_work());
-    node.context.meter.spend_seconds(last_work_);
+    node.context.meter.spend(kWorkPerSolve + program.take_work());
   }
 
   Box solved_on_;
   Box box_;
-  double last_work_ = 0;
 };
 
 }  // namespace

@@ -1,3 +1,5 @@
+// The separator that docs/contributing.md adds. It is not registered, as it saves too few nodes.
+//
 // No value of x + y or x - y lies between two whole numbers, if x and y are integers.
 #include "search/focus_node.hpp"
 #include "search/moment_values.hpp"
