@@ -55,3 +55,4 @@ nav:
       - instances.md
       - platforms.md
       - architecture.md
+      - contributing.md

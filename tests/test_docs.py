@@ -46,7 +46,7 @@ def script_of(page):
             assert all(line.startswith("conepop ") for line in lines), (page, lines)
             steps += [f"_command({shlex.split(line, comments=True)})" for line in lines]
         else:
-            assert language in ("text", ""), (page, language)
+            assert language in ("text", "cpp", ""), (page, language)
     return "\n".join(steps)
 
 

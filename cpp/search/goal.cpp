@@ -79,7 +79,7 @@ double Goal::accuracy(double value) const {
 
 double Goal::cutoff(double best) const {
   if (best == kInfinity) return best;
-  const double needed = best - gap_used_ * allowance(best);
+  const double needed = add_up(best, -gap_used_ * allowance(best));
   const double past_step = lift(needed) - (1 - kStepMargin) * unit_;
   return lift(past_step) >= needed ? std::min(past_step, needed) : needed;
 }

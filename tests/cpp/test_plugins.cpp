@@ -94,9 +94,10 @@ TEST_CASE("the selector takes the most gain for the work, as measured, within it
   const Registry registry = basics_and({{"b", kDefaultMethod, &Scripted<4, 60>::make},
                                         {"a", kDefaultMethod, &Scripted<1, 20>::make},
                                         {"c", kDefaultMethod, &Scripted<20, 90>::make}});
-  // For each unit of work, a promises 0.5, 0.2, 0.1, 0.067, and b 0.125, 0.15, 0.075, 0.05.
+  // For each unit of work, a promises 0.5, 0.2, 0.1, 0.067, and b 0.125, 0.15, 0.075. The credit
+  // of 15 has no room for a third b.
   const std::string order = order_of(run(hill(), {}, registry));
-  CHECK(order == "aabbaa");
+  CHECK(order == "aabbaaaa");
   // A longer time limit only goes on from there.
   const std::string longer = order_of(run(hill(), {}, registry, 1000));
   CHECK(longer.substr(0, order.size()) == order);
@@ -139,9 +140,10 @@ void check_optimum(const Finished& finished, double least) {
 TEST_CASE("the optimum is found without any one plugin" * doctest::test_suite("large")) {
   int seed = 0;
   for (const PluginEntry& entry : all_plugins()) {
-    CAPTURE(entry.name);
+    const std::string name = entry.name;
+    CAPTURE(name);
     const auto [model, least] = least_squares(seed++);
-    check_optimum(run(model, branching({entry.name}), all_plugins()), least);
+    check_optimum(run(model, branching({name}), all_plugins()), least);
   }
 }
 

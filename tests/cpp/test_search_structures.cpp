@@ -28,7 +28,7 @@ TEST_CASE("a bound at the cutoff closes the gap, whatever the two gaps are") {
       const double allowed = gap + abs_gap > 0 ? std::max(gap * std::abs(best), abs_gap)
                                                : 1e-9 * std::max(1.0, std::abs(best));
       CHECK(goal.met(goal.cutoff(best), best));
-      CHECK(goal.met(best - 0.9 * allowed, best));
+      CHECK(goal.met(add_up(best, -0.9 * allowed), best));
       CHECK((!goal.met(best - 1.1 * allowed, best) || best - 1.1 * allowed == best));
     }
   }
@@ -96,7 +96,8 @@ TEST_CASE("odd cuts hold on every box, in the variables of its standard form") {
     for (const auto& one : add_variables(model, 2, {0, 1}, Kind::kBinary)) x.push_back(one);
     for (const auto& one : add_variables(model, 2, {-3, 5})) x.push_back(one);
     model.objective = square(sum_over(6, [&](std::size_t i) { return x[i]; }));
-    Region region = {true};
+    Region region;
+    region.strengthen = true;
     region.box = box_at(model, nullptr);
     region.box[draws.below(4)].lower = 1;
     region.box[4] = {draws.uniform(-3, 0), draws.uniform(1, 5)};
