@@ -76,8 +76,15 @@ class UnitBoxRewriter {
   std::vector<Var> used_;
 };
 
-// Scaled like the form's own conditions.
-BallPolynomial rewrite_model_row(const Polynomial& p, const StandardForm& form) {
+// Scaled like the form's own conditions. Nothing if presolve has moved one of its variables, as the
+// row may not hold where that has moved to.
+std::optional<BallPolynomial> rewrite_model_row(const Polynomial& p, const StandardForm& form) {
+  std::vector<Var> present = variables_of(p);
+  for (const Substitution& step : form.substitutions) {
+    if (std::find(present.begin(), present.end(), step.variable) == present.end()) continue;
+    if (step.moves) return {};
+    for (const Var v : variables_of(step.value)) present.push_back(v);
+  }
   BallPolynomial body = form.translate(p);
   Identities(form).reduce(body, true);
   double largest = 0;

@@ -6,18 +6,21 @@ namespace {
 constexpr double kLooseness = 1e-9;      // of the largest coefficient, or of 1
 constexpr double kMostLooseness = 1e-7;  // well within the tolerance of a point
 
-// A single term has nothing to cancel against, and a row of whole numbers misses by 1 or more.
+// A single term has nothing to cancel against. Where the terms have whole values, only a constant
+// that is nearly whole can be rounding.
 double looseness_of(const Model& model, const Polynomial& body) {
   bool whole = true;
-  double largest = 1;
-  for (std::size_t t = 0; t < body.size(); ++t) {
+  double largest = std::max(1.0, std::abs(body.constant_term()));
+  for (std::size_t t = body.has_constant() ? 1 : 0; t < body.size(); ++t) {
     whole = whole && body.coefficients[t] == std::round(body.coefficients[t]);
     for (const Var v : body.monomials[t])
       whole = whole && model.variables[v].kind != Kind::kContinuous;
     largest = std::max(largest, std::abs(body.coefficients[t]));
   }
+  const double looseness = std::min(kLooseness * largest, kMostLooseness);
+  const double fraction = std::abs(body.constant_term() - std::round(body.constant_term()));
   const bool lone = body.size() == 1 && !body.has_constant();
-  return whole || lone ? 0 : std::min(kLooseness * largest, kMostLooseness);
+  return lone || (whole && (fraction == 0 || fraction > looseness)) ? 0 : looseness;
 }
 
 }  // namespace

@@ -221,8 +221,7 @@ std::optional<StandardForm> try_standardize(const Model& model, const Region& re
     collect_exclusive_pairs(form);
     fold_identities(form);
     normalize_objective(form);
-    if (normalize(form.conditions, form) && normalize(form.cuts, form) &&
-        absorb_constant_matrices(form)) {
+    if (normalize(form.conditions, form) && absorb_constant_matrices(form)) {
       for (MatrixCondition& matrix : form.matrices) equilibrate(matrix);
       drop_implied_bounds(form);
       return form;

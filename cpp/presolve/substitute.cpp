@@ -211,24 +211,12 @@ Index widest_term(const BallPolynomial& p, const std::vector<Domain>& domains) {
   return widest;
 }
 
-void drop_cuts_on_moved(System& system, const std::vector<Substitution>& batch) {
-  std::vector<char> moved(system.domains.size(), 0);
-  for (const Substitution& step : batch) moved[step.variable] = static_cast<char>(step.moves);
-  const auto on_moved = [&moved](const Condition& cut) {
-    const std::vector<Var> variables = variables_of(cut.body);
-    return std::any_of(variables.begin(), variables.end(), [&](Var v) { return moved[v]; });
-  };
-  auto& cuts = system.cuts;
-  cuts.erase(std::remove_if(cuts.begin(), cuts.end(), on_moved), cuts.end());
-}
-
 }  // namespace
 
 void substitute(System& system, const std::vector<Substitution>& batch) {
   if (batch.empty()) return;
   Values values(system.domains.size(), nullptr);
   for (const Substitution& step : batch) values[step.variable] = &step.value;
-  if (!system.cuts.empty()) drop_cuts_on_moved(system, batch);
   Expander expander(values);
   system.for_each_polynomial(
       [&](BallPolynomial& p) { expander.apply(p, &p != &system.objective); });

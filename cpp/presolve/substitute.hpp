@@ -14,7 +14,6 @@ struct Substitution {
   Interval range{};    // if bounded, it was the variable's, and conditions now impose it
 };
 
-// Cuts on a variable that moves are dropped, as they may not hold where it moves to.
 void substitute(System& system, const std::vector<Substitution>& batch);
 
 // Variables that are fixed, or that occur nowhere. `gone` marks those already removed.

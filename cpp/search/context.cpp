@@ -2,6 +2,7 @@
 
 #include "bound/linear_ranges.hpp"
 #include "bound/overtime.hpp"
+#include "core/errors.hpp"
 #include "search/focus_node.hpp"
 #include "search/search.hpp"
 
@@ -126,7 +127,13 @@ std::pair<Verdict, std::optional<FeasiblePoint>> Context::solve_subproblem(
   wanted.settings = settings;
   Search search(other, std::move(wanted), shared.registry);
   if (!start.empty()) search.start_from(start);
-  search.run({}, {{}, listener.log_relaxation, {}}, resources);
+  try {
+    search.run({}, {{}, listener.log_relaxation, {}}, resources);
+  } catch (const ModelError&) {  // its numbers overflow, which says nothing of the caller's
+    return {};
+  } catch (const TooLargeError&) {
+    return {};
+  }
   const Outcome outcome = search.outcome();
   meter.spend_seconds(outcome.work);
   if (steps && outcome.proof)

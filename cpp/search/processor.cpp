@@ -51,15 +51,16 @@ NodeResult NodeProcessor::process(const Subproblem& subproblem) {
   open_proof(node);
   selector_.begin(node);
   work_ = 0;
+  confirmed_ = subproblem.bound;
+  proof_fell_short_ = false;
   std::optional<Fate> forced;
-  bool interrupted = true;
   try {
     const DeadlineScope scope(resources_.deadline, overtime_to_build(resources_.deadline));
     if (node.root) heuristics_.run_due(node, {When::kStart});
-    improve_bound(node);
     // Where the proof falls short, the node is open again, and other plugins may close it.
-    while (node.branches() && !confirm_bound(node) && improve_bound(node)) continue;
-    interrupted = false;
+    do {
+      improve_bound(node);
+    } while (node.branches() && !confirm_bound(node));
   } catch (const Abandoned&) {
     context_.stopwatch.lap(context_.plugin_at_work, Stage::kAssemble);
     node.cut_short = true;
@@ -69,7 +70,7 @@ NodeResult NodeProcessor::process(const Subproblem& subproblem) {
   }
   if (node.root) heuristics_.run_due(node, {When::kEnd});
   selector_.end(node);
-  if (!node.branches() || interrupted) confirm_bound(node);
+  confirm_bound(node);
   cut_short_ = node.cut_short;
   if (cut_short_ || !node.branches()) forced = Fate::kUnfinished;
 
@@ -82,9 +83,7 @@ NodeResult NodeProcessor::process(const Subproblem& subproblem) {
   return result;
 }
 
-// True if it has taken an action.
-bool NodeProcessor::improve_bound(FocusNode& node) {
-  const double before = work_;
+void NodeProcessor::improve_bound(FocusNode& node) {
   while (goes_on(node)) {
     // The root gets its first relaxation even without time, if that is quick.
     if (resources_.deadline.stopped() && (!node.root || node.relaxations > 0)) {
@@ -108,7 +107,6 @@ bool NodeProcessor::improve_bound(FocusNode& node) {
     if ((node.root && heuristics_.run_due(node, before)) || !goes_on(node)) continue;
     run(node, decision);
   }
-  return work_ > before;
 }
 
 // `solve` reports a relaxation's moments, so it solves a named or a tiny one in any case. Its
@@ -153,8 +151,7 @@ void NodeProcessor::open_proof(const FocusNode& node) {
 
 // With a proof file, a tree's bounds are what that can establish. False if that is less.
 bool NodeProcessor::confirm_bound(FocusNode& node) {
-  proof_fell_short_ = false;
-  if (!logger_ || !(node.bound > node.subproblem.bound)) return true;
+  if (!logger_ || !(node.bound > confirmed_)) return true;
   const SolverState& state = context_.state;
   const Goal& goal = state.goal();
   const double cutoff = state.cutoff();
@@ -162,17 +159,22 @@ bool NodeProcessor::confirm_bound(FocusNode& node) {
   const double most = node.subproblem.depth > 0 ? cutoff : state.best();
   const double wanted =
       node.bound == kInfinity && !node.subproblem.path ? kInfinity : std::min(node.bound, most);
-  const double proven = logger_->prove(wanted, node.branches() ? cutoff : -kInfinity);
-  const auto confirmed = [&](double bound) { return proof::confirms(goal.lift(proven), bound); };
+  const double least_level = node.branches() ? cutoff : -kInfinity;
+  double proven = logger_->prove(wanted, least_level);
   if (!node.branches()) {
-    proof_fell_short_ = !confirmed(std::min(wanted, state.best()));
-    return !proof_fell_short_;
+    proof_fell_short_ = !proof::confirms(proven, std::min(wanted, state.best()));
+    return true;
   }
-  const bool whole = confirmed(goal.lift(wanted));
-  node.bound = whole               ? wanted
-               : confirmed(cutoff) ? cutoff
-                                   : std::max(node.subproblem.bound, proven);
-  return whole || confirmed(cutoff);
+  // With an integral objective, a proof that is short by a rounding error may be short by a step.
+  const auto reaches = [&](double bound) {
+    return proof::confirms(goal.lift(proven), goal.lift(bound));
+  };
+  if (!reaches(wanted) && goal.lift(wanted) > wanted)
+    proven = logger_->prove(goal.lift(wanted), least_level);
+  confirmed_ = node.bound = reaches(wanted)   ? wanted
+                            : reaches(cutoff) ? cutoff
+                                              : std::max(confirmed_, proven);
+  return reaches(wanted) || reaches(cutoff);
 }
 
 NodeResult NodeProcessor::leave(FocusNode& node) {

@@ -25,7 +25,7 @@ class NodeProcessor {
   bool proof_fell_short() const { return proof_fell_short_; }
 
  private:
-  bool improve_bound(FocusNode& node);
+  void improve_bound(FocusNode& node);
   bool goes_on(const FocusNode& node) const;
   void run(FocusNode& node, const Decision& decision);
   void open_proof(const FocusNode& node);
@@ -42,7 +42,8 @@ class NodeProcessor {
   Resources resources_;
   Selector selector_;
   std::vector<Installed<Brancher>> branchers_;
-  double work_ = 0;  // on the bound of the node in hand
+  double work_ = 0;                // on the bound of the node in hand
+  double confirmed_ = -kInfinity;  // the part of that bound which the proof has reached
   bool cut_short_ = false;
   bool proof_fell_short_ = false;
 };

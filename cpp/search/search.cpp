@@ -31,14 +31,15 @@ void Search::run(const RunLimits& limits, const Listener& listener, const Resour
   } while (loosen());
 }
 
-// This thread works alone on the root, with all threads at its solver's disposal.
+// This thread works alone on a lone node, such as the root, with all threads at its solver's
+// disposal.
 void Search::run_threads(const RunLimits& limits, const Listener& listener,
                          const Resources& resources) {
   if (resources.threads == 1 || !shared_->request.branches) {
     return work(limits, listener, resources, true);
   }
-  if (!lent_ && progress().nodes == 0) {
-    work({std::min<std::int64_t>(limits.nodes, 1)}, listener, resources, true);
+  if (!lent_ && shared_->moment_tree.status().open == 1) {
+    work({std::min(limits.nodes, progress().nodes + 1), limits.turn}, listener, resources, true);
     if (finished() || resources.deadline.stopped() || limits.turn == 0) return;
   }
   const Resources each{resources.host, resources.deadline, 1};

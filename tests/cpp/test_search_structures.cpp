@@ -124,6 +124,19 @@ TEST_CASE("odd cuts hold on every box, in the variables of its standard form") {
   }
 }
 
+TEST_CASE("a cut in the model's variables is left out where presolve moves one of them") {
+  Model model;
+  const auto x = add_variables(model, 3, {0, 2});
+  model.objective = x[0] * x[1] - x[0];  // nothing uses x[2]
+  const auto form = std::make_shared<const StandardForm>(standardize(model, {}));
+  const auto cut = [](const Polynomial& row) {
+    return std::make_shared<const Cut>(CutSpace::kModel, row, "", row);
+  };
+  const auto cut_form = with_cuts(form, {cut(x[2] - x[0]), cut(x[1] - x[0])});
+  REQUIRE(cut_form->cuts.size() == 1);
+  CHECK(cut_form->cuts[0].origin.detail == 1);
+}
+
 TEST_CASE("a snapshot survives its bytes, and is refused when they are cut") {
   Model model;
   const auto x = add_variables(model, 3, {0, 1});

@@ -9,6 +9,7 @@ import pytest
 from enumerated import subset_sum
 
 import conepop
+from conepop._solve.options import SETTINGS
 
 KILLED = """
 import os, pickle, sys, conepop
@@ -73,3 +74,27 @@ def test_with_workers_that_lose_answers(hard, tmp_path, monkeypatch):
         conepop.optimize(hard.problem, executor=pool, proof=tmp_path / "proof")
     assert pool.tasks > 3
     require_optimal(hard, tmp_path / "proof")
+
+
+@pytest.mark.parametrize("constant", [1e4, 1e5, 5e5])
+@pytest.mark.parametrize("linear_columns", [0, 400])
+def test_a_proof_reaches_the_last_step_of_an_integral_objective(
+    constant, linear_columns, tmp_path, monkeypatch
+):
+    monkeypatch.setitem(SETTINGS, "lp_columns", linear_columns)
+    x, y = conepop.variables("x", 2, kind="binary")
+    problem = conepop.Problem(minimize=constant - x - y + x * y)
+    result = conepop.optimize(problem, gap=0, proof=tmp_path / "proof", threads=1)
+    checked = conepop.verify(tmp_path / "proof", problem)
+    assert (result.bound, checked.valid, checked.bound) == (constant - 1, True, constant - 1)
+
+
+@pytest.mark.usefixtures("swept")
+def test_both_trees_go_on_from_a_checkpoint_with_a_proof(tmp_path, caplog):
+    hard, files = subset_sum(2, 14), {"checkpoint": tmp_path / "tree", "proof": tmp_path / "proof"}
+    conepop.optimize(hard.problem, node_limit=2, threads=1, **files)
+    with caplog.at_level("DEBUG", "conepop"):
+        conepop.optimize(hard.problem, node_limit=2, threads=1, **files)
+    assert "LP node at depth" in caplog.text
+    assert "depth 0," not in caplog.text
+    assert conepop.verify(files["proof"], hard.problem).valid

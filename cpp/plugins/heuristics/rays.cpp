@@ -23,7 +23,11 @@ class Rays final : public Heuristic {
     if (auto mean = node.relaxed_point(); !mean.empty()) hints.push_back(std::move(mean));
     Deadline& deadline = node.resources.deadline;
     const auto should_stop = [&] { return deadline.overdue(overtime_to_search(deadline, true)); };
-    if (auto ray = find_ray(node.context.model, hints, should_stop)) state.record(std::move(*ray));
+    if (auto ray = find_ray(node.context.model, hints, should_stop)) {
+      state.record(std::move(*ray));
+    } else if (should_stop()) {
+      node.cut_short = true;
+    }
   }
 
  private:

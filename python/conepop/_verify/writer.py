@@ -20,6 +20,7 @@ from conepop._verify.draft import Draft
 from conepop._verify.statement import exact, statement_of
 
 _LOSS = 9e-7  # by which the claim is weaker than the bound, relative to max(1, |bound|)
+_LIMITS = ("time_limit", "node_limit", "interrupted")
 _MARKS = ("", "lp ")  # by tree, before the hash of a checkpoint
 _ENCODER = json.JSONEncoder(separators=(",", ":"), check_circular=False)
 
@@ -112,9 +113,11 @@ class ProofFile:
             with self._writing():
                 draft.add(self._last_lines(outcome))
                 draft.publish(self.output.path, durable=self.resumable)
-                for other in self._drafts:
+                self.resumable &= outcome.status in _LIMITS
+                for other in self._drafts:  # a later call goes on with the other tree too
                     other.close(keep=True)
-                    remove(other.path)
+                    if not self.resumable:
+                        remove(other.path)
                 return ""
         return f"No proof was written to {self.output.name}, as writing failed: {self.failure}."
 
