@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 
 import conepop
@@ -24,6 +25,12 @@ def indivisible(row):
     return lambda: Problem(minimize=n, subject_to=row(n, m, variables("s", 3, kind="spin")))
 
 
+def many_squares():
+    """Completing them gives 1,500 different denominators. Each term is least at its lower bound."""
+    x, weights = variables("x", 1500, lower=1, upper=2), np.linspace(1, 2, 1500)
+    return Problem(minimize=weights @ (x * x) + x.sum())
+
+
 CASES = {
     "integer in [0.5, 1.5]": (of_one("minimize", kind="integer", lower=0.5, upper=1.5), 1),
     "integer in [0.3, 0.6]": (of_one("minimize", kind="integer", lower=0.3, upper=0.6), math.inf),
@@ -33,6 +40,7 @@ CASES = {
     "integer just above -3": (of_one("minimize", kind="integer", lower=-0.3 / 0.1), -2),
     "power 6.51": (of_one("maximize", lambda y: y**6.51, lower=0.3, upper=1.7), 1.7**6.51),
     "power 9.99": (of_one("minimize", lambda y: y**9.99, lower=3.3, upper=17), 3.3**9.99),
+    "many squares": (many_squares, 3750),
     "fixed spin": (fixed_spin, 12),
     "2n - 2m = 1": (indivisible(lambda n, m, s: 2 * n - 2 * m == 1), math.inf),
     "halves": (indivisible(lambda n, m, s: 1.5 * n * m - 0.5 * m == 0.2), math.inf),

@@ -88,7 +88,7 @@ def test_every_written_proof_verifies(tmp_path):
         except conepop.ModelError:  # as for a divisor that cancels to zero
             continue
         for call, limit in ((conepop.solve, {}), (conepop.optimize, {"node_limit": 5})):
-            result = call(problem, proof=path, threads=1, time_limit=1, **limit)
+            result = call(problem, proof=path, threads=1, time_limit=0.25, **limit)
             certified += result.certified
             if path.exists():
                 written += 1

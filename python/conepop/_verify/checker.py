@@ -202,6 +202,15 @@ class Algebra:
             self.spend((size >> 9) ** 2)
         return x
 
+    def summed(self, a: Number, b: Number, up: bool) -> Number:
+        """a + b. A long sum of fractions is rounded up or down, so that it stays short."""
+        if bits(x := plus(a, b)) <= 512:
+            return x
+        if bits(self.sized(x)) <= 2048:
+            return x
+        unit = Fraction(2) ** (x.numerator.bit_length() - x.denominator.bit_length() - 256)
+        return unit * (math.ceil if up else math.floor)(x / unit)
+
     def variable(self, v: Any) -> int:
         return index(v, len(self.box), "variable")
 
@@ -253,7 +262,7 @@ class Algebra:
         total: Number = 0
         for m, c in p.items():
             if end := self.span(m)[(c > 0) != (sign > 0)]:
-                total = self.sized(plus(total, by(c if sign > 0 else -c, end)))
+                total = self.summed(total, by(c if sign > 0 else -c, end), False)
         return total
 
     def whole(self, v: int) -> bool:
@@ -298,21 +307,25 @@ class Algebra:
     def _confine(self, p: Polynomial, low: Number, high: Number, squares: Any) -> Range:
         # c * m, or c * (m + offset)^2 for the m that `squares` pairs with m^2, with its range
         pieces: list[tuple[Monomial, Number, Number, Range]] = []
-        constant: Number = 0
+        constant: Range = (0, 0)
         self.spend(1 + len(p))
         for m in sorted(sorted(p.keys() - squares.values()), key=len):
             if m in squares:
                 c = p[squares[m]]
                 offset = self.sized(over(p[m], 2 * c))
-                constant = self.sized(constant - c * offset**2)
+                drop = -c * offset**2
+                constant = (
+                    self.summed(constant[0], drop, False),
+                    self.summed(constant[1], drop, True),
+                )
                 first, last = self.span(m)
                 values = self.power((plus(first, offset), plus(last, offset)), 2)
                 pieces.append((m, c, offset, times((c, c), values)))
             else:
                 pieces.append((m, p[m], 0, times((p[m], p[m]), self.span(m))))
-        after: list[Range] = [(constant, constant)]
+        after: list[Range] = [constant]
         for *_, (a, b) in reversed(pieces):
-            after.append((self.sized(plus(after[-1][0], a)), self.sized(plus(after[-1][1], b))))
+            after.append((self.summed(after[-1][0], a, False), self.summed(after[-1][1], b, True)))
         total = after.pop()
         if total[0] > high or total[1] < low:
             raise Empty
@@ -325,7 +338,7 @@ class Algebra:
                 for v, k in Counter(m).items():
                     others = times((c, c), self.span(tuple(w for w in m if w != v)))
                     self.narrow(v, *self.roots(self.box[v], 0, k, quotient(allowed, others)))
-            low, high = self.sized(plus(low, -b)), self.sized(plus(high, -a))
+            low, high = self.summed(low, -b, False), self.summed(high, -a, True)
         return total
 
     def roots(self, x: Range, offset: Number, k: int, values: Range) -> Range:
@@ -480,7 +493,9 @@ class Case(Algebra):
                 self.add(total, self._row(w, *row) if len(row) == 1 else build(w, *row), w)
         tops = {m: by(c, self.span(m)[c > 0]) for m, c in total.items()}
         endless = {m for m, top in tops.items() if type(top) is float}
-        most = self.sized(sum(self.sized(top) for m, top in tops.items() if m not in endless))
+        most: Number = 0
+        for m, top in tops.items():
+            most = most if m in endless else self.summed(most, top, True)
         if most < 0 and not endless:
             raise Empty
         for v in map(self.variable, variables):
