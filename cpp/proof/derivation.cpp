@@ -27,7 +27,8 @@ void Derivation::write(const Deduction& step) {
       if (k != kAbsent) case_.two(k);
       [[fallthrough]];
     case Reason::kRow:
-      if (k != kAbsent) case_.tighten(k, true);
+      // A constraint xy = 0 reduces to nothing, so it is used as stated.
+      if (k != kAbsent) case_.tighten(k, case_.fact(k).order > 1 || !case_.reduced(k).empty());
       return;
     case Reason::kIndivisible:
       if (k != kAbsent) case_.gcd(k);

@@ -221,7 +221,7 @@ Backing Frame::cut(const Cut& stated, const BallPolynomial& body) {
   if (stated.rule == "gap") {
     const auto ratio =
         case_.gap(p) ? ratio_of(reduced(body), case_.reduced(case_.last_fact())) : std::nullopt;
-    return ratio > 0.0 ? multiple_of(case_.last_fact(), *ratio) : Backing();
+    return ratio && *ratio > 0 ? multiple_of(case_.last_fact(), *ratio) : Backing();
   }
   if (stated.rule != "odd" || p.degree() != 1) return {};
   const double constant = p.constant_term();

@@ -281,7 +281,8 @@ void ProofLogger::prove_objective(const Evidence& evidence) {
 // Term by term, in the model's own variables.
 void ProofLogger::prove_by_intervals() {
   const Var z = case_->objective();
-  const double least = range_of(*statement_.values[z], case_->domains()).lower;
+  const std::optional<BallPolynomial>& objective = statement_.values[z];
+  const double least = objective ? range_of(*objective, case_->domains()).lower : -kInfinity;
   if (!(least > case_->range(z).lower)) return;
   out_.step("range", statement_.objective_fact, 0);
   case_->narrow(z, {least, kInfinity});

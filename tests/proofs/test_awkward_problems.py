@@ -31,6 +31,11 @@ def many_squares():
     return Problem(minimize=weights @ (x * x) + x.sum())
 
 
+def zero_product():
+    x, y = variable("x", lower=2.7, upper=3.5), variable("y", lower=-1, upper=2)
+    return Problem(minimize=y * y - x * y - y + 1, subject_to=x * y == 0)
+
+
 CASES = {
     "integer in [0.5, 1.5]": (of_one("minimize", kind="integer", lower=0.5, upper=1.5), 1),
     "integer in [0.3, 0.6]": (of_one("minimize", kind="integer", lower=0.3, upper=0.6), math.inf),
@@ -41,6 +46,7 @@ CASES = {
     "power 6.51": (of_one("maximize", lambda y: y**6.51, lower=0.3, upper=1.7), 1.7**6.51),
     "power 9.99": (of_one("minimize", lambda y: y**9.99, lower=3.3, upper=17), 3.3**9.99),
     "many squares": (many_squares, 3750),
+    "zero product": (zero_product, 1),
     "fixed spin": (fixed_spin, 12),
     "2n - 2m = 1": (indivisible(lambda n, m, s: 2 * n - 2 * m == 1), math.inf),
     "halves": (indivisible(lambda n, m, s: 1.5 * n * m - 0.5 * m == 0.2), math.inf),
