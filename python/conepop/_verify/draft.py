@@ -14,6 +14,7 @@ from typing import BinaryIO
 from conepop._output import remove
 
 _MOST_PENDING = 1 << 20  # bytes; a small proof that is not used never reaches the disk
+_SHORT = 1 << 14  # bytes
 _TRAILER = 8  # the bytes of a gzip member after its data
 
 
@@ -85,7 +86,9 @@ class Draft:
 
 
 def _compressed(text: bytearray) -> bytes:
-    """xopen's gzip is about three times as fast as the standard library's."""
+    """xopen's gzip is three times as fast as the standard library's, but slower to start."""
+    if len(text) < _SHORT:
+        return gzip.compress(text, 1, mtime=0)
     from xopen import xopen
 
     member = io.BytesIO()
