@@ -20,7 +20,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from families import INSTANCES
-from instances import load, rows, short_name
+from instances import DATA, load, rows, short_name
 
 import conepop
 from conepop._solve import options
@@ -40,6 +40,7 @@ def instances() -> list[dict]:
     listed = [
         row | {"suite": suite, "name": short_name(row)}
         for suite, (pattern, among) in SUITES.items()
+        if (DATA / f"{among}.csv").is_file()
         for row in rows(pattern, among)
         if row["best_value"] and row.get("kind") != "transcendental"
     ]

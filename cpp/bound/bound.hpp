@@ -58,11 +58,6 @@ SharedRelaxation relax(const Model& model, Node node, const Relaxation* like,
 // Assembles, solves and certifies. Both throw Abandoned if time ends before there is any answer.
 Bound bound(SharedRelaxation relaxation, const BoundOptions& options, const Resources& resources);
 
-inline Bound bound(const Model& model, Node node, const BoundOptions& options,
-                   const Resources& resources) {
-  return bound(relax(model, std::move(node), nullptr, resources), options, resources);
-}
-
 // What interval arithmetic alone proves.
 Proven bound_by_ranges(const StandardForm& form);
 

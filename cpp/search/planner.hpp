@@ -36,7 +36,6 @@ class Planner {
   SolverChoice choice() const { return choice_; }
   const Region& region() const { return region_; }
   const StandardForm& form() const { return *form_; }
-  const std::shared_ptr<const StandardForm>& shared_form() const { return form_; }
 
   int lowest_order() const { return std::max(1, (form_->degree() + 1) / 2); }
 

@@ -49,7 +49,9 @@ class LocalSearch final : public Heuristic {
   void run(FocusNode& node, const Occasion& occasion) override {
     const bool before = occasion.kind == When::kBeforeAction;
     const bool last = node.use == kNamedMethod && !before;
-    search_node(node, last ? Depth::kThorough : Depth::kBrief, 0, occasion.required_work);
+    // After a limit, only the deadline ends it.
+    const double upcoming = occasion.kind == When::kEnd ? kInfinity : occasion.required_work;
+    search_node(node, last ? Depth::kThorough : Depth::kBrief, 0, upcoming);
     const double work = before ? occasion.required_work : occasion.work;
     if (last || !node.thorough || node.state().best() < kInfinity ||
         work <= node.settings().dear_work) {
