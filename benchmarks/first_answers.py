@@ -15,7 +15,9 @@ import conepop
 
 def interval_bound(problem: conepop.Problem) -> float:
     """In the sense of minimization. Ratios, roots and norms count as unbounded."""
-    ends = dict(zip(problem.variable_names, zip(problem.lower, problem.upper, strict=True), strict=True))
+    ends = dict(
+        zip(problem.variable_names, zip(problem.lower, problem.upper, strict=True), strict=True)
+    )
     try:
         exponents, coefficients, variables = problem.objective.to_arrays()
     except conepop.ModelError:
@@ -49,7 +51,8 @@ def main() -> None:
             faults.append(short_name(row))
         read, finite, owed = read + 1, finite + math.isfinite(bound), owed + math.isfinite(least)
         points += result.x is not None
-        print(f"{short_name(row):<32}{result.status:<12}{result.bound:>14.6g}{sign * least:>14.6g}{result.times['total']:6.2f} s", flush=True)
+        values = f"{result.bound:>14.6g}{sign * least:>14.6g}{result.times['total']:6.2f} s"
+        print(f"{short_name(row):<32}{result.status:<12}{values}", flush=True)
     print(f"{read} read, {finite} with a bound ({owed} by intervals), {points} with a point")
     sys.exit(f"faults: {', '.join(faults)}" if faults else 0)
 

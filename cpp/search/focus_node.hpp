@@ -32,7 +32,7 @@ class BranchingModel {
 
 // The last moment relaxation that was solved at a node.
 struct MomentState {
-  std::optional<Step> step;  // the one to go on with; none before one of full strength
+  Step step;  // the one to go on with; none before one of full strength
   std::shared_ptr<const Bound> latest;
   std::shared_ptr<const StandardForm> form;     // that `latest` was solved on, without its cuts
   std::shared_ptr<const StandardForm> answers;  // the node's own form at that time
@@ -71,8 +71,8 @@ struct FocusNode {
 
   // After presolve.
   std::shared_ptr<const StandardForm> form;
-  std::optional<Planner> planner;
-  std::optional<SparseRoot> sparse;
+  std::unique_ptr<Planner> planner;
+  std::unique_ptr<SparseRoot> sparse;
   bool lacked_ranges = false;  // the first form did
   bool tightened = false;      // the form has a smaller box than the last moment relaxation had
 

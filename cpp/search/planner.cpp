@@ -96,8 +96,7 @@ std::optional<Step> Planner::build(const Method& method, int level, double secon
   auto relaxation = std::make_shared<const Relaxation>(Node{region_, method, {}}, form_, like_);
   if (relaxation->structure().layout->num_entries() * kSecondsPerEntry > seconds) return {};
   const Costs& costs = relaxation->as_solved().costs();
-  const Step step{std::move(relaxation), choice_.seconds(costs), choice_.least_seconds(costs),
-                  level};
+  Step step{std::move(relaxation), choice_.seconds(costs), choice_.least_seconds(costs), level};
   priced_.emplace_back(method, step);
   if (step.seconds > kDearSeconds) priced_.back().second.relaxation = nullptr;
   if (step.seconds > seconds) return {};

@@ -20,6 +20,7 @@ struct Step {
   int level = 0;                  // orders above the lowest
   Solver solver = Solver::kAuto;  // if it is not to be the usual one
 
+  explicit operator bool() const { return relaxation != nullptr; }
   Sparsity sparsity() const;
   bool dense() const { return sparsity() == Sparsity::kDense; }
 };

@@ -182,7 +182,8 @@ std::array<bool, kNumTrees> Search::resume(Snapshot snapshot, std::array<bool, k
   const double best = snapshot.point ? snapshot.point->value : kInfinity;
   const bool fits = snapshot.cutoff == kInfinity || goal.met(goal.lift(snapshot.cutoff), best);
   std::array<bool, kNumTrees> goes_on{};
-  if ((loosened_after_ = snapshot.loosened_after)) {
+  loosened_after_ = snapshot.loosened_after;
+  if (loosened_after_) {
     shared_->restart_loosened();
     goes_on.at(place_of(*loosened_after_)) = true;
   }
@@ -226,7 +227,8 @@ std::optional<std::pair<std::int64_t, Snapshot>> Search::lend() {
 }
 
 void Search::adopt(Snapshot part) {
-  if ((loosened_after_ = part.loosened_after)) shared_->restart_loosened();
+  loosened_after_ = part.loosened_after;
+  if (loosened_after_) shared_->restart_loosened();
   lent_ = part.trees.at(0).kind;
   shared_->state.offer(part.point);
   shared_->state.lower_cutoff(part.cutoff);

@@ -10,7 +10,7 @@ double rate_of(const Forecast& forecast, const Action& action) {
   return forecast.gain / std::max(action.work, kLeastWork);
 }
 
-int level_of(const FocusNode& node) { return node.moments.step ? node.moments.step->level : 0; }
+int level_of(const FocusNode& node) { return node.moments.step ? node.moments.step.level : 0; }
 
 }  // namespace
 
@@ -144,7 +144,8 @@ void Selector::record(FocusNode& node, const Decision& decision, double gain, do
 // An action that gains more than branching would for the same work costs no credit.
 void Selector::end_trial(FocusNode& node) {
   if (!trial_) return;
-  const Trial trial = *std::exchange(trial_, {});
+  const Trial trial = *trial_;
+  trial_.reset();
   const bool paid = node.branches() && node.beats_branching(trial.level, trial.gain, trial.work);
   if (paid) node.credit += trial.work;
   double& failures = histories_[trial.plugin].failures;
@@ -162,8 +163,8 @@ void Selector::learn_from_required(const FocusNode& node) {
 
 bool Selector::extend(FocusNode& node) {
   const double limit = node.resources.deadline.limit();
-  if (node.use != kDefaultMethod || candidates_.empty() || limit == kInfinity ||
-      !(granted_ < limit) || !node.wants_more())
+  if (node.use != kDefaultMethod || candidates_.empty() || limit == kInfinity || !granted_ ||
+      !(*granted_ < limit) || !node.wants_more())
     return false;
   node.credit += *granted_;
   *granted_ *= 2;

@@ -20,7 +20,7 @@ bool mostly_continuous(const Model& model, const StandardForm& form) {
 
 }  // namespace
 
-std::optional<SparseRoot> SparseRoot::of(const FocusNode& root) {
+std::unique_ptr<SparseRoot> SparseRoot::of(const FocusNode& root) {
   const StandardForm& form = *root.form;
   const Planner& planner = *root.planner;
   if (form.infeasible || !root.context.request.recover) return {};
@@ -39,7 +39,7 @@ std::optional<SparseRoot> SparseRoot::of(const FocusNode& root) {
   sparse.differs_ = 2 * shifted >= form.domains.size();
   const bool by_degree = planner.lowest_order() > 1 && (sparse.differs_ || !can_branch);
   if (!(by_degree || planner.has_small_cliques()) || planner.dense(kQuickSeconds)) return {};
-  return sparse;
+  return std::make_unique<SparseRoot>(std::move(sparse));
 }
 
 const Planner* SparseRoot::planner(FocusNode& root) {

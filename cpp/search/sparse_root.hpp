@@ -12,8 +12,8 @@ struct FocusNode;
 
 class SparseRoot {
  public:
-  // Nothing unless cliques or the user's origin may give a much cheaper relaxation of that root.
-  static std::optional<SparseRoot> of(const FocusNode& root);
+  // Null unless cliques or the user's origin may give a much cheaper relaxation of that root.
+  static std::unique_ptr<SparseRoot> of(const FocusNode& root);
 
   // For the state's cutoff. Null if presolve shows that no point is below that, which the node is
   // told.

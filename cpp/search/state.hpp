@@ -44,6 +44,7 @@ class SolverState {
   double cutoff() const { return cutoff_; }
   double proven() const { return proven_; }
   std::optional<FeasiblePoint> point() const;
+  std::vector<double> best_point() const { return point().value_or(FeasiblePoint()).x; }
   std::optional<Ray> ray() const;
 
   // Nothing more can be learnt: there is an optimal point, no point at all, or no bound at all.

@@ -25,7 +25,7 @@ class Neighbourhood final : public Heuristic {
     Context& context = node.context;
     const double so_far = context.meter.seconds();
     next_ = 2 * so_far;
-    const std::vector<double> best = context.state.point()->x;
+    const std::vector<double> best = context.state.best_point();
     const std::optional<Model> part = fix_agreeing(context.model, best, node.relaxed_point());
     if (!part) return;
     Request request;

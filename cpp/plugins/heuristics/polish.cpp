@@ -45,7 +45,7 @@ class Polish final : public Heuristic {
       if (context.meter.seconds() < limit) keep(descend(context, std::move(start)));
     }
     // So small a value lies in a flat valley, where one solve may stop short.
-    while (keep(descend(context, context.state.point()->x)) && is_dwarfed(node)) continue;
+    while (keep(descend(context, context.state.best_point())) && is_dwarfed(node)) continue;
   }
 };
 

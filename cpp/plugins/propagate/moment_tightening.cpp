@@ -109,7 +109,7 @@ class MomentTightening final : public Propagator {
   }
 
   std::optional<Action> plan(FocusNode& node, double most_work) override {
-    const Step& last = *node.moments.step;
+    const Step& last = node.moments.step;
     const auto ends = static_cast<double>(wanted_ends(*node.form).size());
     const SolverChoice choice{node.solver_choice().wanted, kEndTolerance};
     const double work = ends * choice.seconds(last.relaxation->as_solved().costs()) + last.seconds;
@@ -123,7 +123,7 @@ class MomentTightening final : public Propagator {
     region.impose_cutoff = true;
     const Planner planner(node.context.model, std::move(region), node.resources,
                           node.solver_choice());
-    const std::optional<Step> step = planner.again(*node.moments.step, node.credit);
+    const std::optional<Step> step = planner.again(node.moments.step, node.credit);
     if (!step) return;
     if (const auto ranges = tighten(node, *step->relaxation)) {
       node.narrow(planner.form().restore_box(*ranges));

@@ -65,7 +65,7 @@ class Presolve final : public Propagator {
       node.epoch +=
           node.cutoff_fell_from(first ? kInfinity : node.planner->region().cutoff) ? 1 : 0;
       node.use_cutoff();
-      if (auto best = context.state.point()) node.region.centre = std::move(best->x);
+      node.region.centre = context.state.best_point();
     }
     Region region = node.region;
     std::shared_ptr<const StandardForm> form =
@@ -75,8 +75,8 @@ class Presolve final : public Propagator {
     }
     node.form = node.use == kMomentTree ? in_spins(std::move(form)) : std::move(form);
     node.narrow(region.box);
-    node.planner.emplace(std::move(region), node.form, node.solver_choice(),
-                         first ? context.request.like : nullptr);
+    node.planner = std::make_unique<Planner>(std::move(region), node.form, node.solver_choice(),
+                                             first ? context.request.like : nullptr);
     if (node.form->infeasible) return node.raise(kInfinity);
     node.narrow(node.form->proven_box());
     seen_version_ = node.box_version;

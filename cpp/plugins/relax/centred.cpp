@@ -19,8 +19,8 @@ class Centred final : public Relaxator {
   }
 
   std::optional<Action> plan(FocusNode& node, double most_work) override {
-    if (node.moments.step->seconds > most_work) return {};
-    const std::optional<Step> step = around_best_point(node, *node.moments.step, most_work, 0);
+    if (node.moments.step.seconds > most_work) return {};
+    const std::optional<Step> step = around_best_point(node, node.moments.step, most_work, 0);
     if (!step) tried_at_ = node.box_version;
     if (!step) return {};
     return action_for(*step, [this, &node, step] {

@@ -30,7 +30,7 @@ class Cliques final : public Relaxator {
     return action_for(*step, [this, &node, step] {
       node.sparse->pending = false;
       rough_.run(node, *step, std::nullopt, node.sparse->differs() ? kLastGapShare : 0);
-      node.moments.step = step;
+      node.moments.step = *step;
     });
   }
 

@@ -45,7 +45,7 @@ class CutRounds final : public Relaxator {
   // False if there is nothing left to try.
   bool run_round(FocusNode& node) {
     MomentState& moments = node.moments;
-    const MethodChoice choice = choice_of(*moments.step);
+    const MethodChoice choice = choice_of(moments.step);
     const auto separate = [&] {
       return moments.cuts.add(node.context.separate(node, *moments.latest));
     };

@@ -18,7 +18,7 @@ class InteriorPoint final : public Relaxator {
   }
 
   std::optional<Action> plan(FocusNode& node, double most_work) override {
-    const Step& last = *node.moments.step;
+    const Step& last = node.moments.step;
     const double work = last.relaxation->as_solved().costs().affordable_clarabel_seconds();
     if (work > std::min(most_work, node.settings().dear_work)) return {};
     const Step step{last.relaxation, work, work, last.level, Solver::kClarabel};

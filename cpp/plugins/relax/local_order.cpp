@@ -13,9 +13,9 @@ class LocalOrder final : public Relaxator {
   Forecast forecast(const FocusNode& node, const ActionRecord& record) override {
     if (!node.sparse) return {};
     if (rough_.needs_finish(node)) return RoughSolve::kFinish;
-    const std::optional<Step>& last = node.moments.step;
+    const Step& last = node.moments.step;
     const bool suits =
-        wants_sparse_step(node) && !done_ && last && !last->dense() && last->level == 0;
+        wants_sparse_step(node) && !done_ && last && !last.dense() && last.level == 0;
     const bool pays = record.calls == 0 || record.gain >= node.settings().paying_gain;
     return {suits && pays ? Urgency::kOptional : Urgency::kNever,
             "a few cliques may need a higher order"};

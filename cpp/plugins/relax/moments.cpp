@@ -13,7 +13,7 @@ class Moments final : public Relaxator {
  public:
   void begin_node() override {
     too_large_ = solved_own_ = false;
-    first_.reset();
+    first_ = {};
     declined_ = nullptr;
   }
 
@@ -30,7 +30,7 @@ class Moments final : public Relaxator {
       if (node.sparse && node.sparse->differs() && !solved_own_) {
         return {Urgency::kOptional, "the products of the bounds are yet to be tried"};
       }
-      if (moments.answers != node.form && moments.step->seconds <= node.settings().round_work) {
+      if (moments.answers != node.form && moments.step.seconds <= node.settings().round_work) {
         return {Urgency::kOptional, "the cutoff has fallen"};
       }
     }
@@ -45,18 +45,19 @@ class Moments final : public Relaxator {
     if (!node.children_method) return plan_first(node);
     const MethodChoice choice = *node.children_method;
     return Action{[this, &node, choice] { too_large_ = !solver_.solve(node, choice); },
-                  node.moments.step ? node.moments.step->seconds
+                  node.moments.step ? node.moments.step.seconds
                                     : node.branching_model.node_work(choice.level)};
   }
 
  private:
   std::optional<Action> plan_first(FocusNode& node) {
-    if (!first_ || first_->relaxation->shared_form() != node.form) {
+    if (!first_ || first_.relaxation->shared_form() != node.form) {
       // A new cutoff seldom changes the choice, unless it gives ranges.
       if (first_ && !node.lacked_ranges) {
-        first_ = node.planner->step(first_->relaxation->node().method, 0, kInfinity);
+        first_ =
+            node.planner->step(first_.relaxation->node().method, 0, kInfinity).value_or(Step());
       } else {
-        first_.reset();
+        first_ = {};
       }
       try {
         if (!first_) first_ = node.planner->first();
@@ -66,11 +67,11 @@ class Moments final : public Relaxator {
         return {};
       }
     }
-    return action_for(*first_, [this, &node] { solve_first(node); });
+    return action_for(first_, [this, &node] { solve_first(node); });
   }
 
   void solve_first(FocusNode& node) {
-    Step step = *std::exchange(first_, {});
+    Step step = std::exchange(first_, {});
     usual_ = node.children_method = std::make_shared<const MethodChoice>(choice_of(step));
     solved_own_ = true;
     if (!node.thorough || node.moments.step) {
@@ -90,20 +91,20 @@ class Moments final : public Relaxator {
   }
 
   std::optional<Action> plan_again(FocusNode& node, double most_work) {
-    const std::optional<Step> step = node.planner->again(*node.moments.step, most_work);
+    const std::optional<Step> step = node.planner->again(node.moments.step, most_work);
     if (!step && (most_work == kInfinity || node.branches())) declined_ = node.form;
     if (!step) return {};
     return action_for(*step, [this, &node, step] {
       solved_own_ = true;
       solve_thoroughly(node, *step, budget_for(node, *step));
-      node.moments.step = step;
+      node.moments.step = *step;
     });
   }
 
   NodeSolver solver_;
   std::shared_ptr<const MethodChoice> usual_;  // the last that a planner chose
   // Of the node in hand.
-  std::optional<Step> first_;
+  Step first_;
   std::shared_ptr<const StandardForm> declined_;  // on which the last step was too dear
   bool again_ = false;                            // the last forecast was for that step
   bool solved_own_ = false;                       // a relaxation in the node's own coordinates

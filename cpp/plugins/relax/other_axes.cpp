@@ -32,7 +32,7 @@ class OtherAxes final : public Relaxator {
       if (log && !steps.empty()) log->log_axes(aligned->changes, steps, bound);
       node.raise(bound);
     };
-    return Action{run, node.moments.step->seconds};
+    return Action{run, node.moments.step.seconds};
   }
 };
 

@@ -10,7 +10,7 @@ constexpr double kAfterTightening = 0.02;  // a gain that lets bound tightening 
 class Stronger final : public Relaxator {
  public:
   void begin_node() override {
-    shelved_.reset();
+    shelved_ = {};
     denser_pays_ = may_shelve_ = true;
   }
 
@@ -31,7 +31,7 @@ class Stronger final : public Relaxator {
     // Where two levels have given no proof at all, a third is not likely to.
     const int top = node.bound > -kInfinity ? kMaxLevel : 1;
     const std::optional<Step> step =
-        node.planner->after(*node.moments.step, most_work, top, denser_pays_);
+        node.planner->after(node.moments.step, most_work, top, denser_pays_);
     if (!step) return {};
     return action_for(*step, [this, &node, step] { try_out(node, *step); });
   }
@@ -49,9 +49,9 @@ class Stronger final : public Relaxator {
     }
     const double work = node.context.meter.seconds() - started;
     const double gain = node.gain_since(bound);
-    const bool paid = node.branches() && node.beats_branching(before.step->level, gain, work);
+    const bool paid = node.branches() && node.beats_branching(before.step.level, gain, work);
     if (paid) node.children_method = std::make_shared<const MethodChoice>(choice_of(step));
-    if (paid || (node.thorough && keeps(node, *before.step, step, gain, work))) {
+    if (paid || (node.thorough && keeps(node, before.step, step, gain, work))) {
       node.moments.step = step;
       ++node.epoch;
     } else if (node.thorough) {
@@ -78,13 +78,13 @@ class Stronger final : public Relaxator {
 
   std::optional<Action> plan_return(FocusNode& node, double most_work) {
     const bool shrunk = node.box_version != shelved_on_;
-    const std::optional<Step> step = shrunk ? node.planner->again(*shelved_, most_work) : shelved_;
+    const std::optional<Step> step = shrunk ? node.planner->again(shelved_, most_work) : shelved_;
     if (!step || step->seconds > most_work) return {};
     return Action{[this, &node, step, shrunk] {
-                    shelved_.reset();
+                    shelved_ = {};
                     may_shelve_ = shrunk;
                     if (shrunk) solve_thoroughly(node, *step, budget_for(node, *step));
-                    node.moments.step = step;
+                    node.moments.step = *step;
                     ++node.epoch;
                   },
                   step->seconds};
@@ -92,7 +92,7 @@ class Stronger final : public Relaxator {
 
   NodeSolver solver_;
   // Of the node in hand.
-  std::optional<Step> shelved_;
+  Step shelved_;
   int shelved_on_ = 0;  // the version of the box
   bool denser_pays_ = true;
   bool may_shelve_ = true;
