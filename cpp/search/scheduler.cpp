@@ -13,6 +13,14 @@ void HeuristicScheduler::earn(const FocusNode& node, double work) {
   credit_of(node) += context_.settings.heuristic_share * work;
 }
 
+// A point that has withstood several searches is seldom beaten by the next, so those cost more.
+void HeuristicScheduler::charge(const FocusNode& node, double work, bool improved) {
+  const Settings& settings = context_.settings;
+  const bool failed = !improved && context_.state.best() < kInfinity;
+  price_ = failed ? std::min(price_ + settings.failure_price, settings.highest_price) : 1;
+  credit_of(node) -= price_ * work;
+}
+
 bool HeuristicScheduler::run_due(FocusNode& node, const Occasion& occasion) {
   const SolverState& state = context_.state;
   bool improved = false;
@@ -29,8 +37,8 @@ bool HeuristicScheduler::run_due(FocusNode& node, const Occasion& occasion) {
     const double before = context_.meter.seconds();
     context_.plugin_at_work = index;
     heuristic->run(node, occasion);
-    if (due != Due::kFree) credit_of(node) -= context_.meter.seconds() - before;
     const bool better = state.best() != best;
+    if (due != Due::kFree) charge(node, context_.meter.seconds() - before, better);
     context_.stopwatch.lap(index, Stage::kRecover);
     context_.stopwatch.count(index, better || state.closed() != was_closed);
     if (better) log_point(node, index);

@@ -16,6 +16,7 @@ class HeuristicScheduler {
   bool run_due(FocusNode& node, const Occasion& occasion);
 
  private:
+  void charge(const FocusNode& node, double work, bool improved);
   double& credit_of(const FocusNode& node) {
     return credits_.at(static_cast<std::size_t>(node.tree.kind()));
   }
@@ -23,6 +24,7 @@ class HeuristicScheduler {
   Context& context_;
   std::vector<Installed<Heuristic>> heuristics_;
   std::array<double, kNumTrees> credits_;
+  double price_ = 1;  // in credit, of a unit of work
 };
 
 }  // namespace conepop

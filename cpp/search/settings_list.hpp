@@ -46,6 +46,8 @@ SETTING(lp_lent_nodes, 64)      // for one task of a worker, as a subtree may ta
 
 // Heuristics.
 SETTING(heuristic_share, 0.15)  // of the work on bounds
+SETTING(failure_price, 0.5)  // by which a search that finds nothing makes the next one dearer
+SETTING(highest_price, 3)
 SETTING(lp_first_search, 0.01)  // work before one in the LP tree, whose vertices often do
 SETTING(least_search, 0.002)    // work that any search in a tree may take,
 SETTING(search_share, 0.3)      // and this share of all work so far
