@@ -46,7 +46,7 @@ SETTING(lp_lent_nodes, 64)      // for one task of a worker, as a subtree may ta
 
 // Heuristics.
 SETTING(heuristic_share, 0.15)  // of the work on bounds
-SETTING(failure_price, 0.5)  // by which a search that finds nothing makes the next one dearer
+SETTING(failure_price, 0.5)     // by which a search that finds nothing makes the next one dearer
 SETTING(highest_price, 3)
 SETTING(lp_first_search, 0.01)  // work before one in the LP tree, whose vertices often do
 SETTING(least_search, 0.002)    // work that any search in a tree may take,
@@ -54,8 +54,9 @@ SETTING(search_share, 0.3)      // and this share of all work so far
 SETTING(multistart_work, 2)     // on bounds, before a tree's first thorough search
 SETTING(late_multistart, 10)    // the same for a worker that was given a point
 SETTING(multistart_spacing, 5)  // by this factor the work grows from one to the next
-SETTING(near_point, 0.1)        // relative distance at which a sharp point replaces a tolerated one
-SETTING(subproblem_work, 1)     // on bounds, before the first search of a neighbourhood
+SETTING(polish_work, 0.02)   // for a better point, where the tolerance is larger than the objective
+SETTING(near_point, 0.1)     // relative distance at which a sharp point replaces a tolerated one
+SETTING(subproblem_work, 1)  // on bounds, before the first search of a neighbourhood
 SETTING(subproblem_share, 0.05)  // of that work, for the search
 
 // The choice of the next node.

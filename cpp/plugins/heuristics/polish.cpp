@@ -37,7 +37,7 @@ class Polish final : public Heuristic {
     if (!is_dwarfed(node)) return;
     // Where every local minimum closes the gap, the first one found has ended the search, and the
     // mean of several minimizers is none of them. So samples of the moments are tried too.
-    const double limit = 2 * context.meter.seconds() + context.settings.least_search;
+    const double limit = context.meter.seconds() + context.settings.polish_work;
     std::vector<std::vector<double>> starts =
         request_from(node, node.guide(), Depth::kBrief).more();
     starts.resize(std::min(starts.size(), kMostStarts));
@@ -45,7 +45,9 @@ class Polish final : public Heuristic {
       if (context.meter.seconds() < limit) keep(descend(context, std::move(start)));
     }
     // So small a value lies in a flat valley, where one solve may stop short.
-    while (keep(descend(context, context.state.best_point())) && is_dwarfed(node)) continue;
+    while (context.meter.seconds() < limit + context.settings.polish_work &&
+           keep(descend(context, context.state.best_point())) && is_dwarfed(node))
+      continue;
   }
 };
 

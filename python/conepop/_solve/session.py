@@ -7,7 +7,6 @@ import functools
 import os
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -111,8 +110,11 @@ def with_proof(result: Result, file: ProofFile, outcome: core.Outcome) -> Result
     """Finish the file, and say in the result what became of it."""
     remark = file.finish(outcome)
     times = {**result.times, "proof": result.times.get("proof", 0.0) + file.seconds}
-    message, unwritten = f"{remark} {result.message}".strip(), file.failure is not None
-    return replace(result, message=message, times=times, _unwritten=result._unwritten or unwritten)
+    message, unwritten = (
+        f"{remark} {result.message}".strip(),
+        result._unwritten or file.failure is not None,
+    )
+    return Result._of(vars(result) | {"message": message, "times": times, "_unwritten": unwritten})
 
 
 def result_of(
