@@ -1,5 +1,6 @@
 #include "search/log.hpp"
 
+#include <iomanip>
 #include <locale>
 #include <sstream>
 
@@ -47,7 +48,12 @@ void log_result(const FocusNode& node, const NodeResult& result) {
   constexpr std::array kFates{"discarded", "split", "given up", "left open"};
   log_line(node, [&](std::ostream& line) {
     line << kFates.at(static_cast<std::size_t>(result.fate));
-    if (!result.children.empty()) line << " in " << result.children.size();
+    if (result.children.empty()) return;
+    const Index v = result.children[0].branching.variable;
+    line << " in " << result.children.size();
+    if (v == kAbsent) return;
+    const auto [lower, upper] = node.region.box[v];
+    line << std::setprecision(6) << " on variable " << v << " in [" << lower << ", " << upper << "]";
   });
 }
 

@@ -55,8 +55,10 @@ double Worker::head_start(const FocusNode& root, double upcoming) const {
   if (tiny && root.searched_at < 0 && (box_qp || has_no_bounds(model))) return 0;
   const double first = tiny ? settings.lp_tiny_head_start : settings.lp_head_start;
   if (context_.shared.lp_tree.status().bound == -kInfinity) return first;
-  return first +
-         (root.lacked_ranges ? settings.lp_unbounded_work : settings.lp_shortest_turn * upcoming);
+  // Estimates are several times a relaxation's usual work. The bound of intervals says too little.
+  const double share = root.relaxations > 0 ? lp_share(context_.shared, root.bound) : 0;
+  const double ahead = std::max(settings.lp_shortest_turn, settings.lp_advance * share) * upcoming;
+  return first + std::max(ahead, root.lacked_ranges ? settings.lp_unbounded_work : 0);
 }
 
 void Worker::pause(const FocusNode& node, double upcoming, double done) {

@@ -71,7 +71,7 @@ def test_each_decision_is_logged_with_its_reason(caplog):
     for plugin in ("presolve", "moments", "lp"):
         chosen = [line for line in lines if f": {plugin}, as " in line]
         assert len(chosen) == result.statistics[plugin]["calls"] > 0
-    ends = [line for line in lines if line.endswith(("discarded", "split in 2"))]
+    ends = [line for line in lines if ": discarded" in line or ": split in" in line]
     assert sum(line.startswith("LP node") for line in ends) == result.lp_nodes > result.nodes
 
 
