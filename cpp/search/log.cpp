@@ -53,7 +53,8 @@ void log_result(const FocusNode& node, const NodeResult& result) {
     line << " in " << result.children.size();
     if (v == kAbsent) return;
     const auto [lower, upper] = node.region.box[v];
-    line << std::setprecision(6) << " on variable " << v << " in [" << lower << ", " << upper << "]";
+    line << std::setprecision(6) << " on variable " << v << " in [" << lower << ", " << upper
+         << "]";
   });
 }
 

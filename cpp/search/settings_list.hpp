@@ -39,7 +39,7 @@ SETTING(lp_tiny_head_start, 0.01)  // the same for a tiny one
 SETTING(lp_unbounded_work, 0.3)    // the same where the LP has a bound, though ranges are missing
 SETTING(lp_shortest_turn, 0.1)     // of the other tree's work; a turn is the ratio of the two gaps
 SETTING(lp_longest_turn, 5)
-SETTING(lp_advance, 0.2)  // of such a turn, which is taken before an action at the root
+SETTING(lp_advance, 0.2)        // of such a turn, which is taken before an action at the root
 SETTING(lp_memory_share, 0.25)  // of what the other tree's open nodes may take
 SETTING(lp_rounds, 3)           // solves at a node
 SETTING(lp_round_shrink, 0.7)   // of some range's width, which a round must leave to earn another
