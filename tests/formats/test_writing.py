@@ -53,23 +53,33 @@ def written_and_read(problem, path):
     return read(path)
 
 
+def settled(problem):
+    """Its contents, after the rule that a constant row which misses by at most 1e-6 holds."""
+    found = contents(problem)
+    rows = [
+        (body if any(any(m) or abs(c) > 1e-6 for m, c in body.items()) else {}, relation)
+        for body, relation in found["constraints"]
+    ]
+    return found | {"constraints": rows}
+
+
 @settings(max_examples=60)
 @given(random_problems(PLAIN_NAMES), st.sampled_from(["a.pip", "a.PIP.gz"]))
 def test_pip_round_trip(folder, problem, name):
-    assert contents(written_and_read(problem, folder / name)) == contents(problem)
+    assert contents(written_and_read(problem, folder / name)) == settled(problem)
 
 
 @settings(max_examples=60)
 @given(random_problems(AWKWARD_NAMES))
 def test_pip_changes_nothing_but_awkward_names(folder, problem):
     again = written_and_read(problem, folder / "a.pip")
-    assert contents(again) | {"names": problem.variable_names} == contents(problem)
+    assert contents(again) | {"names": problem.variable_names} == settled(problem)
 
 
 @settings(max_examples=60)
 @given(random_problems(AWKWARD_NAMES, free=True))
 def test_poema_round_trip(folder, problem):
-    assert contents(written_and_read(problem, folder / "a.json")) == contents(problem)
+    assert contents(written_and_read(problem, folder / "a.json")) == settled(problem)
     assert json.loads((folder / "a.json").read_bytes())["variables"] == [*problem.variable_names]
 
 
