@@ -98,3 +98,12 @@ def test_every_written_proof_verifies(tmp_path):
     assert not faults
     assert certified > 1.6 * SEEDS
     assert written > 0.97 * certified
+
+
+def test_a_deep_search_on_a_long_exponent_stays_within_the_checkers_work(tmp_path):
+    x, y = variable("x", lower=-0.75, upper=0.75), variable("y", lower=-3.45, upper=0.25)
+    base = 1.1 - 2.5 * x * y - 0.5 * y**2 - 0.2 * x
+    problem = Problem(maximize=2.7 * y**2 + base**9.99 + 2.2)
+    result = conepop.optimize(problem, proof=tmp_path / "proof", threads=1, gap=0.02)
+    assert result.optimal
+    assert fault_of(problem, result, tmp_path / "proof") is None

@@ -655,6 +655,7 @@ class Proof(Case):
 
     def __init__(self, problem: dict[str, Any], work: int) -> None:
         super().__init__(work)
+        self.powers: dict[tuple[Number, int, int], Range] = {}
         self.problem = problem
         self.sign = {"min": 1, "max": -1}[problem["sense"]]
         for variable in problem["variables"]:
@@ -800,6 +801,15 @@ class Proof(Case):
             basis = self.product(basis, {(base,): 1, (): -at})
         self._state(fact)
 
+    def _raised(self, x: Range, a: int, b: int) -> Range:
+        """Roots of high order are dear, and nodes share most ends, so each is taken once."""
+        self.spend(50)
+        for end in x:
+            if (end, a, b) not in self.powers:
+                self.spend(50 + b * b // 100)
+                self.powers[end, a, b] = raised((end, end), a, b)
+        return self.powers[x[0], a, b][0], self.powers[x[1], a, b][1]
+
     def image(self, s: Any, reduced: Any = False) -> None:
         """Narrows a defined variable, or z, by its arguments' ranges, and those by its range."""
         rewrite = self._reduced if reduced else dict
@@ -822,9 +832,11 @@ class Proof(Case):
             self.narrow(top, *times(box[s], box[divisor]))
             self.narrow(divisor, *quotient(box[top], box[s]))
         elif operation == "power":
-            self.spend(100 + (a * a + b * b) // 100)
-            self.narrow(s, *raised(box[names[0]], a, b))
-            self.narrow(names[0], *raised(box[s], b, a))
+            least, most = self._raised(box[names[0]], a, b)
+            self.narrow(s, least, most)
+            low, high = box[s]  # an end that came from the base says nothing new about it
+            news = low if low > least else 0, high if high < most else INF
+            self.narrow(names[0], *self._raised(news, b, a))
         elif operation == "norm":
             self.confine({(s, s): 1} | {(w, w): -1 for w in names}, 0, 0)
         else:
