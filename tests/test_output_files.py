@@ -25,8 +25,12 @@ WRITERS = {
 KILLED_WITH_A_CHILD = """
 import os, sys, conepop
 def die(progress):
+    started, start = os.pipe()
     if os.fork() == 0:
+        os.write(start, b".")
         sys.stdin.read()
+    else:
+        os.read(started, 1)  # a child holds the locks until it first runs
     os._exit(9)
 conepop.optimize(conepop.read("a.pip"), proof="p", checkpoint="c", callback=die, threads=1)
 """

@@ -1,6 +1,7 @@
 // Sparse polynomials, with plain coefficients for modelling and with balls from presolve on.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "core/monomials.hpp"
@@ -99,6 +100,20 @@ BasicPolynomial<C> power(const BasicPolynomial<C>& base, std::size_t exponent);
 // An upper bound on the number of terms of base^exponent.
 template <class C>
 double power_size(const BasicPolynomial<C>& base, std::size_t exponent);
+
+// With number[v] in the place of each variable v.
+template <class C>
+BasicPolynomial<C> renamed(const BasicPolynomial<C>& p, const std::vector<Var>& number) {
+  TermSum<C> sum;
+  Factors factors;
+  for (std::size_t t = 0; t < p.size(); ++t) {
+    factors.clear();
+    for (Var v : p.monomials[t]) factors.push_back(number[v]);
+    std::sort(factors.begin(), factors.end());
+    sum.add(factors, p.coefficients[t]);
+  }
+  return sum.finish();
+}
 
 // The distinct variables, ascending.
 template <class C>

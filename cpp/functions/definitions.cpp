@@ -14,16 +14,7 @@ namespace {
 void rename_freely(Polynomial& p, const std::vector<Var>& number) {
   const auto changes = [&number](Var v) { return number[v] != v; };
   const std::vector<Var> variables = variables_of(p);
-  if (std::none_of(variables.begin(), variables.end(), changes)) return;
-  TermSum<double> sum;
-  Factors factors;
-  for (std::size_t t = 0; t < p.size(); ++t) {
-    factors.clear();
-    for (Var v : p.monomials[t]) factors.push_back(number[v]);
-    std::sort(factors.begin(), factors.end());
-    sum.add(factors, p.coefficients[t]);
-  }
-  p = sum.finish();
+  if (std::any_of(variables.begin(), variables.end(), changes)) p = renamed(p, number);
 }
 
 // keep(position, definition) gives the variable that takes each one's place, given the next new

@@ -3,26 +3,11 @@
 #include <numeric>
 
 namespace conepop::proof {
-namespace {
-
-BallPolynomial in_terms_of(const Polynomial& p, const std::vector<Var>& variables) {
-  TermSum<Ball> sum;
-  Factors renamed;
-  for (std::size_t t = 0; t < p.size(); ++t) {
-    renamed.clear();
-    for (Var v : p.monomials[t]) renamed.push_back(variables[v]);
-    std::sort(renamed.begin(), renamed.end());
-    sum.add(renamed, p.coefficients[t]);
-  }
-  return sum.finish();
-}
-
-}  // namespace
 
 // The checker's sums, rounded against the claim. With u = a |x|^d / reach for each power of N, a
 // term that loses at most `loss` where all u <= 1 loses at most that times a weighted mean of them.
 void write_radius(Case& open, const Surface& surface, double scale, double reach, Transcript& out) {
-  const BallPolynomial size = in_terms_of(surface.size, surface.variables);
+  const BallPolynomial size = renamed(enclose(surface.size), surface.variables);
   std::vector<Domain> unit = open.domains();
   std::vector<int> degrees(unit.size(), 0);
   std::int64_t whole = 1;  // the weight 1, as a multiple of every degree
@@ -37,7 +22,7 @@ void write_radius(Case& open, const Surface& surface, double scale, double reach
   }
   const Var z = open.objective();
   const BallPolynomial rest = scaled(open.reduced(BallPolynomial::variable(z)), Ball(1 / scale)) -
-                              in_terms_of(surface.leading, surface.variables);
+                              renamed(enclose(surface.leading), surface.variables);
   double room = add_up(div_up(open.range(z).upper, scale), -rest.constant_term().interval().lower);
   std::vector<double> left(unit.size(), mul_down(surface.rate, reach));
   for (std::size_t t = rest.has_constant() ? 1 : 0; t < rest.size(); ++t) {

@@ -38,7 +38,7 @@ struct Snapshot {
 // those hold iterates, steps of a proof and statistics.
 enum class Encoding : std::uint8_t { kMessage = 0, kVersion1 = 1, kVersion2 = 2 };
 
-// Version 1 is no longer written.
+// Writes kMessage or kVersion2.
 std::string to_bytes(const Snapshot& snapshot, Encoding encoding);
 
 // Throws OptionError if the bytes are no snapshot of a model like this one.

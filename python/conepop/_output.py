@@ -103,7 +103,7 @@ class Output:
                 remove(self._lock_path)
 
     def failure(self, error: OSError) -> FormatError:
-        return FormatError(f"{self.name}: cannot be written: {error.strerror or error}")
+        return _failure(self.name, error)
 
     @contextlib.contextmanager
     def replacing(self) -> Iterator[BinaryIO]:
@@ -125,6 +125,10 @@ class Output:
             remove(self.draft)
 
 
+def _failure(name: str, error: OSError) -> FormatError:
+    return FormatError(f"{name}: cannot be written: {error.strerror or error}")
+
+
 def remove(path: str) -> None:
     with contextlib.suppress(OSError):
         os.remove(path)
@@ -141,4 +145,4 @@ def atomic_writer(path: str) -> Iterator[BinaryIO]:
         with open(path, "wb") as file:
             yield file
     except OSError as error:
-        raise FormatError(f"{path}: cannot be written: {error.strerror or error}") from error
+        raise _failure(path, error) from error

@@ -123,6 +123,7 @@ def result_of(
     options: Options,
     method: Method | None,
     seconds: float,
+    message: str | None = None,
     **of_search: Any,
 ) -> Result:
     source, ray, scope = outcome.source, outcome.ray, problem._scope
@@ -144,7 +145,7 @@ def result_of(
         "certified": outcome.certified,
         "x": x,
         "objective": None if point is None else point[1],
-        "message": "" if of_search else advise(outcome, problem.sense, options, planned),
+        "message": advise(outcome, problem.sense, options, planned) if message is None else message,
         "method": method,
         "solver": None if source is None else source.solver,
         "solver_status": None if source is None else source.report,
