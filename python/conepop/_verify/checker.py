@@ -26,7 +26,7 @@ Lattice = tuple[Number, Number] | None  # the values are offset + step * k, for 
 Monomial = tuple[int, ...]  # its variables in order, each as often as its exponent
 Polynomial = dict[Monomial, Number]
 
-VERSION = 2  # of the format; the earlier ones are read too
+VERSION = 3  # of the format; the earlier ones are read too
 INF = math.inf
 LINE = (-INF, INF)
 MAX_LINE = 1 << 28  # bytes
@@ -650,7 +650,7 @@ class Proof(Case):
         "gap",
         "odd",
     )
-    RULES += ("gcd", "linear", "image", "norm", "envelope", "root", "radius", "axes")
+    RULES += ("gcd", "linear", "image", "norm", "envelope", "root", "radius", "axes", "cone")
     RULES_FOR_CASES = ("split", "zero", "none", "cutoff", "keep", "close")
 
     def __init__(self, problem: dict[str, Any], work: int) -> None:
@@ -771,6 +771,16 @@ class Proof(Case):
         most = self.confine(self._reduced(excess), *LINE)[1]
         require(v and b == 2 * a and e >= 0 and most <= e * e, "the norm can exceed the root")
         self._cone(v, self.add({(s,): 1}, {(): e}))
+
+    def cone(self, k: Any, weight: Any, entries: Any, top: Any) -> None:
+        """If t >= 0, and t^2 - v'v is at least a multiple of fact k, then |v| <= t."""
+        v, t, w = list(map(self.polynomial, entries)), self.polynomial(top), number(weight)
+        excess = self.add(self.product(t, t), self._row(w, k), -w)
+        for p in v:
+            self.add(excess, self.product(p, p), -1)
+        least = min(self.confine(p, *LINE)[0] for p in (t, excess))
+        require(v and least >= 0, "the norm can exceed its bound")
+        self._cone(v, t)
 
     def envelope(self, s: Any, side: Any, points: Any) -> None:
         """The fact side * (s - q) >= 0, for the q that interpolates the power s at the points."""
