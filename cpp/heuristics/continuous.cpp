@@ -6,12 +6,19 @@ namespace conepop::primal {
 namespace {
 
 constexpr double kSmallModel = 2e3;  // the work of one pass
+// A shake draws from about kFewShaken variables up to this share of them, at all orders of
+// magnitude.
+constexpr double kMostShaken = 0.6;
+constexpr double kFewShaken = 5;
+constexpr int kShakesPerSample = 4;
 
 // The best point, with some of its coordinates drawn anew.
 Vector shaken(SearchContext& context) {
   Vector x = context.best_point();
   const Vector drawn = context.sample();
-  const double share = context.meter.uniform(0.1, 0.6);
+  const double share =
+      kMostShaken *
+      std::pow(std::min(1.0, kFewShaken / static_cast<double>(x.size())), context.meter.uniform());
   for (std::size_t v = 0; v < x.size(); ++v) {
     if (context.meter.chance(share)) x[v] = drawn[v];
   }
@@ -38,9 +45,12 @@ void search_continuous(SearchContext& context) {
       whole.solve(context.level(value), kStepShare, kTight);
   }
   const int patience = kPatience * (1 + context.num_continuous);
+  // The more variables there are, the less likely is a random start to get them all right.
+  const int period = context.is_long() ? kShakesPerSample + 1 : 2;
   for (int failures = 0; context.within() && !context.stalled();) {
     const double record = context.best_score();
-    whole.explore(context.has_point() && failures % 2 == 1 ? shaken(context) : context.sample());
+    whole.explore(context.has_point() && failures % period != 0 ? shaken(context)
+                                                                : context.sample());
     failures = better(context.best_score(), record) ? 0 : failures + 1;
     if (failures > patience && context.has_point()) return;
   }

@@ -4,6 +4,7 @@ namespace conepop::primal {
 namespace {
 
 constexpr int kRescalings = 4;
+constexpr double kLateGain = 0.01;  // of its value, which a solve may still gain in its last stages
 
 }  // namespace
 
@@ -18,17 +19,21 @@ Scored Subproblem::repair(const Vector& start) {
   return result;
 }
 
-Vector Subproblem::minimize(const Vector& start, double share, double looseness, double precision) {
+Vector Subproblem::minimize(const Vector& start, double share, double looseness, double precision,
+                            double cutoff) {
   if (part_.free.empty()) return part_.point;
   if (!newton_) newton_.emplace(part_.model, context_.meter);
-  const LocalOptions options{looseness, precision, context_.limit(share)};
+  const LocalOptions options{looseness, precision, context_.limit(share), cutoff};
   return part_.complete(
       newton_->solve(part_.select(start), part_.select(context_.scales(start)), options));
 }
 
-Scored Subproblem::solve(const Vector& start, double share, double looseness) {
+Scored Subproblem::solve(const Vector& start, double share, double looseness, double rival) {
+  const double cutoff = rival + kLateGain * std::abs(rival);
   double record = context_.best_score();
-  Scored result = repair(minimize(start, share, looseness, kFine));
+  const Vector x = minimize(start, share, looseness, kFine, cutoff);
+  if (context_.model.objective(x) > cutoff) return {x};
+  Scored result = repair(x);
   // The scales were those of the start, and a new record is worth a solve in its own.
   for (int k = 0; k < kRescalings && better(result.score, record) && context_.within(); ++k) {
     record = result.score;

@@ -18,11 +18,14 @@ class Subproblem {
   // Offers the nearest feasible point, without regard to the objective.
   Scored repair(const Vector& start);
   // A local minimizer, which meets the rows only nearly and is not offered.
-  Vector minimize(const Vector& start, double share, double looseness, double precision);
-  // Offers a local minimizer.
-  Scored solve(const Vector& start, double share, double looseness);
+  Vector minimize(const Vector& start, double share, double looseness, double precision,
+                  double cutoff = kInfinity);
+  // Offers a local minimizer, unless the solve is bound to end well above the score `rival`.
+  Scored solve(const Vector& start, double share, double looseness, double rival = kInfinity);
   // The same from a start of no special merit, which the solve may leave as far as chance has it.
-  Scored explore(const Vector& start) { return solve(start, kStepShare, any_looseness()); }
+  Scored explore(const Vector& start) {
+    return solve(start, kSolveShare, any_looseness(), context_.best_score());
+  }
   double any_looseness() { return kTight * std::pow(kLoose / kTight, context_.meter.uniform()); }
 
  private:

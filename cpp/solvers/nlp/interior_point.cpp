@@ -3,19 +3,17 @@
 namespace conepop::primal {
 namespace {
 
-constexpr int kMostSteps = 300;
-constexpr int kLeash = 4;
-constexpr int kBacktracks = 20;
-constexpr double kArmijo = 1e-4;
+constexpr int kMostSteps = 1000;
+constexpr int kStepsWithoutRows = 300;
+constexpr int kLongestStage = 100;  // steps; rows that are too soft may leave a stage no minimum
+constexpr int kEasyStage = 3;       // steps; only after so few does mu fall superlinearly
+constexpr int kMostRestarts = 5;
+constexpr double kOutgrown = 30;  // units that a variable may move before it needs larger ones
+constexpr double kLargestMu = 0.1;
+constexpr double kDecided = 1e-4;   // below this mu, a solve seldom leaves its basin
 constexpr double kStiffest = 1e-8;  // sigma goes below this only while the rows stay violated
 constexpr double kHopeless = 1e-13;
 constexpr double kMet = 1e-9;  // a scaled violation that a repair can finish
-
-double largest_entry(const Vector& values, std::size_t count) {
-  double largest = 0;
-  for (std::size_t j = 0; j < count; ++j) largest = std::max(largest, std::abs(values[j]));
-  return largest;
-}
 
 }  // namespace
 
@@ -27,7 +25,8 @@ InteriorPoint::InteriorPoint(const FlatModel& model, WorkMeter& meter)
       system_(model, at_.second_order_pairs(), meter),
       bounds_(n_ + model.num_rows() - 1),
       weights_(model.num_rows()) {
-  for (Vector* v : {&units_, &factors_, &gradient_, &stiffness_, &sides_, &direction_, &trial_.w}) {
+  for (Vector* v : {&units_, &factors_, &gradient_, &stiffness_, &sides_, &direction_, &trial_.w,
+                    &residuals_, &bend_}) {
     v->resize(bounds_.size());
   }
 }
@@ -38,7 +37,8 @@ Vector InteriorPoint::solve(const Vector& start, const Vector& scales,
   choose_units(x, scales);
   begin(x, options.looseness);
   if (!std::isfinite(now_.merit)) return x;
-  for (int count = 0; count < kMostSteps && meter_.below(options.limit); ++count) {
+  const int most_steps = has_rows() ? kMostSteps : kStepsWithoutRows;
+  for (int count = 0, restarts = 0; count < most_steps && meter_.below(options.limit); ++count) {
     if (!find_direction()) break;
     const double noise = kNoise * at_.sizes[0];
     const bool blurred = decrement_ < 100 * weight_ * noise &&
@@ -50,8 +50,19 @@ Vector InteriorPoint::solve(const Vector& start, const Vector& scales,
     }
     const bool moved = take_step();
     if (leash_ > 0) continue;
+    if (has_rows() && restarts < kMostRestarts && outgrown(x)) {
+      ++restarts;
+      Vector larger(n_);
+      for (std::size_t v = 0; v < n_; ++v) {
+        larger[v] = std::max(units_[v], std::abs(now_.w[v] - std::exchange(x[v], now_.w[v])));
+      }
+      choose_units(x, larger);
+      begin(x, options.looseness);
+      continue;
+    }
+    const bool late = ++stage_steps_ >= kLongestStage && has_rows();
     const bool centred = !moved || decrement_ <= mu_ * std::sqrt(bounds_.size());
-    if (centred && !tighten(options.precision)) break;
+    if ((centred || late) && (is_beaten(options.cutoff) || !tighten(options.precision))) break;
   }
   if (leash_ > 0) now_ = anchor_;
   return snapped();
@@ -86,11 +97,17 @@ void InteriorPoint::choose_units(const Vector& x, const Vector& scales) {
 }
 
 void InteriorPoint::begin(const Vector& x, double looseness) {
-  mu_ = 0.1 * looseness;
+  // A barrier that is weak beside the rows' pull lets the first steps jam at the bounds.
+  double missed = 0;
+  for (std::size_t j = n_; j < bounds_.size(); ++j) {
+    missed += miss(bounds_[j], at_.values[j - n_ + 1]) / units_[j];
+  }
+  mu_ =
+      std::max(0.1 * looseness, std::min(kLargestMu, missed / static_cast<double>(bounds_.size())));
   sigma_ = looseness;
   last_violation_ = kInfinity;
   shift_ = 0;
-  easy_shifts_ = leash_ = 0;
+  easy_shifts_ = leash_ = stage_steps_ = 0;
   reach_ = 1;
   for (Vector* v : {&lambda_, &now_.w, &now_.y, &now_.z_lower, &now_.z_upper}) {
     v->assign(bounds_.size(), 0.0);
@@ -108,6 +125,20 @@ void InteriorPoint::begin(const Vector& x, double looseness) {
   assess(now_);
 }
 
+bool InteriorPoint::outgrown(const Vector& origin) const {
+  for (std::size_t v = 0; v < n_; ++v) {
+    if (std::abs(now_.w[v] - origin[v]) > kOutgrown * units_[v]) return true;
+  }
+  return false;
+}
+
+// At a centred point, the Lagrangian is within mu for each bound of its local minimum.
+bool InteriorPoint::is_beaten(double cutoff) const {
+  double least = weight_ * at_.values[0] - 2 * mu_ * static_cast<double>(bounds_.size());
+  for (std::size_t j = n_; j < bounds_.size(); ++j) least += now_.y[j] * residual(j, now_.w[j]);
+  return mu_ < kDecided && least > weight_ * cutoff;
+}
+
 // Sets the next merit function. False if the solve has ended, for better or worse.
 bool InteriorPoint::tighten(double precision) {
   const double allowed =
@@ -122,8 +153,9 @@ bool InteriorPoint::tighten(double precision) {
   }
   const bool met = violation <= std::max(kMet, 0.01 * precision);
   if (met && mu_ <= 10 * least_mu) return false;
-  if (met || violation <= std::max(0.5 * last_violation_, 10 * mu_)) {
-    mu_ = std::max(std::min(0.1 * mu_, mu_ * std::sqrt(mu_)), std::min(mu_, least_mu));
+  const bool easy = std::exchange(stage_steps_, 0) <= kEasyStage || !has_rows();
+  if (met || violation <= 10 * mu_) {
+    mu_ = std::max(mu_ * std::min(0.1, easy ? std::sqrt(mu_) : 1), std::min(mu_, least_mu));
     sigma_ = std::min(sigma_, std::max(10 * mu_, kStiffest));
   }
   if (!met && violation > 0.1 * last_violation_) sigma_ *= 0.1;
@@ -131,69 +163,6 @@ bool InteriorPoint::tighten(double precision) {
   lambda_ = now_.y;
   assess(now_);
   return sigma_ > kHopeless;
-}
-
-// False if no step along the direction lowers the merit by more than its rounding.
-bool InteriorPoint::take_step() {
-  const double rounding =
-      4 * kNoise * (std::abs(now_.merit) + (at_.exact() ? 0 : weight_ * at_.sizes[0]));
-  const auto gains = [&](double length) {
-    try_step(length);
-    return trial_.merit <= now_.merit - kArmijo * length * decrement_ + rounding;
-  };
-  const double size = largest_entry(direction_, n_);
-  const double straight = longest_step();
-  double length = std::min(1.0, reach_ / size);
-  bool found = gains(length);
-  if (!found && straight < length) found = gains(length = straight);
-
-  if (found && length == 1 && now_.merit - trial_.merit > 0.55 * decrement_ + rounding) {
-    // Newton's step falls short where the function grows faster than a square.
-    for (double least = trial_.merit; 2 * length <= std::min(straight, reach_ / size);
-         least = trial_.merit) {
-      try_step(length *= 2);
-      if (trial_.merit < least) continue;
-      try_step(length /= 2);
-      break;
-    }
-  }
-  if (found && length * size > reach_ / 2) reach_ *= 3;
-
-  // Along a curved valley, the next steps mend what a long one breaks.
-  const bool ventures =
-      !found && leash_ == 0 && std::isfinite(trial_.merit) && decrement_ > rounding;
-  if (ventures) {
-    anchor_ = now_;
-    leash_ = kLeash + 1;
-    reach_ = length * size;
-  }
-  for (int k = 0; k < kBacktracks && !found && !ventures && length * decrement_ > rounding; ++k) {
-    found = gains(length *= 0.3);
-  }
-  const bool moved = ventures || (found && now_.merit - trial_.merit > rounding);
-  if (found || ventures) {
-    accept();
-  } else {
-    assess(now_);
-  }
-  keep_watch();
-  return moved;
-}
-
-// Ends a venture that has paid, and takes back one that has not in time.
-void InteriorPoint::keep_watch() {
-  if (leash_ < 0) {
-    ++leash_;
-  } else if (leash_ > 0 && now_.merit < anchor_.merit) {
-    leash_ = 0;
-  } else if (leash_ > 1) {
-    --leash_;
-  } else if (leash_ == 1) {
-    now_ = anchor_;
-    assess(now_);
-    leash_ = -kLeash;
-    reach_ /= 3;
-  }
 }
 
 // The variables, with those on their bounds that the barrier alone keeps from them.

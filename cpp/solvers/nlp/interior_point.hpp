@@ -25,7 +25,8 @@ constexpr double kFine = 1e-11;
 struct LocalOptions {
   double looseness = kTight;
   double precision = kFine;
-  double limit = kInfinity;  // of the meter
+  double limit = kInfinity;   // of the meter
+  double cutoff = kInfinity;  // a solve is given up once it is bound to end above this
 };
 
 class InteriorPoint {
@@ -45,13 +46,22 @@ class InteriorPoint {
     double merit = 0;
   };
 
+  bool has_rows() const { return bounds_.size() > n_; }
+
   // In interior_point.cpp: the course of a solve.
   void choose_units(const Vector& x, const Vector& scales);
   void begin(const Vector& x, double looseness);
+  bool outgrown(const Vector& origin) const;
+  bool is_beaten(double cutoff) const;
   bool tighten(double precision);
-  bool take_step();
-  void keep_watch();
   Vector snapped() const;
+
+  // In line_search.cpp.
+  bool take_step();
+  bool gains(double length);
+  bool gains_when_bent(double length);
+  double step_size() const;
+  void keep_watch();
 
   // In interior_step.cpp: the merit function and its Newton step.
   double barrier(std::size_t j, double w) const;
@@ -61,6 +71,7 @@ class InteriorPoint {
   bool find_direction();
   double longest_step() const;
   void try_step(double length);
+  bool correct(double length);
   void accept();
 
   const FlatModel& model_;
@@ -76,16 +87,22 @@ class InteriorPoint {
   double mu_ = 0;
   double sigma_ = 0;
   double last_violation_ = 0;
+  int stage_steps_ = 0;  // since the merit function last changed
 
   Iterate now_, trial_;
   Vector gradient_;   // of the merit function
   Vector stiffness_;  // the barrier's second derivatives
   Vector sides_, solution_, direction_, weights_, factors_;
+  Vector residuals_;  // of the rows at `now_`
+  Vector bend_;       // added to a step, so that it follows the rows' curvature
+  Vector correction_;
   double decrement_ = 0;  // minus the merit function's slope along the direction
+  double rounding_ = 0;   // of its value
   double shift_ = 0;      // added to the Hessian's diagonal
   int easy_shifts_ = 0;   // how often in a row a smaller shift has been enough
 
-  // A full step that fails may be followed by a few more, before the solve returns to the anchor.
+  // Without rows, a full step that fails may be followed by a few more, before the solve returns to
+  // the anchor.
   Iterate anchor_;
   int leash_ = 0;     // steps left if positive, and steps until the next such try if negative
   double reach_ = 0;  // the longest step to try, in units

@@ -83,7 +83,7 @@ void InteriorPoint::fill_system() {
       continue;
     }
     const double give = stiffness_[j] > 0 ? 1 / stiffness_[j] : 0;
-    const double r = residual(j, now_.w[j]);
+    const double r = residuals_[j] = residual(j, now_.w[j]);
     matrix[j] = -sigma_ - give;
     sides_[j] = -r - sigma_ * (lambda_[j] - now_.y[j]) - give * (gradient_[j] - now_.y[j]);
   }
@@ -149,12 +149,29 @@ void InteriorPoint::try_step(double length) {
   for (std::size_t j = 0; j < bounds_.size(); ++j) {
     const double w = now_.w[j];
     const auto [lower, upper] = bounds_[j];
-    const double step = std::clamp(length * direction_[j] * units_[j], kToBoundary * (lower - w),
-                                   kToBoundary * (upper - w));
+    const double step = std::clamp((length * direction_[j] + bend_[j]) * units_[j],
+                                   kToBoundary * (lower - w), kToBoundary * (upper - w));
     const bool inside = lower < w + step && w + step < upper;
     trial_.w[j] = inside && (j >= n_ || std::abs(w + step) < kFarthest) ? w + step : w;
   }
   assess(trial_);
+}
+
+// A second-order correction: bends the step so that the rows' residuals at the trial point return
+// to what their linearization promised.
+bool InteriorPoint::correct(double length) {
+  std::fill_n(sides_.begin(), n_, 0.0);
+  for (std::size_t j = n_; j < bounds_.size(); ++j) {
+    const double aim = sigma_ * (now_.y[j] + solution_[j] - lambda_[j]);
+    const double slack = now_.w[j] + (length * direction_[j] + bend_[j]) * units_[j];
+    sides_[j] = residuals_[j] + length * (aim - residuals_[j]) - residual(j, slack);
+  }
+  if (!system_.solve_again(sides_, correction_)) return false;
+  for (std::size_t j = 0; j < bounds_.size(); ++j) {
+    bend_[j] += j < n_ ? correction_[j] : stiffness_[j] > 0 ? correction_[j] / stiffness_[j] : 0;
+  }
+  meter_.spend(10.0 * static_cast<double>(bounds_.size()));
+  return true;
 }
 
 // Moves to the trial point. The multipliers take their whole step.

@@ -68,6 +68,13 @@ bool NewtonSystem::solve(const Vector& sides, Vector& solution) {
   return ldl_ ? solve_directly(sides, solution) : solve_iteratively(sides, solution);
 }
 
+bool NewtonSystem::solve_again(const Vector& sides, Vector& solution) {
+  if (!ldl_) return solve(sides, solution);
+  solution = sides;
+  ldl_->solve(solution, meter_);
+  return std::isfinite(dot(solution, solution));
+}
+
 // Pivots in a fixed order can be tiny, and refinement wins back the digits that they cost.
 bool NewtonSystem::solve_directly(const Vector& sides, Vector& solution) {
   if (!ldl_ || !ldl_->factor(matrix, order_ - num_variables_, meter_)) return false;

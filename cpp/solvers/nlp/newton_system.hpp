@@ -25,6 +25,8 @@ class NewtonSystem {
 
   // False if H + J' D^-1 J is not positive definite, or if rounding has spoilt the solution.
   bool solve(const Vector& sides, Vector& solution);
+  // The same for other sides and to fewer digits, after a `solve` that succeeded.
+  bool solve_again(const Vector& sides, Vector& solution);
 
  private:
   void multiply(const Vector& x, Vector& product);

@@ -12,7 +12,8 @@ namespace conepop::primal {
 namespace {
 
 constexpr int kWidestPanel = 8;
-constexpr double kOrderingWork = 40;             // for each entry of the matrix
+constexpr Index kRunSaving = 3;       // consecutive rows are this much quicker than scattered ones
+constexpr double kOrderingWork = 40;  // for each entry of the matrix
 constexpr std::size_t kQuickOrdering = 200'000;  // entries that take under 0.2 s in any pattern
 
 using Entries = std::vector<Eigen::Triplet<float, Index>>;
@@ -89,6 +90,10 @@ struct Panel {
   }
 };
 
+void subtract_multiple(double* __restrict to, const double* from, Index count, double factor) {
+  for (Index k = 0; k < count; ++k) to[k] -= from[k] * factor;
+}
+
 // Calls job(width), with a power of two up to kWidestPanel as a constant.
 template <int kWidth = 1, class Job>
 void with_width(Index width, const Job& job) {
@@ -143,6 +148,14 @@ std::optional<SparseLdl> SparseLdl::analyse(Index order, const Places& places, d
       add(row, {column, next[column]++});
     }
   });
+  for (Index j = 0; j < order; ++j) {
+    Index run = ldl.starts_[j + 1];
+    while (run > ldl.starts_[j] &&
+           (run == ldl.starts_[j + 1] || ldl.rows_[run - 1] + 1 == ldl.rows_[run])) {
+      --run;
+    }
+    ldl.runs_.push_back(run);
+  }
   const auto continues = [&](Index j) {
     const std::vector<Index>& at = ldl.starts_;
     return parent[j] == j + 1 && at[j + 1] - at[j] == at[j + 2] - at[j + 1] + 1;
@@ -165,6 +178,13 @@ std::optional<SparseLdl> SparseLdl::analyse(Index order, const Places& places, d
 }
 
 bool SparseLdl::factor(const Vector& matrix, Index negative, WorkMeter& meter) {
+  bool sound = false;
+  with_vectors([&](auto) { sound = eliminate(matrix, negative, meter); });
+  if (sound) pack_panels();
+  return sound;
+}
+
+bool SparseLdl::eliminate(const Vector& matrix, Index negative, WorkMeter& meter) {
   scratch_.assign(order_.size(), 0.0);
   for (std::size_t row = 0; row < order_.size(); ++row) {
     for (const auto& [column, source] : matrix_rows_[row]) scratch_[column] = matrix[source];
@@ -172,16 +192,17 @@ bool SparseLdl::factor(const Vector& matrix, Index negative, WorkMeter& meter) {
     Index work = 10;
     for (const auto& [column, place] : factor_rows_[row]) {
       const double value = std::exchange(scratch_[column], 0.0);
-      for (Index k = starts_[column]; k < place; ++k) scratch_[rows_[k]] -= values_[k] * value;
+      const Index run = std::min(runs_[column], place);
+      for (Index k = starts_[column]; k < run; ++k) scratch_[rows_[k]] -= values_[k] * value;
+      subtract_multiple(&scratch_[rows_[run]], &values_[run], place - run, value);
       values_[place] = value * inverse_pivots_[column];
       pivot -= values_[place] * value;
-      work += 5 + place - starts_[column];
+      work += 5 + run - starts_[column] + (place - run) / kRunSaving;
     }
     meter.invest(work);
     inverse_pivots_[row] = 1 / pivot;
     if (!std::isnormal(inverse_pivots_[row]) || (pivot < 0 && --negative < 0)) return false;
   }
-  pack_panels();
   return negative == 0;
 }
 

@@ -23,6 +23,7 @@ class SparseLdl {
   std::size_t num_nonzeros() const { return values_.size(); }
 
  private:
+  bool eliminate(const Vector& matrix, Index negative, WorkMeter& meter);
   void pack_panels();
 
   struct Element {
@@ -35,6 +36,7 @@ class SparseLdl {
   Lists<Element> factor_rows_;  // of L, by ascending column
   std::vector<Index> starts_;   // of each column of L, in `rows_` and `values_`
   std::vector<Index> rows_;
+  std::vector<Index> runs_;       // where the rows of each column become consecutive
   std::vector<Index> panels_{0};  // where each group of columns with the same rows starts
   Lists<Index> panel_rows_;
   Vector panel_values_;

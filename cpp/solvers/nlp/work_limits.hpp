@@ -23,8 +23,10 @@ constexpr double kLeastPasses = 100;
 // other variable, however dense it is.
 constexpr double kWorkPerPair = 1100;
 
-// Shares of the budget: for the first start, for any later step, and for one of very many.
+// Shares of the budget: for the first start, for a later solve of the whole model (which is wasted
+// if it is cut short), for any other step, and for one of very many.
 constexpr double kFirstShare = 0.6;
+constexpr double kSolveShare = 0.4;
 constexpr double kStepShare = 0.15;
 constexpr double kSmallShare = 0.01;
 
