@@ -23,6 +23,7 @@ SearchContext::SearchContext(Workspace& workspace, std::optional<FeasiblePoint>&
     if (!set.fixed()) ++(set.discrete() ? num_discrete : num_continuous);
   }
   budget_ = meter.spent() + choose_budget();
+  if (has_incumbent()) offer(usable(request.incumbent));
 }
 
 double SearchContext::choose_budget() const {
@@ -38,9 +39,17 @@ double SearchContext::choose_budget() const {
   double work = std::min(kThoroughPasses * unit, kMostWork);
   if (!constrained && !curved) work = std::min(work, kWorkPerPair * n * std::max(n, 100.0) + least);
   if (request_.depth == Depth::kThorough) return std::min(work, request_.most_work + least);
+  if (request_.depth == Depth::kDescent && constrained && num_continuous > 0) {
+    return std::min({kDescentPasses * model.cost(), kMostDescentWork, request_.most_work}) + least;
+  }
   const double brief =
       std::min(kBriefPasses * unit, std::min(request_.most_work, kMostBriefWork) + least);
   return std::min(work, std::max(brief, request_.least_work));
+}
+
+bool SearchContext::can_afford_setup() const {
+  const auto entries = static_cast<double>(model.entries.size() - model.first_entry[1]);
+  return kSetupPerEntry * entries <= std::max(request_.most_work, request_.least_work) + kFreeSetup;
 }
 
 double SearchContext::offer(const Vector& x) {

@@ -70,6 +70,8 @@ class SearchContext {
   // The count of work at which a step ends, if it may take this share of the budget.
   double limit(double share) const { return std::min(meter.spent() + share * budget_, budget_); }
   double budget() const { return budget_; }
+  // False if the rows are so many that preparing for them would far exceed the allowed work.
+  bool can_afford_setup() const;
 
   // The first start, or else the middle of the bounds. Then the further ones, until there are none.
   const Vector& first() const { return first_; }
@@ -83,6 +85,9 @@ class SearchContext {
   Vector level(double value);
   // Whether the first start was given, and is more than the middle of the box.
   bool is_informed() const { return !request_.first.empty(); }
+  bool has_incumbent() const { return !request_.incumbent.empty(); }
+  // Of the budget, for the given starts. An incumbent has already beaten others like them.
+  double share_for_starts() const { return has_incumbent() ? kStepShare : kFirstShare; }
   bool is_long() const { return num_continuous >= kLongChain; }
   // How far each variable may be expected to move from x.
   Vector scales(const Vector& x);

@@ -5,7 +5,8 @@
 namespace conepop::primal {
 namespace {
 
-constexpr double kSmallModel = 2e3;  // the work of one pass
+constexpr double kSmallModel = 2e3;     // the work of one pass
+constexpr double kShortestSolve = 500;  // passes
 // A shake draws from about kFewShaken variables up to this share of them, at all orders of
 // magnitude.
 constexpr double kMostShaken = 0.6;
@@ -27,6 +28,21 @@ Vector shaken(SearchContext& context) {
 
 }  // namespace
 
+void solve_once(SearchContext& context) {
+  const Vector& first = context.first();
+  Restriction rounded = context.rounder().round(first, context.meter);
+  const bool consistent = rounded.consistent;
+  Subproblem part(context, std::move(rounded));
+  part.repair(first);
+  if (!consistent || (context.satisfied() && context.target < kLargest)) return;
+  // A solve that is cut short seldom beats the repaired start.
+  const double needed = context.has_point() ? kShortestSolve * context.model.cost() : 0;
+  for (const double looseness : {kTight, kLoose}) {
+    if (!context.meter.below(context.budget() - needed)) return;
+    if (part.solve(first, kFirstShare, looseness).score < kInfinity || context.reached()) return;
+  }
+}
+
 void search_continuous(SearchContext& context) {
   Subproblem whole(context, context.rounder().decide({}, {}, context.meter));
   // A small model has time for all its starts.
@@ -37,11 +53,12 @@ void search_continuous(SearchContext& context) {
   if (whole.solve(first, kFirstShare, kTight).score == kInfinity && context.within()) {
     whole.solve(first, kFirstShare, kLoose);
   }
-  for (std::optional<Vector> x; context.within(kFirstShare) && (x = context.further());) {
+  for (std::optional<Vector> x;
+       context.within(context.share_for_starts()) && (x = context.further());) {
     whole.explore(*x);
   }
   for (double value : kLevels) {
-    if (context.is_long() && context.within(kFirstShare + kStepShare))
+    if (context.is_long() && !context.has_incumbent() && context.within(kFirstShare + kStepShare))
       whole.solve(context.level(value), kStepShare, kTight);
   }
   const int patience = kPatience * (1 + context.num_continuous);

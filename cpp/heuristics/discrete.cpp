@@ -1,10 +1,16 @@
 // Rounds the starts, and runs tabu searches from them and from the best point so far.
 #include "heuristics/assignment.hpp"
+#include "heuristics/chain_search.hpp"
 #include "heuristics/methods.hpp"
 #include "heuristics/subproblem.hpp"
 #include "heuristics/tabu_search.hpp"
 
 namespace conepop::primal {
+namespace {
+
+constexpr double kChainOdds = 0.6;  // that a step cools from the best point, and takes no new start
+
+}  // namespace
 
 Vector widest_support(SearchContext& context, bool weighted) {
   const FlatModel& model = context.model;
@@ -34,6 +40,12 @@ Vector widest_support(SearchContext& context, bool weighted) {
   const double level = 1 / std::sqrt(std::max(dot(members, members), 1.0));
   for (Index v : order) x[v] = members[v] * (model.sets[v].discrete() ? 1 : level);
   return x;
+}
+
+Vector anneal_best(SearchContext& context, double share) {
+  MovingPoint& point = context.moving_point();
+  point.reset(context.best_point(), context.meter);
+  return chain_search(point, context.target, context.meter, context.limit(share));
 }
 
 void search_discrete(SearchContext& context) {
@@ -72,7 +84,9 @@ void search_discrete(SearchContext& context) {
   std::optional<Subproblem> relaxed;
   while (context.within(std::min(1.0, enough / context.budget()))) {
     const double draw = meter.uniform();
-    if (draw < 0.25 && context.has_point()) {
+    if (context.has_point() && !assignment.swappable && meter.chance(kChainOdds)) {
+      context.offer(anneal_best(context, share));
+    } else if (draw < 0.25 && context.has_point()) {
       walk(context.best_point(), share);
     } else if (draw < 0.6 && !assignment.swappable) {
       if (!relaxed) relaxed.emplace(context, context.rounder().decide({}, {}, meter));

@@ -1,6 +1,7 @@
 // Rounds or dives from each start, solves for the continuous variables, and tries neighbours.
 #include <map>
 
+#include "heuristics/decision_picker.hpp"
 #include "heuristics/methods.hpp"
 #include "heuristics/subproblem.hpp"
 #include "heuristics/tabu_search.hpp"
@@ -9,11 +10,13 @@ namespace conepop::primal {
 namespace {
 
 constexpr int kDiveRounds = 6;
+constexpr int kTriesPerDecision = 6;  // neighbours that fail, before the search starts anew
+constexpr double kHighestPrice = 4;
 
 class MixedSearch {
  public:
   explicit MixedSearch(SearchContext& context)
-      : context_(context), meter_(context.meter), rounder_(context.rounder()) {}
+      : context_(context), meter_(context.meter), rounder_(context.rounder()), picker_(context) {}
 
   void run() {
     const Vector& first = context_.first();
@@ -26,20 +29,46 @@ class MixedSearch {
         round_and_solve(widest_support(context_, weighted));
     }
     if (context_.within()) dive(first, {});
-    for (std::optional<Vector> x; context_.within(kFirstShare) && (x = context_.further());) {
+    for (std::optional<Vector> x;
+         context_.within(context_.share_for_starts()) && (x = context_.further());) {
       round_and_solve(*x);
     }
+    if (context_.has_incumbent()) current_ = {context_.best_point(), context_.best_score()};
     const auto decisions = static_cast<int>(rounder_.undecided().size());
     const int patience = kPatience * (2 + 2 * decisions + context_.num_continuous);
     for (int idle = 0; context_.within() && !context_.stalled();) {
       const double record = context_.best_score();
-      current_.score == kInfinity || failures_ > 5 + 2 * decisions ? restart() : try_neighbour();
+      take_step();
       idle = better(context_.best_score(), record) ? 0 : idle + 1;
       if (idle > patience && context_.has_point()) return;
     }
   }
 
  private:
+  enum Step : std::uint8_t { kFlip, kReopen, kAnneal };
+
+  // The kinds of step share the work evenly, but one that finds no record pays a rising price.
+  void take_step() {
+    const bool anneals = context_.has_point() && context_.num_discrete > 0;
+    const auto kind = static_cast<Step>(
+        std::min_element(debts_.begin(), debts_.end() - (anneals ? 0 : 1)) - debts_.begin());
+    const double record = context_.best_score();
+    const double before = meter_.spent();
+    if (kind == kAnneal) {
+      anneal();
+    } else if (current_.score == kInfinity ||
+               failures_ > kTriesPerDecision * static_cast<int>(1 + rounder_.undecided().size())) {
+      restart();
+    } else {
+      try_neighbour(kind == kReopen);
+    }
+    const double work = meter_.spent() - before;
+    debts_[kind] += work * prices_[kind];
+    if (!anneals) debts_[kAnneal] = debts_[kind];
+    const double dearer = prices_[kind] * (1 + work / (kStepShare * context_.budget()));
+    prices_[kind] = better(context_.best_score(), record) ? 1 : std::min(dearer, kHighestPrice);
+  }
+
   // Solves a part with no decision open, and moves there if it is better.
   void solve(Restriction part, const Vector& start, double share) {
     ++failures_;
@@ -50,7 +79,8 @@ class MixedSearch {
     const int visits = ++visits_[key];
     if (!part.consistent || (visits & (visits - 1)) != 0 || meter_.stopped()) return;
     Subproblem problem(context_, std::move(part));
-    Scored result = problem.solve(start, share, visits == 1 ? kTight : problem.any_looseness());
+    Scored result =
+        problem.solve(start, share, visits == 1 ? kTight : problem.any_looseness(), current_.score);
     if (better(result.score, current_.score)) failures_ = 0;
     if (result.score <= current_.score) current_ = std::move(result);
   }
@@ -97,6 +127,15 @@ class MixedSearch {
     return tabu_search(point, context_.target, meter_, limit);
   }
 
+  void anneal() {
+    const double share = std::clamp(context_.num_discrete / 2e3, kSmallShare, kStepShare);
+    const double record = context_.best_score();
+    const Vector x = anneal_best(context_, share);
+    if (!better(context_.model.objective(x), record)) return;
+    if (const double score = context_.offer(x); score < current_.score) current_ = {x, score};
+    round_and_solve(x);
+  }
+
   void restart() {
     current_ = {};
     failures_ = 0;
@@ -110,20 +149,20 @@ class MixedSearch {
     }
   }
 
-  // Changes a decision or two. The others stay as far as the rows allow, or some reopen.
-  void try_neighbour() {
+  // Changes a decision or two. The others stay as far as the rows allow, or else some reopen.
+  void try_neighbour(bool reopen) {
     Vector x = context_.num_discrete > 0 && meter_.chance(0.03) ? walk(current_.x) : current_.x;
     const std::vector<Index>& undecided = rounder_.undecided();
     double largest = 0;
     for (Index v : undecided) largest = std::max(largest, std::abs(x[v]));
     std::vector<Index> changed(meter_.chance(0.3) ? 2 : 1);
     for (Index& v : changed) {
-      v = undecided[meter_.pick(undecided.size())];
+      v = picker_.pick(current_);
       const ValueSet& set = context_.model.sets[v];
       const bool up = x[v] <= set.lower || (x[v] < set.upper && meter_.chance(0.5));
       x[v] = set.clip(x[v] + (up ? 1 : -1) * (set.discrete() ? set.step : 0.1 * largest));
     }
-    if (meter_.chance(0.6)) return solve(round_after(x, changed), x, kStepShare);
+    if (!reopen) return solve(round_after(x, changed), x, kStepShare);
     const double kept = meter_.uniform(0, 0.9);
     for (Index v : rounder_.by_confidence(x, meter_)) {
       if (meter_.chance(kept)) changed.push_back(v);
@@ -135,6 +174,8 @@ class MixedSearch {
   WorkMeter& meter_;
   Rounder& rounder_;
   std::map<double, int> visits_;  // by a checksum of the decisions
+  DecisionPicker picker_;
+  std::array<double, 3> debts_{}, prices_{1, 1, 1};  // by kind of step
   Scored current_;
   int failures_ = 0;
 };

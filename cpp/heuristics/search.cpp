@@ -12,13 +12,17 @@ constexpr int kMostCutRounds = 60;
 void search_by_structure(primal::SearchContext& context, Depth depth) {
   context.offer(context.first());
   const bool all_fixed = context.num_discrete + context.num_continuous == 0;
-  if (all_fixed || context.satisfied() || context.meter.poll()) return;
+  const bool solves = depth == Depth::kDescent && context.target >= kLargest;
+  if (all_fixed || (context.satisfied() && !solves) || context.meter.poll()) return;
+  if (depth != Depth::kFar && !context.can_afford_setup()) return;
   if (depth == Depth::kFar) {
     search_far(context);
   } else if (context.model.num_rows() == 1) {
     search_box(context);
   } else if (context.num_continuous == 0) {
     search_discrete(context);
+  } else if (depth == Depth::kDescent) {
+    solve_once(context);
   } else if (context.rounder().undecided().empty()) {
     search_continuous(context);
   } else {
@@ -55,7 +59,7 @@ bool PointSearch::improve(const PointRequest& request) {
       search_once(request, meter);
     } else {
       PointRequest again = request;
-      again.depth = Depth::kBrief;
+      again.depth = std::min(request.depth, Depth::kBrief);
       for (int round = 0; round < kMostCutRounds && !meter.poll(); ++round) {
         search_once(again, meter);
         if (!cut_off_best_outside(again)) break;

@@ -30,6 +30,7 @@ struct FeasiblePoint {
 std::optional<FeasiblePoint> check_point(const Model& model, std::vector<double> x);
 
 enum class Depth : std::uint8_t {
+  kDescent,   // one local solve from the first start, with its discrete variables rounded
   kBrief,     // about as much work as one small relaxation
   kThorough,  // up to a few seconds
   kFar,       // at every scale in the variables without bounds, to refute an unproven bound
@@ -39,8 +40,9 @@ struct PointRequest {
   std::vector<double> first;  // the most promising start; may be empty
   // Further starts, asked for only if `first` misses the target; may be empty.
   std::function<std::vector<std::vector<double>>()> more;
-  std::vector<Interval> box;   // holds the optimal points; may be empty
-  double target = -kInfinity;  // a point this good ends the search
+  std::vector<double> incumbent;  // a point to improve on; may be empty
+  std::vector<Interval> box;      // holds the optimal points; may be empty
+  double target = -kInfinity;     // a point this good ends the search
   Depth depth = Depth::kThorough;
   std::function<bool()> should_stop;  // may be empty
   double least_work = 0;              // that a brief search may do, in rough nanoseconds

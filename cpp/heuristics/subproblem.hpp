@@ -26,7 +26,7 @@ class Subproblem {
   Scored explore(const Vector& start) {
     return solve(start, kSolveShare, any_looseness(), context_.best_score());
   }
-  double any_looseness() { return kTight * std::pow(kLoose / kTight, context_.meter.uniform()); }
+  double any_looseness() { return context_.meter.log_uniform(kTight, kLoose); }
 
  private:
   SearchContext& context_;

@@ -1,5 +1,7 @@
 #include "heuristics/tabu_search.hpp"
 
+#include "heuristics/violations.hpp"
+
 namespace conepop::primal {
 namespace {
 
@@ -13,33 +15,21 @@ class TabuSearch {
       : point_(point),
         model_(point.model()),
         meter_(meter),
-        units_(model_.num_rows(), 0.0),
+        violations_(point, meter),
         weights_(model_.num_rows(), 1.0),
-        misses_(model_.num_rows(), 0.0),
-        places_(model_.num_rows(), kAbsent),
         frozen_until_(2 * model_.num_variables(), 0),
         best_(point.x()) {
     for (Var v = 0; v < best_.size(); ++v) {
       if (!model_.sets[v].fixed() && !model_.entries_of[v].empty()) movable_.push_back(v);
     }
-    for (std::size_t row = 0; row < units_.size(); ++row) {
-      double sum = 0;
-      for (std::size_t t = model_.first_term[row]; t < model_.first_term[row + 1]; ++t) {
-        if (!model_.monomial(t).empty()) sum += std::abs(model_.coefficients[t]);
-      }
-      const std::size_t count = model_.first_entry[row + 1] - model_.first_entry[row];
-      units_[row] = sum > 0 ? static_cast<double>(count) / sum : 1;
-      review(static_cast<Index>(row));
-    }
     tenure_ = 2 + meter.pick(std::min<std::size_t>(movable_.size() / 3 + 2, 16));
-    meter.spend(model_.cost());
   }
 
   Vector run(double target, double limit) {
     record();
     while (!movable_.empty() && !(found() && least_ <= target) && meter_.below(limit)) {
       choose();
-      if (!(choice_.change < 0) || violated_.empty()) reweigh();
+      if (!(choice_.change < 0) || violations_.none()) reweigh();
       if (choice_.change < kInfinity) apply();
       record();
       if (++step_ % kRefresh == 0) refresh();
@@ -56,40 +46,20 @@ class TabuSearch {
 
   bool found() const { return least_ < kInfinity; }
 
-  double violation(Index row, double value) const {
-    const double distance = miss(model_.ranges[row], value);
-    const double scaled = distance * units_[row];
-    return scaled > 1e-9 || distance > 1e-7 + 1e-14 * std::abs(value) ? scaled + 0.1 : 0;
-  }
-
-  // Brings the list of violated rows up to date for one row.
-  void review(Index row) {
-    misses_[row] = violation(row, point_.value(row));
-    if (misses_[row] > 0 && places_[row] == kAbsent) {
-      places_[row] = static_cast<Index>(violated_.size());
-      violated_.push_back(row);
-    } else if (misses_[row] == 0 && places_[row] != kAbsent) {
-      violated_[places_[row]] = violated_.back();
-      places_[violated_.back()] = places_[row];
-      violated_.pop_back();
-      places_[row] = kAbsent;
-    }
-  }
-
   void consider(Var v, double value) {
     const double now = point_.x()[v];
     if (value == now || !(std::abs(value) < kFarthest)) return;
     const bool tabu = frozen_until_[2 * v + (value > now ? 1 : 0)] > step_;
     const double gain = point_.objective_slice(v).change(now, value);
     if (tabu && !(point_.value(0) + gain < least_)) return;
-    double change = gain * units_[0] * weights_[0];
-    std::size_t broken = violated_.size();
+    double change = gain * violations_.unit(0) * weights_[0];
+    std::size_t broken = violations_.rows().size();
     for (Index e : model_.entries_of[v]) {
       const Index row = model_.entries[e].row;
       if (row == 0) continue;
-      const double after = violation(row, point_.value(row) + point_.slice(e).change(now, value));
-      change += weights_[row] * (after - misses_[row]);
-      broken += static_cast<int>(after > 0) - static_cast<int>(misses_[row] > 0);
+      const double after = violations_.after(row, point_.slice(e).change(now, value));
+      change += weights_[row] * (after - violations_.of(row));
+      broken += static_cast<int>(after > 0) - static_cast<int>(violations_.of(row) > 0);
     }
     meter_.spend(20 + 9.0 * static_cast<double>(model_.entries_of[v].size()) +
                  4 * point_.objective_slice(v).degree);
@@ -137,16 +107,16 @@ class TabuSearch {
   void choose() {
     choice_ = {};
     meter_.spend(150);
-    if (violated_.empty() || meter_.pick(8) == 0) {
+    if (violations_.none() || meter_.pick(8) == 0) {
       const bool all = movable_.size() <= 4 * kSample;
       for (std::size_t k = 0; k < (all ? movable_.size() : kSample); ++k) {
         consider(movable_[all ? k : meter_.pick(movable_.size())]);
       }
       return;
     }
-    const std::size_t first = meter_.pick(violated_.size());
-    for (std::size_t k = 0, tried = 0; k < violated_.size() && tried < kSample; ++k) {
-      const Index row = violated_[(first + k) % violated_.size()];
+    const std::size_t first = meter_.pick(violations_.rows().size());
+    for (std::size_t k = 0, tried = 0; k < violations_.rows().size() && tried < kSample; ++k) {
+      const Index row = violations_.rows()[(first + k) % violations_.rows().size()];
       const std::size_t begin = model_.first_entry[row];
       const std::size_t count = model_.first_entry[row + 1] - begin;
       const bool all = count <= 4 * kSample;
@@ -158,9 +128,9 @@ class TabuSearch {
 
   // The objective gains weight while the point is feasible, and the violated rows while it is not.
   void reweigh() {
-    weights_[0] = std::clamp(weights_[0] * (violated_.empty() ? 1.1 : 0.97), 1e-9, 1e9);
-    for (Index row : violated_) weights_[row] += 1;
-    meter_.spend(static_cast<double>(violated_.size()));
+    weights_[0] = std::clamp(weights_[0] * (violations_.none() ? 1.1 : 0.97), 1e-9, 1e9);
+    for (Index row : violations_.rows()) weights_[row] += 1;
+    meter_.spend(static_cast<double>(violations_.rows().size()));
     if (++reweighs_ < 50 + weights_.size()) return;
     reweighs_ = 0;
     for (std::size_t row = 1; row < weights_.size(); ++row) weights_[row] = 0.8 * weights_[row] + 1;
@@ -171,12 +141,12 @@ class TabuSearch {
     const int back = choice_.value > point_.x()[v] ? 0 : 1;
     frozen_until_[2 * v + back] = step_ + 2 + meter_.pick(tenure_);
     point_.move(v, choice_.value, meter_);
-    for (Index e : model_.entries_of[v]) review(model_.entries[e].row);
+    violations_.review_rows_of(v);
     if (moved_.size() <= best_.size()) moved_.push_back(v);
   }
 
   void record() {
-    if (!violated_.empty() || !(point_.value(0) < least_)) return;
+    if (!violations_.none() || !(point_.value(0) < least_)) return;
     least_ = point_.value(0);
     if (moved_.size() > best_.size()) best_ = point_.x();
     for (Var v : moved_) best_[v] = point_.x()[v];
@@ -185,18 +155,15 @@ class TabuSearch {
 
   void refresh() {
     point_.reset(point_.x(), meter_);
-    for (Index row = 1; row < static_cast<Index>(units_.size()); ++row) review(row);
+    violations_.review_all();
   }
 
   MovingPoint& point_;
   const FlatModel& model_;
   WorkMeter& meter_;
   std::vector<Var> movable_;
-  Vector units_;  // one over the typical effect of a variable on each row
+  Violations violations_;
   Vector weights_;
-  Vector misses_;
-  std::vector<Index> violated_;
-  std::vector<Index> places_;               // of the rows in `violated_`
   std::vector<std::int64_t> frozen_until_;  // for each variable, downwards and upwards
   std::int64_t step_ = 0;
   std::size_t reweighs_ = 0;

@@ -41,11 +41,14 @@ inline void search_node(FocusNode& node, Depth depth, double least_work = 0, dou
   node.context.state.offer(node.context.search_points(std::move(request), !node.thorough));
 }
 
-// One local solve, which also repairs the start. It ends early at a point as good as `enough`.
+// One local solve, which rounds the start's discrete variables and repairs it. It may end early at
+// a point as good as `enough`, if that is given. `most_work` is in estimated seconds.
 inline std::optional<FeasiblePoint> descend(Context& context, std::vector<double> start,
-                                            double enough = kLargest) {
+                                            double enough = kLargest,
+                                            double most_work = kInfinity) {
   PointRequest request;
-  request.depth = Depth::kBrief;
+  request.depth = Depth::kDescent;
+  request.most_work = 1e9 * most_work;
   request.first = std::move(start);
   request.target = enough;
   return context.search_points(std::move(request), true);

@@ -19,6 +19,15 @@ constexpr double kMostWork = 2.5e9;
 constexpr double kMostBriefWork = 8e7;
 constexpr double kLeastPasses = 100;
 
+// A descent under constraints has time for a few hundred Newton steps, unless the model is huge.
+constexpr double kDescentPasses = 2e4;
+constexpr double kMostDescentWork = 5e8;
+
+// Propagating the rows, and ordering and solving a first linear system, take this much for each
+// entry of the rows. A search may exceed its allowance by kFreeSetup for that.
+constexpr double kSetupPerEntry = 1500;
+constexpr double kFreeSetup = 1.5e8;
+
 // Without constraints, each variable of a quadratic is settled by about this much work for each
 // other variable, however dense it is.
 constexpr double kWorkPerPair = 1100;

@@ -1,6 +1,7 @@
 // What makes a search repeatable: counted work in place of a clock, and its own random numbers.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -48,6 +49,8 @@ class WorkMeter {
     return static_cast<double>(static_cast<std::int64_t>((z ^ (z >> 31)) >> 11)) * 0x1p-53;
   }
   double uniform(double low, double high) { return low + (high - low) * uniform(); }
+  // All orders of magnitude between two positive numbers are as likely.
+  double log_uniform(double low, double high) { return low * std::pow(high / low, uniform()); }
   bool chance(double probability) { return uniform() < probability; }
   int pick(std::size_t count) { return static_cast<int>(uniform() * static_cast<int>(count)); }
   // Nearly standard normal.
