@@ -82,7 +82,8 @@ void search_discrete(SearchContext& context) {
   }
   const double share = std::clamp(context.num_discrete / 2e3, kSmallShare, kStepShare);
   std::optional<Subproblem> relaxed;
-  while (context.within(std::min(1.0, enough / context.budget()))) {
+  while (context.within(std::min(1.0, enough / context.budget())) &&
+         !(context.has_incumbent() && context.stalled())) {
     const double draw = meter.uniform();
     if (context.has_point() && !assignment.swappable && meter.chance(kChainOdds)) {
       context.offer(anneal_best(context, share));

@@ -5,11 +5,12 @@ namespace conepop::plugins {
 namespace {
 
 constexpr double kLongCliques = 2;  // estimated seconds, at best
-// While the best point is in doubt, searches come sooner and more often, and are longer.
+
+// While the best point is in doubt, searches come sooner and more often, and go on from that point.
 constexpr double kDoubtfulGap = 0.02;
-constexpr double kDoubtfulHaste = 2;    // divides the work before the first
+constexpr double kDoubtfulHaste = 2;    // divides multistart_work
 constexpr double kDoubtfulSpacing = 2;  // in place of multistart_spacing
-constexpr double kDoubtfulShare = 0.6;  // of all work so far, in place of search_share
+constexpr double kDoubtfulShare = 0.6;  // of all work so far
 constexpr int kDoubtfulFailures = 2;    // searches in a row that find nothing, and end the doubt
 
 // Once, before dear work or in the end.
@@ -25,59 +26,70 @@ bool is_due_at_root(const FocusNode& node, const Occasion& occasion) {
          (node.relaxations > 0 || !node.form->unexpanded.squares.empty());
 }
 
+// A time limit may fall within a dear action, so a search gets its share of that in advance.
+double dear_work_ahead(const FocusNode& node, const Occasion& occasion) {
+  const Settings& settings = node.settings();
+  const bool dear = occasion.kind == When::kBeforeAction && occasion.work > settings.dear_work;
+  return dear ? std::min(occasion.work, settings.long_root_work) : 0;
+}
+
+void search_from_best(FocusNode& node, double work) {
+  SolverState& state = node.context.state;
+  PointRequest request = request_from(node, node.guide(), Depth::kThorough);
+  request.first = node.relaxed_point();
+  request.incumbent = state.best_point();
+  request.target = state.goal().target(state.proven());
+  request.box.clear();
+  request.most_work = 1e9 * work;
+  state.offer(node.context.search_points(std::move(request), true));
+}
+
 class Multistart final : public Heuristic {
  public:
   Due due(const FocusNode& node, const Occasion& occasion) override {
     const Context& context = node.context;
+    const Settings& settings = context.settings;
+    const double spent = context.meter.seconds();
+    const bool relaxed = occasion.kind == When::kAfterRelaxation;
+    if (in_doubt(node)) {
+      const double ahead = dear_work_ahead(node, occasion);
+      const double next =
+          std::max(settings.multistart_work / kDoubtfulHaste, kDoubtfulSpacing * last_);
+      return (relaxed || ahead > 0) && spent + ahead >= next ? Due::kFree : Due::kNo;
+    }
     // The LP tree's vertices are good starts, and cost nothing.
     if (node.thorough && !(node.branches() && context.lp_relaxation())) {
-      return !ran_ && is_due_at_root(node, occasion) ? Due::kFree : Due::kNo;
+      return last_ == 0 && is_due_at_root(node, occasion) ? Due::kFree : Due::kNo;
     }
-    const bool doubt = in_doubt(node);
-    const Settings& settings = context.settings;
-    const double first = context.joined_late
-                             ? settings.late_multistart
-                             : settings.multistart_work / (doubt ? kDoubtfulHaste : 1);
-    const double next = last_ * (doubt ? kDoubtfulSpacing : settings.multistart_spacing);
-    // A time limit may fall within a dear action.
-    const bool dear = occasion.kind == When::kBeforeAction && occasion.work > settings.dear_work;
-    const double ahead = doubt && dear ? std::min(occasion.work, first) : 0;
-    const bool due = (occasion.kind == When::kAfterRelaxation || ahead > 0) &&
-                     context.meter.seconds() + ahead >= std::max(first, next + ahead / 2);
-    return due ? Due::kFree : Due::kNo;
+    const double first = context.joined_late ? settings.late_multistart : settings.multistart_work;
+    const double next = std::max(first, settings.multistart_spacing * last_);
+    return relaxed && spent >= next ? Due::kFree : Due::kNo;
   }
 
-  void run(FocusNode& node, const Occasion& /*occasion*/) override {
-    Context& context = node.context;
+  void run(FocusNode& node, const Occasion& occasion) override {
+    const Context& context = node.context;
     const double best = context.state.best();
+    const double ahead = in_doubt(node) ? dear_work_ahead(node, occasion) : 0;
     if (in_doubt(node)) {
-      PointRequest request = request_from(node, node.guide(), Depth::kThorough);
-      request.first = node.relaxed_point();
-      request.target = context.state.goal().target(context.state.proven());
-      request.box.clear();
-      if (best < kInfinity) request.incumbent = context.state.best_point();
-      const double spent =
-          std::max(context.meter.seconds(), node.settings().multistart_work / kDoubtfulHaste);
-      request.most_work = 1e9 * kDoubtfulShare * spent;
-      context.state.offer(context.search_points(std::move(request), true));
+      search_from_best(
+          node, kDoubtfulShare * context.meter.seconds() + context.settings.search_share * ahead);
     } else {
       search_node(node, Depth::kThorough, 0, node.thorough ? node.credit : 0);
     }
-    ran_ = true;
     failures_ = context.state.best() < best ? 0 : failures_ + 1;
-    last_ = context.meter.seconds();
+    last_ = context.meter.seconds() + ahead / kDoubtfulSpacing;
   }
 
  private:
   // Without constraints, the brief searches are seldom beaten.
   bool in_doubt(const FocusNode& node) const {
-    const double best = node.state().best();
-    return node.branches() && !node.context.model.constraints.empty() &&
+    const Context& context = node.context;
+    const double best = context.state.best();
+    return node.branches() && !context.joined_late && !context.model.constraints.empty() &&
            failures_ < kDoubtfulFailures &&
-           !(best - node.state().proven() < kDoubtfulGap * std::abs(best));
+           !(best - context.state.proven() < kDoubtfulGap * std::abs(best));
   }
 
-  bool ran_ = false;
   int failures_ = 0;
   double last_ = 0;  // the thread's work when it last ran
 };
