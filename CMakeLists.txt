@@ -49,7 +49,7 @@ set(CMAKE_UNITY_BUILD ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 # A folder may include only those before it, which .ci/layers.py checks.
 set(stages core linalg cones functions formats presolve structure program certificate
-           solvers/nlp solvers/admm solvers/lp heuristics rays bound proof search plugins/relax
+           solvers/nlp solvers/admm solvers/lp linear heuristics rays bound proof search plugins/relax
            plugins/separate plugins/propagate plugins/heuristics plugins/branch plugins)
 foreach(stage IN LISTS stages)
   file(GLOB sources CONFIGURE_DEPENDS cpp/${stage}/*.cpp)

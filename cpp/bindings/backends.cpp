@@ -37,18 +37,67 @@ void bind_conic_program(py::module_& module) {
       });
 }
 
+void bind_linear_programs(py::module_& module) {
+  py::class_<LpTask> task(module, "LpTask");
+  const auto array = [&task](const char* name, auto member) {
+    task.def_property_readonly(name, [member](const py::object& self) {
+      return lend(self.cast<const LpTask&>().*member, self);
+    });
+  };
+  array("cost", &LpTask::cost);
+  array("lower", &LpTask::lower);
+  array("upper", &LpTask::upper);
+  array("starts", &LpTask::starts);
+  array("columns", &LpTask::columns);
+  array("values", &LpTask::values);
+  array("basis", &LpTask::basis);
+  array("whole", &LpTask::whole);
+  task.def_readonly("tableau_of", &LpTask::tableau_of)
+      .def_readonly("nodes", &LpTask::nodes)
+      .def_property_readonly("cutoff", [](const LpTask& t) { return t.limits.cutoff; })
+      .def_property_readonly("iterations", [](const LpTask& t) { return t.limits.iterations; })
+      .def_property_readonly("seconds", [](const LpTask& t) { return t.deadline->remaining(); })
+      .def("stopped", [](const LpTask& t) { return t.deadline->stopped(); });
+  using Values = const Array<double>&;
+  py::class_<LpAnswer>(module, "LpAnswer")
+      .def(py::init([](const std::string& status, long iterations, long nodes, Values x,
+                       Values multipliers, Values ray, const Array<Index>& basic,
+                       const py::list& tableau) {
+        constexpr std::array kNames{"optimal",    "infeasible", "cut_off",
+                                    "unfinished", "unbounded",  "failed"};
+        LpAnswer answer{named<LpStatus>(kNames, status),
+                        iterations,
+                        nodes,
+                        copy(x),
+                        copy(multipliers),
+                        copy(ray),
+                        copy(basic),
+                        {}};
+        for (const py::handle row : tableau)
+          answer.tableau.push_back(copy(row.cast<Array<double>>()));
+        return answer;
+      }));
+}
+
 }  // namespace
 
 Host host_of(py::handle backends) {
   return {backend_of(backends, "clarabel"), backend_of(backends, "scs"),
-          backend_of(backends, "linear"), [backends](int threads) {
+          backend_of(backends, "linear"),
+          [backends](int threads) {
             const InPython scope;
             backends.attr("set_blas_threads")(threads);
+          },
+          [backends](const LpTask& task) {
+            const InPython scope;
+            return backends.attr("highs")(py::cast(&task, py::return_value_policy::reference))
+                .cast<LpAnswer>();
           }};
 }
 
 void bind_backends(py::module_ module) {
   bind_conic_program(module);
+  bind_linear_programs(module);
   py::class_<ConicTask>(module, "ConicTask")
       .def_property_readonly(
           "program",

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "program/conic.hpp"
+#include "solvers/lp/sparse.hpp"
 
 namespace conepop {
 
@@ -59,6 +60,7 @@ struct Host {
   Backend scs;
   Backend linear;                             // for programs without blocks
   std::function<void(int)> set_blas_threads;  // it is 1 unless the core asks for more
+  LpBackend highs{};
 };
 
 }  // namespace conepop

@@ -18,18 +18,6 @@ struct Evidence {
   double level = kInfinity;  // the scaled objective's, if the proof needed a level set
 };
 
-// A row of a linear relaxation. Only its kind's fields are used.
-struct LinearRow {
-  enum class Type : std::uint8_t { kStated, kProduct, kTangent, kSecant };
-  Type type = Type::kStated;
-  double weight = 1;  // with the sign that makes a stated row, or a power, its multiple
-  Origin origin{};    // of a stated row. The cutoff's stands for the objective less its value
-  Monomial left{};    // the factors of a product, or the power
-  Monomial right{};
-  int corner = 0;  // of a product: 2 for the upper end of `left`, plus 1 for that of `right`
-  double at = 0;   // where a tangent touches
-};
-
 class ProofLog {
  public:
   virtual ~ProofLog() = default;
@@ -58,15 +46,6 @@ class ProofLog {
   // Takes over a bound that those steps prove for the model after changes of one variable each.
   virtual void log_axes(const std::vector<Substitution>& changes, const std::string& steps,
                         double bound) = 0;
-
-  // Begins work on the model's own system under that cutoff, and widens the box to what is proven.
-  virtual void begin_linear(std::vector<Interval>& box, double cutoff) = 0;
-  // Propagation has left that box, which is null if it is empty.
-  virtual void log_propagation(const Deductions& deductions, const std::vector<Interval>* box) = 0;
-  // The sum of the rows has narrowed those variables to their ranges in the box, and has bounded
-  // the objective. An infinite bound says that the box is empty.
-  virtual void log_sum(const std::vector<LinearRow>& rows, const std::vector<Var>& variables,
-                       const std::vector<Interval>& box, double bound) = 0;
 };
 
 // Widens each range of `box` to hold that of `other`.

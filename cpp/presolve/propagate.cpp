@@ -70,6 +70,8 @@ class Propagator {
     return intersect(sum, range_of(p, domains_));
   }
 
+  std::vector<Var>* changes = nullptr;  // gets each variable whose range shrinks
+
   void begin(int sweep) { sweep_ = sweep; }
   bool take_change() { return std::exchange(changed_, false); }
   bool progressed(int sweep) const { return last_change_ > sweep; }
@@ -202,6 +204,7 @@ class Propagator {
     if (found.lower == old.lower && found.upper == old.upper) return true;
     changed_at_[v] = last_change_ = sweep_ + 1;
     changed_ = true;
+    if (changes) changes->push_back(v);
     return narrow(domains_[v], found, origin_);
   }
 
@@ -284,24 +287,33 @@ bool apply_squares(Propagator& propagator, const BasicSumOfSquares<Ball>& sum, d
   return propagator.impose(sum.rest, {-kInfinity, add_up(cutoff, -squares)}, origin);
 }
 
-// Uses each statement of the system once.
-bool sweep(Propagator& propagator, const System& system, double cutoff, Deductions* deductions) {
+// Statements are numbered: the conditions, the matrices, the definitions, and last the cutoff.
+std::size_t num_statements(const System& system) {
+  return system.conditions.size() + system.matrices.size() + system.defined.size() + 1;
+}
+
+bool apply_statement(Propagator& propagator, const System& system, std::size_t k, double cutoff,
+                     Deductions* deductions) {
   const auto noted = [&](bool feasible, Reason reason, const Origin& origin) {
     if ((propagator.take_change() || !feasible) && deductions) {
       deductions->push_back({reason, origin});
     }
     return feasible;
   };
-  for (const Condition& row : system.conditions) {
-    const bool feasible = propagator.apply(row.body, row.cone->scalars, row.origin);
-    if (!noted(feasible, Reason::kRow, row.origin)) return false;
+  if (k < system.conditions.size()) {
+    const Condition& row = system.conditions[k];
+    return noted(propagator.apply(row.body, row.cone->scalars, row.origin), Reason::kRow,
+                 row.origin);
   }
-  for (const MatrixCondition& matrix : system.matrices) {
-    if (!noted(apply_matrix(propagator, matrix), Reason::kRow, matrix.origin)) return false;
+  k -= system.conditions.size();
+  if (k < system.matrices.size()) {
+    return noted(apply_matrix(propagator, system.matrices[k]), Reason::kRow,
+                 system.matrices[k].origin);
   }
-  for (const Defined& defined : system.defined) {
-    const Origin origin(Source::kDefinition, defined.source);
-    if (!noted(apply_definition(propagator, defined), Reason::kImage, origin)) return false;
+  k -= system.matrices.size();
+  if (k < system.defined.size()) {
+    const Origin origin(Source::kDefinition, system.defined[k].source);
+    return noted(apply_definition(propagator, system.defined[k]), Reason::kImage, origin);
   }
   if (cutoff == kInfinity) return true;
   const Origin origin(Source::kCutoff);
@@ -311,6 +323,13 @@ bool sweep(Propagator& propagator, const System& system, double cutoff, Deductio
   }
   const bool feasible = propagator.apply(system.objective, {-kInfinity, cutoff}, origin);
   return noted(feasible, Reason::kRow, origin);
+}
+
+bool sweep(Propagator& propagator, const System& system, double cutoff, Deductions* deductions) {
+  for (std::size_t k = 0; k < num_statements(system); ++k) {
+    if (!apply_statement(propagator, system, k, cutoff, deductions)) return false;
+  }
+  return true;
 }
 
 }  // namespace
@@ -378,6 +397,16 @@ bool propagate_once(const System& system, double cutoff, std::vector<Domain>& do
                     double least_gain) {
   Propagator propagator(domains, least_gain);
   return sweep(propagator, system, cutoff, nullptr);
+}
+
+StatementStep statement_propagator(const System& system, std::vector<Domain>& domains,
+                                   double least_gain) {
+  return
+      [&system, propagator = Propagator(domains, least_gain)](
+          std::size_t k, double cutoff, Deductions* deductions, std::vector<Var>& changes) mutable {
+        propagator.changes = &changes;
+        return apply_statement(propagator, system, k, cutoff, deductions);
+      };
 }
 
 PropagationStep stepwise_propagator(std::vector<Domain>& domains, double least_gain) {

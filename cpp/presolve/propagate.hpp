@@ -42,4 +42,11 @@ double least_objective(const System& system);
 using PropagationStep = std::function<bool(const BallPolynomial&, Interval)>;
 PropagationStep stepwise_propagator(std::vector<Domain>& domains, double least_gain = kLeastGain);
 
+// The same by the system's statement of that number: its conditions, its matrices, its definitions,
+// and last the cutoff. It appends the variables whose ranges shrink.
+using StatementStep =
+    std::function<bool(std::size_t, double cutoff, Deductions*, std::vector<Var>&)>;
+StatementStep statement_propagator(const System& system, std::vector<Domain>& domains,
+                                   double least_gain);
+
 }  // namespace conepop

@@ -3,11 +3,10 @@
 #include <cstring>
 
 #include "certificate/linear_ends.hpp"
+#include "linear/row.hpp"
 
 namespace conepop::proof {
 namespace {
-
-using Box = std::vector<Interval>;
 
 // The ends at which the box sticks out of the part.
 std::vector<End> ends_beyond(const Box& box, const Box& part) {

@@ -11,8 +11,6 @@ namespace {
 constexpr double kCoordinateSlack =
     1e-11;  // a case's variable may differ from a form's by rounding
 
-bool within(Interval a, Interval b) { return a.lower >= b.lower && a.upper <= b.upper; }
-
 double scale_of(const Evidence& evidence) { return evidence.relaxation->form().objective_scale; }
 double cutoff_of(const Evidence& evidence) {
   return std::min(evidence.relaxation->node().region.cutoff, evidence.level * scale_of(evidence));

@@ -5,10 +5,11 @@
 #include "bound/proof_log.hpp"
 #include "proof/cover.hpp"
 #include "proof/lemma.hpp"
+#include "proof/linear_steps.hpp"
 
 namespace conepop::proof {
 
-class ProofLogger final : public ProofLog {
+class ProofLogger final : public ProofLog, public LinearLog {
  public:
   // The model must outlive it. A search's is restricted, and `at_ends` is as it has it.
   explicit ProofLogger(const Model& model, std::vector<char> at_ends = {});
@@ -33,8 +34,8 @@ class ProofLogger final : public ProofLog {
                 double bound) override;
   void begin_linear(std::vector<Interval>& box, double cutoff) override;
   void log_propagation(const Deductions& deductions, const std::vector<Interval>* box) override;
-  void log_sum(const std::vector<LinearRow>& rows, const std::vector<Var>& variables,
-               const std::vector<Interval>& box, double bound) override;
+  void log_sum(const LpRelaxation& relaxation, const std::vector<RowReason>& rows,
+               const std::vector<Var>& variables, const Box& box, double bound) override;
 
   // Proves as much of that bound as it can, and returns what it has proven. It uses no level set
   // below `least_level`.
@@ -74,6 +75,7 @@ class ProofLogger final : public ProofLog {
   std::vector<char> at_ends_;
   std::string restriction_;  // the steps of `restrict_from`
   Transcript out_;
+  LinearSteps linear_steps_{statement_, out_};
   Deadline no_limit_{kInfinity};
   double seconds_ = 0;
 

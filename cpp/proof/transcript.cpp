@@ -32,21 +32,6 @@ void Transcript::put(double number) {
 
 void Transcript::put(std::string_view word) { text_.append(1, '"').append(word).append(1, '"'); }
 
-void Transcript::put(const LinearRow& row, Index fact) {
-  text_ += ',';
-  const auto exponent = static_cast<Index>(row.left.size());
-  switch (row.type) {
-    case LinearRow::Type::kStated:
-      return list(row.weight, fact);
-    case LinearRow::Type::kProduct:
-      return list(row.weight, row.left, row.right, row.corner);
-    case LinearRow::Type::kTangent:
-      return list(row.weight, row.left[0], exponent, row.at);
-    case LinearRow::Type::kSecant:
-      return list(row.weight, row.left[0], exponent);
-  }
-}
-
 void Transcript::put(const Nested& steps) {
   const auto start = static_cast<std::ptrdiff_t>(text_.size());
   text_.append(1, '[').append(steps.lines, 0, steps.lines.size() - 1).append(1, ']');

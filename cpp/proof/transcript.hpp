@@ -24,23 +24,10 @@ class Transcript {
     text_ += '\n';
   }
 
-  // The step for a sum of a linear relaxation's rows. `fact_of` numbers the stated ones.
-  template <class Number>
-  void linear(const std::vector<Var>& variables, const std::vector<LinearRow>& rows,
-              Number&& fact_of) {
-    text_ += "[\"linear\",";
-    put(variables);
-    for (const LinearRow& row : rows) {
-      const Index k = row.type == LinearRow::Type::kStated ? fact_of(row.origin) : 0;
-      if (k != kAbsent) put(row, k);
-    }
-    text_ += "]\n";
-  }
-
-  void append(const std::string& steps) { text_ += steps; }
+  void append(std::string_view steps) { text_ += steps; }
   std::string take() { return std::exchange(text_, {}); }
 
- private:
+  // The parts of a step. An argument may also be a function that writes itself.
   template <class First, class... Others>
   void list(const First& first, const Others&... others) {
     text_ += '[';
@@ -72,14 +59,22 @@ class Transcript {
   void put(double number);
   void put(std::string_view word);
   void put(const Polynomial& p);
-  void put(const LinearRow& row, Index fact);
+  void put(const char* word) { put(std::string_view(word)); }
   void put(const Nested& steps);
   void put(const Substitution& step) { list(step.variable, midpoints(step.value)); }
   void put(const Row& row) { list(row.weight, row.facts); }
   void put(const FactorRow& row) { list(row.monomial, row.position, row.entries); }
   void put(const Squares& sum) { list(sum.weight, sum.facts, sum.factor); }
-  void put(const std::pair<Factors, Factors>& pair) { list(pair.first, pair.second); }
+  template <class A, class B>
+  void put(const std::pair<A, B>& pair) {
+    list(pair.first, pair.second);
+  }
+  template <class Write, class = std::invoke_result_t<Write>>
+  void put(const Write& write) {
+    write();
+  }
 
+ private:
   std::string text_;
 };
 

@@ -1,5 +1,7 @@
 #include "search/children.hpp"
 
+#include "linear/program.hpp"
+
 namespace conepop {
 
 std::vector<Subproblem> children_of(const FocusNode& node, std::vector<Child> children) {
@@ -10,10 +12,10 @@ std::vector<Subproblem> children_of(const FocusNode& node, std::vector<Child> ch
       difference(box_at(node.context.model, before.get()), node.region.box);
   const auto path = steps.empty() ? before : std::make_shared<const Path>(before, std::move(steps));
   const MomentState& moments = node.moments;
-  const auto start = moments.iterate || !moments.cuts.empty()
-                         ? std::make_shared<const NodeWarmStart>(
-                               NodeWarmStart{moments.cuts.cuts(), moments.iterate})
-                         : nullptr;
+  NodeWarmStart own{moments.cuts.cuts(), moments.iterate};
+  if (node.latest_is_lp) own.basis = node.context.linear_program(node).basis();
+  const bool useful = own.iterate || !own.cuts.empty() || !own.basis.empty();
+  const auto start = useful ? std::make_shared<const NodeWarmStart>(std::move(own)) : nullptr;
   std::vector<Subproblem> nodes;
   nodes.reserve(children.size());
   for (Child& child : children) {

@@ -3,6 +3,8 @@
 #include "bound/linear_ranges.hpp"
 #include "bound/overtime.hpp"
 #include "core/errors.hpp"
+#include "linear/program.hpp"
+#include "proof/logger.hpp"
 #include "search/focus_node.hpp"
 #include "search/search.hpp"
 
@@ -38,6 +40,7 @@ void SharedContext::restart_loosened() {
   request.loosened = true;
   root_ranges.reset();
   lp_relaxation.reset();
+  root_cuts = nullptr;
   state.restart();
   moment_tree.plant_root();
   if (request.branches) lp_tree.plant_root();
@@ -83,15 +86,26 @@ const RootRanges& Context::root_ranges() {
 }
 
 const LpRelaxation* Context::lp_relaxation() const {
-  const std::optional<LpRelaxation>& built = shared.lp_relaxation.get([this] {
-    return LpRelaxation::of(model, static_cast<std::size_t>(settings.lp_columns), request.loosened);
-  });
-  return built ? &*built : nullptr;
+  const auto* built = shared.lp_relaxation.peek();
+  return built ? built->get() : nullptr;
 }
 
 LinearProgram& Context::linear_program(const FocusNode& node) {
-  if (!linear_program_) linear_program_.emplace(*lp_relaxation(), node.resources.proof_log);
-  return *linear_program_;
+  if (linear_program_) return *linear_program_;
+  const LpRelaxation& relaxation = *shared.lp_relaxation.get(
+      [this] { return std::make_shared<const LpRelaxation>(model, request.loosened); });
+  linear_program_ = std::make_shared<LinearProgram>(
+      relaxation, resources.host.highs, resources.deadline, node.logger, settings.dense_lp_columns);
+  LinearProgram& program = *linear_program_;
+  if (node.subproblem.depth == 0) return program;
+  if (const auto cuts = std::atomic_load(&shared.root_cuts)) {
+    program.adopt(*cuts, static_cast<int>(settings.cut_life));
+  } else {
+    Box box = box_at(model, nullptr);
+    program.propagator().propagate(box, kInfinity, nullptr);
+    program.set_scope(box);
+  }
+  return program;
 }
 
 std::vector<SharedCut> Context::separate(const FocusNode& node, const Bound& found) {

@@ -9,6 +9,8 @@
 
 namespace conepop {
 
+struct RootCuts;
+
 // What presolve shows of the whole problem.
 struct RootRanges {
   explicit RootRanges(const StandardForm& form);
@@ -36,7 +38,8 @@ struct SharedContext {
   Tree moment_tree;
   Tree lp_tree;
   Lazy<RootRanges> root_ranges;
-  Lazy<std::optional<LpRelaxation>> lp_relaxation;
+  Lazy<std::shared_ptr<const LpRelaxation>> lp_relaxation;
+  std::shared_ptr<const RootCuts> root_cuts;  // of the LP tree; threads use atomic loads and stores
 };
 
 class Context {
@@ -69,9 +72,9 @@ class Context {
   }
 
   const RootRanges& root_ranges();
-  // Null if it has too many columns.
+  // Null until a node has needed it.
   const LpRelaxation* lp_relaxation() const;
-  LinearProgram& linear_program(const FocusNode& node);  // for that node of the LP tree
+  LinearProgram& linear_program(const FocusNode& node);  // this thread's, which suits that node
 
   // The cuts of all separators. The time so far goes to the plugin at work.
   std::vector<SharedCut> separate(const FocusNode& node, const Bound& found);
@@ -99,7 +102,7 @@ class Context {
   bool reports_;
   double next_report_ = 0;
   double shown_bound_ = -kInfinity;
-  std::optional<LinearProgram> linear_program_;
+  std::shared_ptr<LinearProgram> linear_program_;
   std::optional<std::vector<Installed<Separator>>> separators_;
   PointSearch points_;
   int searches_ = 0;

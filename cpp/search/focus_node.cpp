@@ -2,6 +2,7 @@
 
 #include "core/errors.hpp"
 #include "heuristics/starts.hpp"
+#include "linear/program.hpp"
 
 namespace conepop {
 namespace {
@@ -127,7 +128,7 @@ const Bound* FocusNode::guide() const {
 std::vector<double> FocusNode::relaxed_point() const {
   std::vector<double> x;
   if (latest_is_lp) {
-    x = context.linear_program(*this).point();
+    x = context.linear_program(*this).solution().x;
     x.resize(region.box.size());
   } else if (const Bound* found = guide()) {
     const Relaxation& from = *found->relaxation;

@@ -78,7 +78,9 @@ struct FocusNode {
 
   MomentState moments;
   std::shared_ptr<const MethodChoice> children_method;
-  bool latest_is_lp = false;  // the tree's linear program is then this node's
+  bool latest_is_lp = false;     // the tree's linear program is then this node's
+  bool lp_has_new_rows = false;  // since it was solved
+  bool fractional = false;       // a discrete variable is, at its point
 
   const Settings& settings() const { return context.settings; }
   const SolverState& state() const { return context.state; }

@@ -9,6 +9,7 @@
 namespace conepop {
 
 struct FocusNode;
+class LinearProgram;
 
 enum class Urgency : std::uint8_t {
   kNever,
@@ -65,6 +66,16 @@ class Separator {
 
   // Rows that hold in the node's subtree, and that the moments of `found` violate.
   virtual std::vector<SharedCut> separate(const FocusNode& node, const Bound& found) = 0;
+};
+
+class LpSeparator {
+ public:
+  virtual ~LpSeparator() = default;
+
+  // Appends cuts for the program's scope that its point may violate, or nulls. It should stop when
+  // the program's work reaches `last_work`.
+  virtual void separate(LinearProgram& program, double last_work,
+                        std::vector<SharedLinearCut>& cuts) = 0;
 };
 
 // A moment at which heuristics may run.
@@ -128,7 +139,8 @@ using Factory = std::unique_ptr<Kind> (*)();
 struct PluginEntry {
   const char* name;
   Uses uses;
-  std::variant<Factory<BoundingPlugin>, Factory<Separator>, Factory<Heuristic>, Factory<Brancher>>
+  std::variant<Factory<BoundingPlugin>, Factory<Separator>, Factory<LpSeparator>,
+               Factory<Heuristic>, Factory<Brancher>>
       make;
 };
 

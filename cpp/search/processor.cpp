@@ -74,11 +74,12 @@ NodeResult NodeProcessor::process(const Subproblem& subproblem) {
   cut_short_ = node.cut_short;
   if (cut_short_ || !node.branches()) forced = Fate::kUnfinished;
 
+  const double before_leaving = context_.meter.seconds();
   NodeResult result = forced ? NodeResult{*forced} : leave(node);
   end_proof(result);
   result.bound = node.bound;
   result.iterations = node.iterations;
-  result.work = work_;
+  result.work = work_ + context_.meter.seconds() - before_leaving;
   log_result(node, result);
   return result;
 }

@@ -10,11 +10,11 @@ namespace conepop {
 
 class Pseudocosts {
  public:
-  explicit Pseudocosts(std::size_t variables) : by_variable_(variables) {}
+  explicit Pseudocosts(std::size_t variables) : by_variable_(variables), by_fraction_(variables) {}
 
   // `gain` is the share of the parent's gap that the child closed.
   void record(const BranchRecord& split, double gain) {
-    if (split.variable == kAbsent) return;
+    if (split.variable == kAbsent || split.fractional) return;
     const std::scoped_lock lock(mutex_);
     for (Tally* tally : {&by_variable_[split.variable].at(split.upward ? 1 : 0), &all_}) {
       tally->gain += std::clamp(gain, 0.0, 1.0);
@@ -35,6 +35,24 @@ class Pseudocosts {
     return factors;
   }
 
+  // The LP's value rose by that much, for a variable that was fractional.
+  void record_rise(const BranchRecord& split, double rise) {
+    if (!split.fractional || !std::isfinite(rise)) return;
+    const std::scoped_lock lock(mutex_);
+    for (Tally* tally : {&by_fraction_[split.variable].at(split.upward ? 1 : 0), &all_fractions_}) {
+      tally->gain += std::max(rise, 0.0) / split.score;
+      ++tally->promise;
+    }
+  }
+
+  // The rise to expect of that split, and on how many measurements that rests.
+  std::pair<double, double> expected_rise(const BranchRecord& split) const {
+    const std::scoped_lock lock(mutex_);
+    const Tally& own = by_fraction_[split.variable].at(split.upward ? 1 : 0);
+    const Tally& known = own.promise > 0 ? own : all_fractions_;
+    return {split.score * (known.promise > 0 ? known.gain / known.promise : 1), own.promise};
+  }
+
  private:
   static constexpr double kPrior = 2;  // imagined splits with the average gain
 
@@ -46,6 +64,8 @@ class Pseudocosts {
   mutable std::mutex mutex_;
   std::vector<std::array<Tally, 2>> by_variable_;
   Tally all_;
+  std::vector<std::array<Tally, 2>> by_fraction_;  // each measurement promises 1
+  Tally all_fractions_;
 };
 
 }  // namespace conepop

@@ -10,7 +10,7 @@ constexpr double kBytesPerTerm = 24;
 double bytes_of(const MonomialList& list) { return 8.0 * list.size() + 4.0 * list.num_factors(); }
 
 double bytes_of(const NodeWarmStart& start) {
-  double cuts = 0;
+  auto cuts = static_cast<double>(start.basis.size());
   for (const SharedCut& cut : start.cuts) {
     const double own = kBytesPerCut + kBytesPerTerm * (cut->body.size() + cut->argument.size());
     cuts += sizeof cut + own / static_cast<double>(std::max(1L, cut.use_count() - 1));

@@ -33,7 +33,6 @@ SETTING(root_cut_rounds_ahead, 20)  // the same at the root, whose cuts serve th
 SETTING(inherited_cut_gain, 0.25)   // of the gap; cuts that gain less only slow the children down
 
 // The LP tree.
-SETTING(lp_columns, 400)           // the most variables and products; the simplex method is dense
 SETTING(lp_head_start, 0.03)       // the most work before the root's first moment relaxation
 SETTING(lp_tiny_head_start, 0.01)  // the same for a tiny one
 SETTING(lp_unbounded_work, 0.3)    // the same where the LP has a bound, though ranges are missing
@@ -45,9 +44,31 @@ SETTING(lp_rounds, 3)           // solves at a node
 SETTING(lp_round_shrink, 0.7)   // of some range's width, which a round must leave to earn another
 SETTING(lp_lent_nodes, 64)      // for one task of a worker, as a subtree may take a millisecond
 
+// The linear program and its cuts.
+SETTING(dense_lp_columns, 600)  // up to which the dense simplex method is the quicker one
+SETTING(x1, 0)
+SETTING(x2, 0)
+SETTING(x3, 0)
+SETTING(x4, 0)
+SETTING(recalled_cuts, 5)     // the most that come back at a node
+SETTING(cut_life, 20)         // solves without a multiplier, after which a cut leaves the LP
+SETTING(lp_round_gain, 0.02)  // of the gap, which missed estimators must gain to earn more rounds
+SETTING(lp_fractional_rounds, 2)  // of those at a node that will be split anyway; twice at the root
+SETTING(lp_root_rounds, 40)       // of cuts
+SETTING(lp_root_cut_work, 1)      // for those
+SETTING(lp_cut_share, 0.02)       // of the LP's work, for cuts below the root
+SETTING(probing_work, 0.3)
+SETTING(tightening_work, 0.5)   // at the root
+SETTING(tightening_share, 0.1)  // of the LP's work, at nodes that are fractional or large
+SETTING(reliable_splits, 2)     // measurements of each side, after which a pseudocost is believed
+SETTING(strong_share, 0.4)      // of the LP's work, for strong branching
+
 // Heuristics.
 SETTING(heuristic_share, 0.15)  // of the work on bounds
-SETTING(failure_price, 0.5)     // by which a search that finds nothing makes the next one dearer
+SETTING(diving_share, 0.06)     // of all work; these three get more while there is no point
+SETTING(pump_share, 0.03)
+SETTING(milp_share, 0.2)
+SETTING(failure_price, 0.5)  // by which a search that finds nothing makes the next one dearer
 SETTING(highest_price, 3)
 SETTING(lp_first_search, 0.01)  // work before one in the LP tree, whose vertices often do
 SETTING(least_search, 0.002)    // work that any search in a tree may take,

@@ -28,6 +28,11 @@ void add_with_ancestors(Shared<Path>& paths, const Path* path) {
   paths.add(path);
 }
 
+// A basis is of no use to another program, whose rows have other places.
+const NodeWarmStart* stored_start(const Subproblem& node) {
+  return node.warm_start && node.warm_start->basis.empty() ? node.warm_start.get() : nullptr;
+}
+
 void write_warm_starts(const Shared<NodeWarmStart>& starts, Encoding encoding,
                        PortableWriter& out) {
   Shared<Cut> cuts;
@@ -54,7 +59,7 @@ void write_nodes(const std::vector<Subproblem>& open, Encoding encoding, Portabl
   Shared<NodeWarmStart> starts;
   for (const Subproblem& node : open) {
     add_with_ancestors(paths, node.path.get());
-    starts.add(node.warm_start.get());
+    starts.add(stored_start(node));
   }
   out.count(paths.values.size());
   for (const Path* path : paths.values) {
@@ -71,7 +76,7 @@ void write_nodes(const std::vector<Subproblem>& open, Encoding encoding, Portabl
     out.count(paths.numbers.at(node.path.get()));
     out.real(node.bound);
     out.count(node.depth);
-    out.count(starts.numbers.at(node.warm_start.get()));
+    out.count(starts.numbers.at(stored_start(node)));
   }
 }
 

@@ -1,16 +1,11 @@
 // A part of the search that is still open.
 #pragma once
 
-#include "bound/lp_relaxation.hpp"
 #include "bound/node.hpp"
+#include "linear/row.hpp"
+#include "solvers/lp/solver.hpp"
 
 namespace conepop {
-
-// A variable is confined to a range.
-struct BoundChange {
-  Var variable = 0;
-  Interval range;
-};
 
 // How a box differs from its parent's. Nodes share their ancestors' steps, which keeps them small.
 struct Path {
@@ -53,13 +48,15 @@ struct MethodChoice {
 struct NodeWarmStart {
   std::vector<SharedCut> cuts;
   std::shared_ptr<const WarmStart> iterate;
+  Basis basis{};  // in the LP tree
 };
 
 // The branching that made a node, by which pseudocosts learn.
 struct BranchRecord {
   Index variable = kAbsent;
   bool upward = false;
-  float score = 0;  // what the branching promised
+  float score = 0;          // what the branching promised
+  bool fractional = false;  // the score is then how far the LP's value of the variable must move
 };
 
 struct Subproblem {

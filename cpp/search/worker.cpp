@@ -70,7 +70,6 @@ void Worker::pause(const FocusNode& node, double upcoming, double done) {
     lp_credit_ += std::max(wanted - lp_advance_, 0.0);
     lp_advance_ = std::max(lp_advance_, wanted);
   }
-  if (!context_.lp_relaxation()) return;
   lp_credit_ += done * lp_share(shared, node.root ? node.bound : tree_.status().bound);
   run_lp_tree();
   context_.stopwatch.skip();

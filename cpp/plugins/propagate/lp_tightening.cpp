@@ -1,15 +1,28 @@
-// Minimizes and maximizes each nonlinear variable over the linear relaxation.
+// Minimizes and maximizes the nonconvex variables over the linear relaxation. A small LP does that
+// at every node that needs a spatial split, and others within a share of their work.
+#include "linear/program.hpp"
 #include "search/focus_node.hpp"
 
 namespace conepop::plugins {
 namespace {
 
+constexpr Index kSmallLp = 400;  // in columns
+
 class LpTightening final : public Propagator {
  public:
   void begin_node() override { done_at_ = 0; }
 
-  Forecast forecast(const FocusNode& node, const ActionRecord& /*record*/) override {
-    const bool due = node.latest_is_lp && done_at_ < node.relaxations;
+  Forecast forecast(const FocusNode& node, const ActionRecord& record) override {
+    if (!node.latest_is_lp || done_at_ == node.relaxations || node.lp_has_new_rows) return {};
+    LinearProgram& program = node.context.linear_program(node);
+    if (program.solution().status != LpStatus::kOptimal) return {};
+    const bool small = program.relaxation().num_columns() <= kSmallLp;
+    free_ = small && !node.fractional;
+    const bool due =
+        free_ ? record.calls < node.settings().lp_rounds
+        : node.subproblem.depth == 0
+            ? record.calls < (small ? 3 : 1)
+            : record.calls == 0 && spent_ < node.settings().tightening_share * program.work();
     return {due ? Urgency::kAtOnce : Urgency::kNever, "the LP has a basis to start from"};
   }
 
@@ -18,14 +31,42 @@ class LpTightening final : public Propagator {
       done_at_ = node.relaxations;
       LinearProgram& program = node.context.linear_program(node);
       box_ = node.region.box;
-      program.tighten(box_);
+      program.tighten(variables_for(node, program), box_, node.settings().tightening_work);
       node.narrow(box_);
-      node.context.meter.spend(program.take_work());
+      const double work = program.take_work();
+      if (!free_) spent_ += work;
+      node.context.meter.spend(work);
     }};
   }
 
  private:
+  // In a large LP, those whose products are most wrong come first, and below the root they alone.
+  std::vector<Var> variables_for(const FocusNode& node, LinearProgram& program) const {
+    const LpRelaxation& relaxation = program.relaxation();
+    std::vector<Var> variables;
+    for (const Var v : relaxation.nonconvex()) {
+      const Kind kind = relaxation.kind(static_cast<Index>(v));
+      if (free_ || kind == Kind::kContinuous || kind == Kind::kInteger) variables.push_back(v);
+    }
+    if (free_) return variables;
+    const std::vector<double>& x = program.solution().x;
+    std::vector<double> errors(box_.size(), 0.0);
+    for (const LpRelaxation::Link& link : relaxation.links()) {
+      const double error =
+          program.estimators().nonconvex_error(link, x) / (1 + std::abs(x[link.column]));
+      if (error > 1e-6)
+        relaxation.for_each_variable(link.column, [&](Var v) { errors[v] += error; });
+    }
+    std::stable_sort(variables.begin(), variables.end(),
+                     [&](Var a, Var b) { return errors[a] > errors[b]; });
+    while (node.subproblem.depth > 0 && !variables.empty() && errors[variables.back()] == 0)
+      variables.pop_back();
+    return variables;
+  }
+
   int done_at_ = 0;
+  bool free_ = false;  // of the last forecast: it does not count against the share
+  double spent_ = 0;
   Box box_;
 };
 

@@ -30,13 +30,20 @@ std::shared_ptr<const StandardForm> in_spins(std::shared_ptr<const StandardForm>
   return result;
 }
 
+// The LP tree needs only the root's ranges, and propagation gives a large model most of them.
+bool lp_needs_ranges(const FocusNode& node) {
+  constexpr std::size_t kQuickPresolve = 50;  // variables
+  const Box& box = node.region.box;
+  if (node.subproblem.depth > 0 || box.size() <= kQuickPresolve) return node.subproblem.depth == 0;
+  return node.relaxations > 0 && node.bound == -kInfinity;
+}
+
 class Presolve final : public Propagator {
  public:
   Stage stage() const override { return Stage::kPresolve; }
 
   Forecast forecast(const FocusNode& node, const ActionRecord& record) override {
-    // The LP tree needs only the root's ranges.
-    if (node.use == kLpTree && (node.subproblem.depth > 0 || record.calls > 0)) return {};
+    if (node.use == kLpTree && (record.calls > 0 || !lp_needs_ranges(node))) return {};
     if (record.calls == 0) return {Urgency::kAtOnce, "the node is new"};
     if (!node.presolved() || !node.wants_more()) return {};
     if (node.box_version != seen_version_) return {Urgency::kAtOnce, "the box has shrunk"};
@@ -70,7 +77,7 @@ class Presolve final : public Propagator {
     Region region = node.region;
     std::shared_ptr<const StandardForm> form =
         conepop::presolve(context.model, region, node.resources);
-    if (!node.subproblem.path && first && node.branches()) {
+    if (!node.subproblem.path && first && node.branches() && node.relaxations == 0) {
       context.shared.root_ranges.get([&] { return RootRanges(*form); });
     }
     node.form = node.use == kMomentTree ? in_spins(std::move(form)) : std::move(form);

@@ -1,4 +1,5 @@
 // Interval propagation on the model's own rows.
+#include "linear/program.hpp"
 #include "search/focus_node.hpp"
 
 namespace conepop::plugins {

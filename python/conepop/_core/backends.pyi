@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from conepop._arrays import Floats
 
@@ -34,4 +34,34 @@ class ConicAnswer:
         x: Sequence[float] = (),
         z: Sequence[float] = (),
         doubtful: bool = False,
+    ) -> None: ...
+
+class LpTask:
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    starts: NDArray[np.int32]
+    columns: NDArray[np.int32]
+    values: Floats
+    basis: NDArray[np.uint8]
+    whole: NDArray[np.int32]
+    tableau_of: list[int]
+    nodes: int
+    cutoff: float
+    iterations: int
+    seconds: float
+    def stopped(self) -> bool: ...
+
+class LpAnswer:
+    def __init__(
+        self,
+        status: str,
+        iterations: int,
+        nodes: int,
+        x: ArrayLike,
+        multipliers: ArrayLike,
+        ray: ArrayLike,
+        basic: ArrayLike,
+        tableau: list[Floats],
+        /,
     ) -> None: ...

@@ -15,8 +15,9 @@ import re
 import sys
 import zlib
 from collections import Counter
+from collections.abc import Iterator
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 from operator import mul
 from typing import Any, NamedTuple
 
@@ -191,6 +192,7 @@ class Algebra:
         self.version = VERSION
         self.box: list[Range] = []
         self.lattices: list[Lattice] = []
+        self.symbols: dict[int, Polynomial] = {}  # the variables -1, -2, ... of linear rows
 
     def spend(self, work: int) -> None:
         self.work -= work
@@ -214,14 +216,18 @@ class Algebra:
     def variable(self, v: Any) -> int:
         return index(v, len(self.box), "variable")
 
-    def monomial(self, factors: Any) -> Monomial:
-        require(len(factors) <= MAX_DEGREE, f"a degree is above {MAX_DEGREE}")
-        return tuple(sorted(map(self.variable, factors)))
+    def column(self, v: Any) -> int:
+        """A variable or a symbol."""
+        return v if type(v) is int and v in self.symbols else self.variable(v)
 
-    def polynomial(self, terms: Any) -> Polynomial:
+    def monomial(self, factors: Any, symbols: bool = False) -> Monomial:
+        require(len(factors) <= MAX_DEGREE, f"a degree is above {MAX_DEGREE}")
+        return tuple(sorted(map(self.column if symbols else self.variable, factors)))
+
+    def polynomial(self, terms: Any, symbols: bool = False) -> Polynomial:
         result: Polynomial = {}
         for coefficient, factors in terms:
-            self.add(result, {self.monomial(factors): number(coefficient)})
+            self.add(result, {self.monomial(factors, symbols): number(coefficient)})
         return result
 
     def add(self, total: Polynomial, p: Polynomial, weight: Number = 1) -> Polynomial:
@@ -250,10 +256,13 @@ class Algebra:
     def span(self, m: Monomial) -> Range:
         """The range of a monomial."""
         self.spend(len(m))
+        if len(m) == 1 and m[0] >= 0:
+            return self.box[m[0]]
         result: Range = (1, 1)
         for v in dict.fromkeys(m):
-            k = m.count(v)
-            result = times(result, self.box[v] if k == 1 else self.power(self.box[v], k))
+            k, p = m.count(v), self.folded(self.symbols[v]) if v < 0 else {}
+            ends = self.box[v] if v >= 0 else (self.least(p), -self.least(p, -1))
+            result = times(result, ends if k == 1 else self.power(ends, k))
             self.sized(result[0]), self.sized(result[1])
         return result
 
@@ -272,6 +281,26 @@ class Algebra:
     def odd_only(self, v: int) -> bool:
         lattice = self.lattices[v]
         return lattice is not None and lattice[0] % 2 == 1 and lattice[1] % 2 == 0
+
+    def lowest_exponent(self, v: int, k: int) -> int:
+        if v < 0:
+            return k
+        low, high = self.box[v]
+        binary = high <= 1 and low >= 0 and self.whole(v)
+        if high <= 1 and low >= -1 and self.odd_only(v) and not (binary and self.version == 1):
+            return k % 2
+        return 1 if binary else k
+
+    def folded(self, p: Polynomial) -> Polynomial:
+        """With x^2 = x for binaries, and x^2 = 1 for spins."""
+        moved = [m for m in p if len(m) > 1 and len(set(m)) < len(m)]
+        result = dict(p) if moved else p
+        for m, c in [(m, result.pop(m)) for m in moved]:
+            powers = (
+                v for v in dict.fromkeys(m) for _ in range(self.lowest_exponent(v, m.count(v)))
+            )
+            self.add(result, {tuple(powers): c})
+        return result
 
     def lattice_of(self, p: Polynomial) -> Lattice:
         offset, step = p.get((), 0), 0
@@ -414,31 +443,14 @@ class Case(Algebra):
         pair = tuple(sorted((self.multiple_of.get(a, a), self.multiple_of.get(b, b))))
         return pair in self.stated_pairs or pair in self.pairs
 
-    def _lowest_exponent(self, v: int, k: int) -> int:
-        low, high = self.box[v]
-        binary = high <= 1 and low >= 0 and self.whole(v)
-        if high <= 1 and low >= -1 and self.odd_only(v) and not (binary and self.version == 1):
-            return k % 2
-        return 1 if binary else k
-
     def _reduced(self, p: Polynomial) -> Polynomial:
-        """With the eliminations, x^2 = x for binaries, x^2 = 1 for spins, and the zero pairs."""
+        """With the eliminations, the identities of binaries and spins, and the zero pairs."""
         p = self._substituted(p)
-        result, moved = {}, []
-        for m, c in p.items():
-            distinct = dict.fromkeys(m)
-            if self.stated_pairs or self.pairs:
-                self.spend(len(distinct) ** 2 // 4)
-                if any(self._excludes(a, b) for a, b in combinations(distinct, 2)):
-                    continue
-            if len(distinct) == len(m):
-                result[m] = c
-            else:
-                m = tuple(v for v in distinct for _ in range(self._lowest_exponent(v, m.count(v))))
-                moved.append({m: c})
-        for term in moved:
-            self.add(result, term)
-        return result
+        if self.stated_pairs or self.pairs:
+            self.spend(sum(len(set(m)) ** 2 // 4 for m in p))
+            pairs = {m: combinations(dict.fromkeys(m), 2) for m in p}
+            p = {m: p[m] for m in p if not any(self._excludes(a, b) for a, b in pairs[m])}
+        return self.folded(p)
 
     def let(self, terms: Any, divisor: Any = 1) -> None:
         """A new variable t, with the fact p - divisor * t = 0."""
@@ -484,54 +496,10 @@ class Case(Algebra):
             if i != j:
                 self.confine(p, -by(roots[i], roots[j]), by(roots[i], roots[j]))
 
-    def linear(self, variables: Any, *rows: Any) -> None:
-        """Narrows those variables by a sum of facts and envelopes, which is not negative."""
-        total: Polynomial = {}
-        for weight, *row in rows:
-            if w := number(weight):
-                build = self._mccormick if type(row[0]) is list else self._line
-                self.add(total, self._row(w, *row) if len(row) == 1 else build(w, *row), w)
-        tops = {m: by(c, self.span(m)[c > 0]) for m, c in total.items()}
-        endless = {m for m, top in tops.items() if type(top) is float}
-        most: Number = 0
-        for m, top in tops.items():
-            most = most if m in endless else self.summed(most, top, True)
-        if most < 0 and not endless:
-            raise Empty
-        for v in map(self.variable, variables):
-            self.spend(10)
-            if (c := total.get((v,))) and endless <= {(v,)}:
-                end = over((0 if endless else tops[v,]) - most, c)
-                self.narrow(v, *((end, INF) if c > 0 else (-INF, end)))
-
     def _row(self, sign: Number, k: Any) -> Polynomial:
         fact = self._fact(k)
         require(fact.order == 1 and (sign > 0 or fact.equality), "a row can be negative")
         return self._expanded(fact.entries[0, 0])
-
-    def _mccormick(self, sign: Number, left: Any, right: Any, corner: Any) -> Polynomial:
-        """The product of two monomials' distances from an end of their ranges."""
-        m, n = self.monomial(left), self.monomial(right)
-        i, j = divmod(index(corner, 4, "corner"), 2)
-        a, b, c = self.span(m)[i], self.span(n)[j], 1 if i == j else -1
-        require(sign > 0 and float not in (type(a), type(b)), "a row can be negative")
-        row = self.add({tuple(sorted(m + n)): c}, {m: b}, -c)
-        return self.add(self.add(row, {n: a}, -c), {(): a * b}, c)
-
-    def _line(self, sign: Number, v: Any, k: Any, at: Any = None) -> Polynomial:
-        """x^k less its tangent at a point, or else its secant less x^k. Sign x^k must be convex."""
-        ends = self.box[self.variable(v)]
-        a, b = ends if at is None else (number(at),) * 2
-        convex = all(by(sign, x) >= 0 for x in (*ends, a)) if k % 2 else sign > 0
-        finite = float not in (type(a), type(b))
-        require(
-            index(k, MAX_DEGREE + 1, "exponent") > 1 and convex and finite, "a row can be negative"
-        )
-        (a_k, _), (b_k, _) = self.power((a, a), k), self.power((b, b), k)
-        slope = over(b_k - a_k, b - a) if a != b else k * a ** (k - 1)
-        return self.add(
-            {}, {(v,) * k: 1, (v,): -slope, (): slope * a - a_k}, -1 if at is None else 1
-        )
 
     def derive(self, claim: Any, rows: Any = (), squares: Any = (), pairs: Any = ()) -> None:
         """The fact claim >= 0: less terms that are not negative, it is not negative on the box."""
@@ -639,24 +607,22 @@ class Proof(Case):
     Each feasible point is in a case, or has z >= floor, or is no better than such a point.
     """
 
-    RULES: tuple[str, ...] = (
-        "let",
-        "slack",
-        "eliminate",
-        "range",
-        "derive",
-        "vanish",
-        "two",
-        "gap",
-        "odd",
-    )
-    RULES += ("gcd", "linear", "image", "norm", "envelope", "root", "radius", "axes", "cone")
-    RULES_FOR_CASES = ("split", "zero", "none", "cutoff", "keep", "close")
+    RULES: tuple[str, ...] = ("let", "slack", "eliminate", "range", "derive", "vanish", "two")
+    RULES += ("gap", "odd", "gcd", "linear", "image", "norm", "envelope", "root", "radius", "axes")
+    RULES += ("cone", "enumerate")
+    RULES_FOR_CASES: tuple[str, ...] = ("split", "zero", "none", "cutoff", "keep", "close")
+    RULES_FOR_CASES += ("symbolize", "scope", "cut", "rotated", "order")
 
     def __init__(self, problem: dict[str, Any], work: int) -> None:
         super().__init__(work)
         self.powers: dict[tuple[Number, int, int], Range] = {}
         self.problem = problem
+        self.scopes: dict[int, dict[int, Range]] = {}
+        self.cuts: dict[int, tuple[int | None, Polynomial]] = {}  # each with its scope
+        self.cones: dict[int, tuple[int, Polynomial, Polynomial, list[Any]]] = {}
+        self.inside: set[int | None] = {None}  # the scopes that are known to hold the box
+        self.parts: list[tuple[object, list[Polynomial], set[int]]] = []  # for symmetries
+        self.general = 0  # so many of the first facts hold in every case
         self.sign = {"min": 1, "max": -1}[problem["sense"]]
         for variable in problem["variables"]:
             (low, high), lattice = KINDS[variable["kind"]]
@@ -749,7 +715,7 @@ class Proof(Case):
     def norm(self, k: Any, s: Any, squared: Any) -> None:
         """A fact t - c s >= 0 for the norm s of v gives |cv| <= t, and t^2 - |cv|^2 >= 0."""
         names, t = self._definition(s, "norm").names, dict(self._row(1, k))
-        c = -t.pop((s,), 0)
+        c, general = -t.pop((s,), 0), self.general == len(self.facts)
         require(c > 0, "the fact does not bound the norm from above")
         v = [self.add({}, self.values[w], c) for w in names]
         if squared:
@@ -760,6 +726,7 @@ class Proof(Case):
         if len(v) > 1:
             self._state(t)
         self._bound_norm(v, t)
+        self.general = len(self.facts) if general else self.general
 
     def root(self, s: Any, entries: Any, slack: Any) -> None:
         """For s = sqrt(p), v'v <= p + slack^2 gives |v| <= s + slack."""
@@ -784,14 +751,18 @@ class Proof(Case):
 
     def envelope(self, s: Any, side: Any, points: Any) -> None:
         """The fact side * (s - q) >= 0, for the q that interpolates the power s at the points."""
-        _, (base,), a, b = self._definition(s, "power")
+        (base,) = self._definition(s, "power").names
+        self._state(self._estimator(s, base, side, points))
+
+    def _estimator(self, s: Any, base: int, side: Any, points: Any) -> Polynomial:
+        *_, a, b = self._definition(s, "power")
         x, sign, exponent = list(map(number, points)), number(side), Fraction(a, b)
         require(len(x) in (2, 3) and min(x) >= 0, "it needs two or three points from 0 up")
         self.spend(500 + b * b // 10)
         derivative = sign * math.prod(exponent - i for i in range(len(x)))  # has the sign of this
         error: Range = (derivative, derivative)
         for at, count in Counter(x).items():
-            low, high = (plus(end, -at) for end in self.box[base])
+            low, high = (plus(end, -at) for end in self.span((base,)))
             error = times(error, self.power((max(low, -at), high), count))
         require(error[0] >= 0, "the power can lie on the other side")
 
@@ -809,7 +780,7 @@ class Proof(Case):
             require(float not in map(type, ends), "the power is too large")
             self.add(fact, {m: c * ends[c < 0] for m, c in basis.items()}, -1)
             basis = self.product(basis, {(base,): 1, (): -at})
-        self._state(fact)
+        return fact
 
     def _raised(self, x: Range, a: int, b: int) -> Range:
         """Roots of high order are dear, and nodes share most ends, so each is taken once."""
@@ -856,6 +827,278 @@ class Proof(Case):
             self.confine(p, *box[w])
         if s == self.z:
             self.confine(total, 0, 0)
+
+    def _sum(self, rows: Any) -> Polynomial:
+        """Of rows that are not negative on the box. Each begins with its weight."""
+        total: Polynomial = {}
+        for weight, *row in rows:
+            if not (w := number(weight)):
+                continue
+            if type(row[0]) is str:
+                require(row[0] in self.ROWS, "there is no such row")
+                p, equality = getattr(self, f"_{row[0]}_row")(*row[1:])
+                require(w > 0 or equality, "a row can be negative")
+            else:
+                build = self._mccormick if type(row[0]) is list else self._line
+                p = self._row(w, *row) if len(row) == 1 else build(w, *row)
+            self.add(total, p, w)
+        return total
+
+    def linear(self, variables: Any, *rows: Any) -> None:
+        """Narrows those variables by a sum of rows."""
+        total = self.folded(self._sum(rows))
+        tops = {m: by(c, self.span(m)[c > 0]) for m, c in total.items()}
+        endless = {m for m, top in tops.items() if type(top) is float}
+        most: Number = 0
+        for m, top in tops.items():
+            most = most if m in endless else self.summed(most, top, True)
+        if most < 0 and not endless:
+            raise Empty
+        for v in map(self.variable, variables):
+            self.spend(10)
+            if (c := total.get((v,))) and endless <= {(v,)}:
+                end = over((0 if endless else tops[v,]) - most, c)
+                self.narrow(v, *((end, INF) if c > 0 else (-INF, end)))
+
+    def _mccormick(self, sign: Number, left: Any, right: Any, corner: Any) -> Polynomial:
+        """The product of two monomials' distances from an end of their ranges."""
+        m, n = self.monomial(left), self.monomial(right)
+        i, j = divmod(index(corner, 4, "corner"), 2)
+        a, b, c = self.span(m)[i], self.span(n)[j], 1 if i == j else -1
+        require(sign > 0 and float not in (type(a), type(b)), "a row can be negative")
+        row = self.add({tuple(sorted(m + n)): c}, {m: b}, -c)
+        return self.add(self.add(row, {n: a}, -c), {(): a * b}, c)
+
+    def _line(self, sign: Number, v: Any, k: Any, at: Any = None) -> Polynomial:
+        """x^k less its tangent at a point, or else its secant less x^k. Sign x^k must be convex."""
+        v, k = self.column(v), index(k, MAX_DEGREE + 1, "exponent")
+        ends = self.span((v,)) if at is None or k % 2 else LINE
+        a, b = ends if at is None else (number(at),) * 2
+        convex = all(by(sign, x) >= 0 for x in (*ends, a)) if k % 2 else sign > 0
+        require(k > 1 and convex and float not in (type(a), type(b)), "a row can be negative")
+        (a_k, _), (b_k, _) = self.power((a, a), k), self.power((b, b), k)
+        slope = over(b_k - a_k, b - a) if a != b else k * a ** (k - 1)
+        line = {(v,) * k: 1, (v,): -slope, (): slope * a - a_k}
+        return self.add({}, line, -1 if at is None else 1)
+
+    # Each of these gives a polynomial that is not negative on the box, and whether it is zero.
+    ROWS = ("chord", "symbol", "power", "times", "vector", "cone", "cut")
+
+    def _chord_row(self, v: Any, at: Any) -> tuple[Polynomial, bool]:
+        a = number(at)
+        require(self.whole(self.variable(v)) and a % 1 == 0, "its values may be fractions")
+        return self.add({(v, v): 1}, {(v,): -2 * a - 1, (): a * (a + 1)}), False
+
+    def _symbol_row(self, v: Any) -> tuple[Polynomial, bool]:
+        return self.add({(self.column(v),): 1}, self.symbols[v], -1), True
+
+    def _power_row(self, s: Any, v: Any, side: Any, points: Any) -> tuple[Polynomial, bool]:
+        (base,) = self._definition(s, "power").names
+        meaning = self.symbols.get(self.column(v), {(v,): 1})
+        self.spend(len(meaning))
+        require(meaning == self.names[base], "that is not the power's base")
+        return self._estimator(s, v, side, points), False
+
+    def _times_row(self, k: Any, v: Any, side: Any, at: Any) -> tuple[Polynomial, bool]:
+        factor = self.add({}, {(self.variable(v),): 1, (): -number(at)}, number(side))
+        equality = self._fact(k).equality
+        require(equality or self.least(factor) >= 0, "a row can be negative")
+        return self.product(self._row(1, k), factor), equality
+
+    def _vector_row(self, k: Any, vector: Any) -> tuple[Polynomial, bool]:
+        u, total = list(map(number, vector)), self.add({}, {})
+        for (i, j), p in self._fact(k).entries.items():
+            self.add(total, p, u[i] * u[j] * (1 if i == j else 2))
+        return self._expanded(total), False
+
+    def _cone_row(self, name: Any, point: Any) -> tuple[Polynomial, bool]:
+        """If u v >= w y^2, then u + w a^2 v >= 2 w a y for any a."""
+        scope, u, v, squares = self.cones[name]
+        self._require_inside(scope)
+        total, curve = dict(u), 0
+        for (w, y), a in zip(squares, map(number, point), strict=True):
+            self.add(total, y, -2 * w * a)
+            curve = self.sized(curve + w * a * a)
+        return self.add(total, v, curve), False
+
+    def _cut_row(self, name: Any) -> tuple[Polynomial, bool]:
+        require(name in self.cuts, f"there is no cut {name!r:.40}")
+        self._require_inside(self.cuts[name][0])
+        return self.cuts[name][1], False
+
+    def _require_inside(self, scope: int | None) -> None:
+        if scope is not None and scope not in self.inside:
+            self.spend(len(self.scopes[scope]) // 2)
+            for v, (low, high) in self.scopes[scope].items():
+                require(low <= self.box[v][0] and self.box[v][1] <= high, "a cut is out of scope")
+            self.inside.add(scope)
+
+    def symbolize(self, meanings: Any) -> None:
+        """Symbol -1 - j stands for polynomial j. Other meanings than before end all cuts."""
+        symbols = {-1 - j: self.polynomial(terms) for j, terms in enumerate(meanings)}
+        own = len(self.plain) + len(self.defined)
+        require(
+            all(v < own for p in symbols.values() for m in p for v in m),
+            "a symbol has a name in it",
+        )
+        if self.symbols and symbols != self.symbols:
+            self.cuts = {}
+        self.symbols = symbols
+
+    def scope(self, name: Any, lower: Any, upper: Any) -> None:
+        """Names the box of those ends."""
+        own = len(self.plain) + len(self.defined)
+        ranges = {index(v, own, "variable"): (number(end), INF) for v, end in lower}
+        for v, end in upper:
+            ranges[v] = ranges.get(index(v, own, "variable"), LINE)[0], number(end)
+        require(type(name) is int, "a name must be an integer")
+        require(self.scopes.setdefault(name, ranges) == ranges, "the scope's name is not new")
+
+    @contextlib.contextmanager
+    def _on(self, scope: Any) -> Iterator[None]:
+        """Leaves the open case for all feasible points in a scope. If there are none, all holds."""
+        saved = self.box, self.lattices, self.facts, self.inside
+        self.spend(len(self.scopes[scope]) // 4 + (self.general + self.z) // 16)
+        self.box, self.lattices = list(self.first_box), self.start[2]
+        self.facts, self.inside = self.facts[: self.general], {None, scope}
+        try:
+            for v, (low, high) in self.scopes[scope].items():
+                self.box[v] = max(low, self.box[v][0]), min(high, self.box[v][1])
+            with contextlib.suppress(Empty):
+                yield
+        finally:
+            self.box, self.lattices, self.facts, self.inside = saved
+
+    def _require_nonnegative(self, p: Polynomial) -> None:
+        """Term by term: as it is, without symbols, or with c x y >= -|c| (x^2 + y^2) / 2."""
+        if self.least(p := self.folded(p)) >= 0:
+            return
+        if self.least(p := self.folded(self._substituted(p, only=self.symbols))) >= 0:
+            return
+        for m in [m for m in p if len(m) == 2 and m[0] != m[1] and self.least({m: p[m]}) < 0]:
+            half = over(abs(p.pop(m)), 2)
+            self.add(p, {(v, v): -half for v in m})
+        require(self.least(self.folded(p)) >= 0, "the remainder can be negative")
+
+    def cut(self, name: Any, scope: Any, claim: Any, split: Any, sides: Any) -> None:
+        """Names the row claim >= 0. It holds where split <= 0, and where split >= 1."""
+        with self._on(scope):
+            body, p = self.polynomial(claim, symbols=True), self.polynomial(split)
+            lattice = self.lattice_of(p)
+            whole = lattice and lattice[0] % 1 == lattice[1] % 1 == 0
+            require(whole or not p, "the split's values may be fractions")
+        own_rows = [self.add({}, p, -1), self.add({(): -1}, p)] if p else [{}]
+        for own, (weight, steps, *rows) in zip(own_rows, sides, strict=True):
+            require(number(weight) >= 0, "a row can be negative")
+            with self._on(scope):
+                if len(p) <= 2:
+                    self.confine(own, 0, INF)
+                for rule, *arguments in steps:
+                    allowed = [rule, *arguments[1:]] in (["range", 2], ["image"])
+                    require(allowed, "a cut's side can only propagate the problem's own facts")
+                    getattr(self, rule)(*arguments)
+                rest = self.add(self.add(dict(body), own, -number(weight)), self._sum(rows), -1)
+                self._require_nonnegative(rest)
+        self.cuts[name] = scope, body
+
+    def rotated(self, name: Any, scope: Any, u: Any, v: Any, squares: Any, *rows: Any) -> None:
+        """Names the cone u v >= the sum of w y^2, by its first row. The others show that u >= 0."""
+        with self._on(scope):
+            u, v = self.polynomial(u), self.polynomial(v)
+            squares = [(number(w), self.polynomial(y)) for w, y in squares]
+            least = self.least(self.add(dict(u), self._sum(rows[1:]), -1))
+            signs = least, self.least(v), *(w for w, _ in squares)
+            require(min(signs) >= 0, "a factor or a weight can be negative")
+            rest = self.add(self.product(u, v), self._sum(rows[:1]), -1)
+            for w, y in squares:
+                self.add(rest, self.product(y, y), -w)
+            self._require_nonnegative(rest)
+            self.cones[name] = scope, u, v, squares
+
+    def order(self, name: Any, pairs: Any) -> None:
+        """Names the cut x >= y, where x is the first variable that a symmetry moves, and y its image.
+
+        Of the points that symmetries map onto each other, the lexicographically largest meets all
+        such cuts.
+        """
+        own = len(self.plain) + len(self.defined)
+        image = {index(v, own, "variable"): index(w, own, "variable") for v, w in pairs if v != w}
+        require(image and image.keys() == set(image.values()), "that is no permutation")
+        for v, w in image.items():
+            alike = all(known[v] == known[w] for known in (self.first_box, self.start[2]))
+            require(alike, "a variable and its image have different values")
+
+        def key(p: Polynomial, mapping: dict[int, int]) -> object:
+            self.spend(1 + len(p))
+            return frozenset((tuple(sorted(mapping.get(v, v) for v in m)), c) for m, c in p.items())
+
+        if not self.parts:
+            objective = self._expanded(self.values[self.z])
+            parts: list[tuple[object, list[Polynomial]]] = [("objective", [objective])]
+            for entries, _, equality in self.start[0][: self.num_constraints]:
+                parts.append((equality, list(entries.values())))
+            for s in range(len(self.plain), own):
+                operation, names, a, b = self.definitions[s]
+                parts.append(((operation, a, b), [{(s,): 1}, *map(self.names.__getitem__, names)]))
+            self.parts = [(k, ps, {v for p in ps for m in p for v in m}) for k, ps in parts]
+        self.spend(len(self.parts) // 4)
+        moved = [(kind, ps) for kind, ps, used in self.parts if not used.isdisjoint(image)]
+        before, after = ({(k, *(key(p, f) for p in ps)) for k, ps in moved} for f in ({}, image))
+        require(before == after, "it changes the problem")
+        self.cuts[name] = None, {(min(image),): 1, (image[min(image)],): -1}
+
+    def enumerate(self, order: Any) -> None:
+        """Bounds z by eliminating those variables in turn. The problem's others must be fixed."""
+        values: dict[int, list[Number]] = {}
+        for v in range(len(self.plain) + len(self.defined)):
+            (low, high), lattice = self.box[v], self.lattices[v]
+            require(low == high or (lattice and high - low < 1000 * lattice[1]), "too many values")
+            count = 1 if lattice is None or low == high else (high - low) // lattice[1] + 1
+            values[v] = [over(low + k * (lattice[1] if lattice else 0), 1) for k in range(count)]
+            self.spend(count)
+        steps = [v for v in dict.fromkeys(order) if len(values[v]) > 1]
+        require(len(steps) == sum(len(x) > 1 for x in values.values()), "a variable is left out")
+        places = {v: k for k, v in enumerate(steps)}
+        # By step: each a polynomial with the fact that it is of, or a table; and its variables.
+        buckets: list[list[tuple[Any, Any, list[int]]]] = [[] for _ in range(len(steps) + 1)]
+
+        def add(part: Any, kind: Any, variables: Any) -> None:
+            free = [v for v in dict.fromkeys(variables) if v in places]
+            buckets[min(map(places.__getitem__, free), default=-1)].append((part, kind, free))
+
+        for m, c in self._expanded(self.values[self.z]).items():
+            add({m: over(c, 1)}, None, m)
+        for fact in self.start[0][: self.num_constraints]:
+            if fact.order == 1:
+                add(fact.entries[0, 0], fact, (v for m in fact.entries[0, 0] for v in m))
+        point = {v: x[0] for v, x in values.items()}
+        for k, bucket in enumerate(buckets):
+            scope = sorted({v for *_, free in bucket for v in free} - set(steps[k : k + 1]))
+            variables, table = [*scope, *steps[k : k + 1]], {}
+            each = sum(1 if kind == "table" else len(part) for part, kind, _ in bucket)
+            self.spend(math.prod(len(values[v]) for v in variables) * (1 + each))
+            for choice in product(*(values[v] for v in variables)):
+                point.update(zip(variables, choice, strict=True))
+                at = choice[: len(scope)]
+                table[at] = min(table.get(at, INF), self._cost(bucket, point))
+            if k < len(steps):
+                add(table, "table", scope)
+        if table[()] == INF:
+            raise Empty
+        self.narrow(self.z, table[()], INF)
+
+    def _cost(self, bucket: list[tuple[Any, Any, list[int]]], point: dict[int, Number]) -> Number:
+        total: Number = 0
+        for part, kind, free in bucket:
+            if kind == "table":
+                total = plus(total, part[tuple(map(point.__getitem__, free))])
+                continue
+            value = sum(c * x for m, c in part.items() if (x := math.prod(point[v] for v in m)))
+            if kind is None:
+                total = plus(total, self.sized(value))
+            elif value < 0 or (kind.equality and value):
+                return INF
+        return total
 
     def _lemma(self, problem: dict[str, Any], steps: Any) -> Number:
         """The bound on z that the steps establish for another problem."""
@@ -947,8 +1190,9 @@ class Proof(Case):
         else:
             require(rule in self.RULES + self.RULES_FOR_CASES, "there is no such rule")
             require(self.is_open, "no case is open")
+        needed = rule == "norm" and self.version > 2  # by cuts, which outlast the case
         try:
-            if not (self.is_empty and rule in (*self.RULES, "cutoff")):
+            if needed or not (self.is_empty and rule in (*self.RULES, "cutoff")):
                 getattr(self, rule)(*arguments)
         except Empty:
             self.is_empty = True
@@ -990,10 +1234,16 @@ class Proof(Case):
             for v, (low, high) in enumerate(self.box if self.version > 1 else ()):
                 self.box[v] = onto(low, self.lattices[v], True), onto(high, self.lattices[v], False)
             self.start = self.facts, self.values, self.lattices
+            self.first_box = list(self.box)
         require(name in self.cases, f"there is no case {name!r:.40}")
         box, (facts, values, lattices) = self.cases.pop(name), self.start
         self.spend((len(facts) + len(lattices)) // 16)
-        self.box, self.facts, self.lattices = list(box or ()), list(facts), list(lattices)
+        self.box, self.facts, self.lattices = (
+            list(box or self.first_box),
+            list(facts),
+            list(lattices),
+        )
+        self.general, self.inside = len(facts), {None}
         self.values, self.memo, self.multiple_of, self.pairs = dict(values), {}, {}, set()
         self.is_open, self.is_empty = True, box is None or any(a > b for a, b in box)
 

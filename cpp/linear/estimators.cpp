@@ -1,0 +1,263 @@
+#include "linear/estimators.hpp"
+
+#include "functions/function.hpp"
+
+namespace conepop {
+namespace {
+
+using Reasoning = RowReason::Type;
+using Tie = LpRelaxation::Link::Type;
+
+constexpr int kNoCorner = -1;
+constexpr double kFarthestPoint = 1e9;  // a plane through an end beyond this is of no use
+constexpr double kMissShare = 1e-7;     // of a column's size; a smaller miss is left
+constexpr double kShrunk = 0.9;         // of a factor's width, at which planes are made anew
+constexpr int kPlaneLife = 200;         // in solves without a multiplier
+constexpr int kTangentLife = 12;
+constexpr double kLinksPerRow = 4;  // with more than this and 1,000, all planes wait for a miss
+
+Ball raised(double base, int exponent) {
+  Ball result(1);
+  for (int i = 0; i < exponent; ++i) result = result * Ball(base);
+  return result;
+}
+
+double width_of(Interval range) { return range.upper - range.lower; }
+
+}  // namespace
+
+Estimators::Estimators(const LpRelaxation& relaxation, RowPool& pool,
+                       const std::vector<Interval>& ranges)
+    : relaxation_(relaxation), pool_(pool), ranges_(ranges), planes_(relaxation.links().size()) {
+  for (const Link& link : relaxation.links()) {
+    if (link.type == Tie::kFunction && make_estimator(link, 1, 1))
+      planes_[number(link)].bend = note_.reason.at;
+  }
+}
+
+double Estimators::bend(const Link& link) const {
+  return link.type == Tie::kPower ? curvature(ranges_[link.left], link.right)
+                                  : planes_[number(link)].bend;
+}
+
+bool Estimators::tangents_hold(const Link& link, LpRelaxation::Sides side) const {
+  return link.type != Tie::kProduct && bend(link) == (side == LpRelaxation::kBelow ? 1 : -1);
+}
+
+// The corners 0 and 3 bound a product from below.
+bool Estimators::wanted(const Link& link, int corner) const {
+  if (link.type == Tie::kSymbol || (link.type != Tie::kProduct && corner > 0)) return false;
+  const bool below =
+      link.type == Tie::kProduct ? corner % 3 == 0 : (bend(link) < 0) != (corner == kNoCorner);
+  return (link.sides & (below ? LpRelaxation::kBelow : LpRelaxation::kAbove)) != 0;
+}
+
+double Estimators::true_value(const Link& link, const std::vector<double>& x) const {
+  if (link.type == Tie::kProduct) return x[link.left] * x[link.right];
+  if (link.type == Tie::kPower) return raised(x[link.left], link.right).mid;
+  if (link.type == Tie::kSymbol) return x[link.column];
+  const Function::Call& call = relaxation_.system().defined[link.right].definition;
+  const double at = std::max(x[link.left], 0.0);
+  return function_of(call.operation).value({&at, 1}, exponent_of(call));
+}
+
+double Estimators::nonconvex_error(const Link& link, const std::vector<double>& x) const {
+  const double error = x[link.column] - true_value(link, x);
+  const LpRelaxation::Sides side = error < 0 ? LpRelaxation::kBelow : LpRelaxation::kAbove;
+  return (link.sides & side) == 0 || tangents_hold(link, side) || std::isnan(error)
+             ? 0
+             : std::abs(error);
+}
+
+// With a an end of x and b one of y, the sign of (x - a)(y - b) is known.
+bool Estimators::make_corner(const Link& link, int corner) {
+  const auto guard = [this](Index column, bool upper) {
+    const Interval range = ranges_[column];
+    return RowPool::Guard{
+        column, upper ? Interval{-kInfinity, range.upper} : Interval{range.lower, kInfinity}};
+  };
+  const double a = corner >= 2 ? ranges_[link.left].upper : ranges_[link.left].lower;
+  const double b = corner % 2 == 1 ? ranges_[link.right].upper : ranges_[link.right].lower;
+  if (!(std::abs(a) < kFarthestPoint && std::abs(b) < kFarthestPoint)) return false;
+  const double sign = corner % 3 == 0 ? 1 : -1;
+  terms_ = {{link.column, sign},
+            {link.left, -sign * b},
+            {link.right, -sign * a},
+            {relaxation_.one(), Ball(sign * a) * Ball(b)}};
+  note_ = {{Reasoning::kProduct, 1, {}, link.left, link.right, corner},
+           {guard(link.left, corner >= 2), guard(link.right, corner % 2 == 1)}};
+  return true;
+}
+
+bool Estimators::make_estimator(const Link& link, double first, double second) {
+  const auto& [value, stated, source] = relaxation_.system().defined[link.right];
+  const Function::Call call{stated.operation,
+                            {BallPolynomial::term(relaxation_.monomial_at(link.left), 1.0)},
+                            stated.numerator,
+                            stated.denominator};
+  const FunctionRow row = function_of(call.operation).estimator(value, call, {first, second});
+  work += 5e3;
+  if (row.entries.empty()) return false;
+  terms_ = relaxation_.linearize(row.entries[0]).value_or(Form());
+  note_ = {{Reasoning::kEstimator, 1, {}, link.column, link.left, 0, 0, {first, second}}};
+  for (const auto& [column, a] : terms_) note_.reason.at += column == link.column ? a.mid : 0;
+  return true;
+}
+
+bool Estimators::make_secant(const Link& link) {
+  const Interval x = ranges_[link.left];
+  if (!(x.magnitude() < kFarthestPoint && x.lower < x.upper) || bend(link) == 0) return false;
+  if (link.type == Tie::kFunction) {
+    if (!(x.upper > 0) || !make_estimator(link, std::max(x.lower, 0.0), x.upper)) return false;
+  } else {
+    // For any slope, the convex  sign * x^e - slope * x  is largest at an end.
+    const Ball sign(bend(link));
+    const Ball low = sign * raised(x.lower, link.right);
+    const Ball high = sign * raised(x.upper, link.right);
+    const Ball slope((high.mid - low.mid) / width_of(x));
+    const double most = std::max((low - slope * Ball(x.lower)).interval().upper,
+                                 (high - slope * Ball(x.upper)).interval().upper);
+    terms_ = {{link.column, -sign}, {link.left, slope}, {relaxation_.one(), most}};
+    note_ = {{Reasoning::kSecant, sign.mid, {}, link.column}};
+  }
+  note_.guards[0] = {link.left, x};
+  return true;
+}
+
+// A convex power lies above its tangent, and a concave one below. The square of a whole variable
+// lies above its chord between two neighbouring values.
+bool Estimators::make_tangent(const Link& link, double at) {
+  const Ball sign(bend(link));
+  if (!(std::abs(at) < kFarthestPoint) || sign.mid == 0) return false;
+  if (link.type == Tie::kFunction) {
+    at = std::max(at, 1e-6 * std::min(1.0, ranges_[link.left].upper));
+    return at > 0 && make_estimator(link, at, at);
+  }
+  if (link.right == 2 && relaxation_.whole(link.left)) {
+    at = std::floor(at);
+    terms_ = {
+        {link.column, 1}, {link.left, -2 * at - 1}, {relaxation_.one(), Ball(at) * Ball(at + 1)}};
+    note_ = {{Reasoning::kChord, 1, {}, link.left, 0, 0, at}};
+    return true;
+  }
+  at = std::clamp(at, ranges_[link.left].lower, ranges_[link.left].upper);
+  const Ball lower = sign * raised(at, link.right - 1);
+  terms_ = {{link.column, sign},
+            {link.left, Ball(-link.right) * lower},
+            {relaxation_.one(), Ball(link.right - 1) * lower * Ball(at)}};
+  note_ = {{Reasoning::kTangent, sign.mid, {}, link.column, 0, 0, at}};
+  if (link.right % 2 == 1)
+    note_.guards[0] = {link.left, sign.mid > 0 ? Interval{0, kInfinity} : Interval{-kInfinity, 0}};
+  return true;
+}
+
+std::optional<std::pair<Form, RowReason>> Estimators::tangent(const Link& link, double at) {
+  if (link.type != Tie::kPower || link.right % 2 == 1 || !make_tangent(link, at)) return {};
+  return std::pair(terms_, note_.reason);
+}
+
+bool Estimators::make_plane(const Link& link, int corner) {
+  work += 60;
+  return link.type == Tie::kProduct ? make_corner(link, corner) : make_secant(link);
+}
+
+bool Estimators::put(const Link& link, int corner) {
+  note_.link = static_cast<Index>(number(link));
+  note_.life = corner == kNoCorner ? kTangentLife : kPlaneLife;
+  note_.holder = corner == kNoCorner ? nullptr : &planes_[number(link)].rows.at(corner);
+  terms_.erase(
+      std::remove_if(terms_.begin(), terms_.end(), [](const Term& t) { return t.value == Ball(); }),
+      terms_.end());
+  return pool_.put(terms_, false, std::move(note_));
+}
+
+void Estimators::begin() {
+  const auto links = static_cast<double>(planes_.size());
+  if (links >
+      1000 + kLinksPerRow * static_cast<double>(relaxation_.rows().size() + relaxation_.one()))
+    return;
+  for (const Link& link : relaxation_.links()) {
+    if (link.type == Tie::kSymbol) continue;
+    for (int corner = 0; corner < 4; ++corner) {
+      if (wanted(link, corner) && make_plane(link, corner)) put(link, corner);
+    }
+    planes_[number(link)].made_on = {ranges_[link.left],
+                                     ranges_[link.type == Tie::kProduct ? link.right : link.left]};
+    if (link.type == Tie::kProduct || !wanted(link, kNoCorner)) continue;
+    const Interval x = ranges_[link.left];
+    const double middle =
+        x.bounded() ? x.lower / 2 + x.upper / 2 : std::clamp(0.0, x.lower, x.upper);
+    for (const double at : {std::isinf(x.lower) ? middle - 1 : x.lower, middle,
+                            std::isinf(x.upper) ? middle + 1 : x.upper}) {
+      if (make_tangent(link, at)) put(link, kNoCorner);
+    }
+  }
+}
+
+// A binary factor is exact at its ends on any planes, so it gives no reason for new ones.
+void Estimators::follow() {
+  for (const Link& link : relaxation_.links()) {
+    if (link.type == Tie::kSymbol) continue;
+    Planes& planes = planes_[number(link)];
+    const std::array factors{link.left, link.type == Tie::kProduct ? link.right : link.left};
+    bool shrunk = false;
+    bool binary = false;
+    for (std::size_t k = 0; k < 2; ++k) {
+      const Index column = factors.at(k);
+      binary = binary || (column < relaxation_.one() && relaxation_.kind(column) == Kind::kBinary);
+      shrunk = shrunk || width_of(ranges_[column]) < kShrunk * width_of(planes.made_on.at(k));
+    }
+    for (int corner = 0; corner < 4; ++corner) {
+      const Index r = planes.rows.at(corner);
+      if (r == kAbsent || (pool_.holds_on(r, ranges_) && (binary || !shrunk))) continue;
+      planes.made_on = {ranges_[factors[0]], ranges_[factors[1]]};
+      make_plane(link, corner) ? static_cast<void>(put(link, corner)) : pool_.remove(r);
+    }
+  }
+  for (Index r = 0; r < pool_.size(); ++r) {
+    if (pool_.note(r).reason.type == Reasoning::kTangent && !pool_.holds_on(r, ranges_))
+      pool_.remove(r);
+  }
+  work += 30.0 * planes_.size() + 2.0 * pool_.size();
+}
+
+bool Estimators::misses(const Link& link, const std::vector<double>& x) const {
+  double size = 0;
+  for (const auto& [column, a] : terms_) size = std::max(size, std::abs(a.mid * x[column]));
+  const double width = width_of(ranges_[link.column]);
+  // A narrow range asks for more accuracy, as far as rounding allows.
+  const double unit =
+      std::max(std::min(size + 1e-2 * std::min(width, 1e2), 1e2 * width), 1e-5 * size);
+  return value_of(terms_, x) < -kMissShare * unit;
+}
+
+std::size_t Estimators::add_missed(const std::vector<double>& x) {
+  std::size_t added = 0;
+  for (const Link& link : relaxation_.links()) {
+    const double error = x[link.column] - true_value(link, x);
+    const bool curve = link.type != Tie::kProduct;
+    const LpRelaxation::Sides side = error < 0 ? LpRelaxation::kBelow : LpRelaxation::kAbove;
+    const bool chord = curve && relaxation_.whole(link.left);
+    if (link.type == Tie::kSymbol ||
+        (!chord && std::abs(error) <= 1e-12 * std::abs(x[link.column])))
+      continue;
+    if (curve && (chord || tangents_hold(link, side)) && wanted(link, kNoCorner) &&
+        make_tangent(link, x[link.left]) && misses(link, x)) {
+      added += put(link, kNoCorner) ? 1 : 0;
+    }
+    for (int corner = 0; corner < 4; ++corner) {
+      if (!wanted(link, corner) ||
+          (curve ? tangents_hold(link, side) : (corner % 3 == 0) != (error < 0)))
+        continue;
+      const Index r = planes_[number(link)].rows.at(corner);
+      if (!make_plane(link, corner) || !misses(link, x)) continue;
+      // A miss of the very row that is there is the solver's.
+      if (r != kAbsent && value_of(pool_.row(r).terms, x) < 0.5 * value_of(terms_, x)) continue;
+      added += put(link, corner) ? 1 : 0;
+    }
+  }
+  work += 25.0 * planes_.size();
+  return added;
+}
+
+}  // namespace conepop

@@ -1,0 +1,309 @@
+// What the program proves from its solver's multipliers. docs/certificates.md has the arguments.
+#include "linear/program.hpp"
+
+namespace conepop {
+namespace {
+
+constexpr double kFarOut = 1e4;
+constexpr double kNoiseShare = 1e-9;  // of the largest cost
+constexpr double kFirstLeaning = 1e-10;
+constexpr double kLeaningGrowth = 30;
+constexpr double kUprightSolves = 100;  // after which a column of a ray may lean again
+constexpr int kLeaningRounds = 4;
+constexpr double kTolerableLoss = 1e-6;    // of the solver's value, by proving it
+constexpr double kUsefulShrinking = 0.01;  // of a continuous range's width
+constexpr double kAtAnEnd = 1e-3;          // of a range; no row can then move that end
+constexpr double kUselessEnd = 1e15;
+
+// False, and no change, if that would gain little.
+bool shrink(Interval& range, Interval allowed, bool whole) {
+  if (whole) allowed = {std::ceil(allowed.lower), std::floor(allowed.upper)};
+  const double width = range.upper - range.lower;
+  const auto gains = [&](double from, double to) {
+    const double unit = width < kInfinity ? width : std::abs(to);
+    return std::abs(to) < kUselessEnd && to - from > (whole ? 0 : kUsefulShrinking * unit);
+  };
+  const Interval before = range;
+  if (gains(before.lower, allowed.lower)) range.lower = std::min(allowed.lower, before.upper);
+  if (gains(-before.upper, -allowed.upper)) range.upper = std::max(allowed.upper, range.lower);
+  return range.lower > before.lower || range.upper < before.upper;
+}
+
+}  // namespace
+
+double LinearProgram::open_side(Interval range) {
+  if (range.upper > kLopsided * (1 + std::abs(range.lower))) return 1;
+  return range.lower < -kLopsided * (1 + std::abs(range.upper)) ? -1 : 0;
+}
+
+void LinearProgram::set_cost(Span<Term> cost) {
+  problem_.cost.assign(problem_.ranges.size(), 0.0);
+  double largest = kTiny;
+  for (const auto& [k, a] : cost) {
+    problem_.cost[k] = a.mid;
+    if (k != relaxation_.one()) largest = std::max(largest, std::abs(a.mid));
+  }
+  for (std::size_t k = 0; k < leaning_.size(); ++k) {
+    if (leaning_[k] > 0) problem_.cost[k] -= largest * leaning_[k] * open_side(problem_.ranges[k]);
+  }
+}
+
+// If leaning has made it unbounded, the columns of the ray keep their costs for a while.
+void LinearProgram::solve_for(Span<Term> cost, const LpLimits& limits, Basis& basis,
+                              LpSolution& solution) {
+  for (double& leaning : leaning_) leaning += leaning < 0 ? 1 : 0;
+  for (bool again = true; again;) {
+    set_cost(cost);
+    solve(limits, basis, solution);
+    again = false;
+    for (const bool with_cost : {false, true}) {
+      if (again || solution.status != LpStatus::kUnbounded) break;
+      for (std::size_t k = 0; k < leaning_.size(); ++k) {
+        if (leaning_[k] <= 0 || open_side(problem_.ranges[k]) * solution.x[k] < kFarOut) continue;
+        if (!with_cost && open_side(problem_.ranges[k]) * problem_.cost[k] > 0) continue;
+        leaning_[k] = -kUprightSolves;
+        again = true;
+      }
+    }
+  }
+}
+
+// The cost less multiples of the rows, at its least on the ranges.
+double LinearProgram::least_as_given(Span<Term> cost, const RowWeights& multipliers) {
+  const std::vector<Interval>& ranges = problem_.ranges;
+  residual_.assign(ranges.size(), Ball());
+  for (const auto& [k, a] : cost) residual_[k] += a;
+  for (const auto& [r, multiplier] : multipliers) {
+    const LpRow& row = problem_.rows[r];
+    if (!(multiplier > 0) && !row.equality) continue;
+    for (const auto& [k, a] : row.terms) residual_[k] += Ball(-multiplier) * a;
+    work_ += 12.0 * row.terms.size();
+  }
+  double sum = 0;
+  for (std::size_t k = 0; k < ranges.size(); ++k) {
+    if (residual_[k] == Ball() || (ranges[k].lower == 0 && ranges[k].upper == 0)) continue;
+    sum = add_down(sum, (residual_[k].interval() * ranges[k]).lower);
+    work_ += 25;
+  }
+  return sum;
+}
+
+// A multiplier that is only noise is dropped, if it harms a column with an open side.
+double LinearProgram::least(Span<Term> cost, RowWeights& multipliers) {
+  const auto harmed = [this](Index k) {
+    const Ball rate = residual_[k];
+    const Interval range = problem_.ranges[k];
+    return (range.upper > kLopsided && rate.mid < rate.radius) ||
+           (range.lower < -kLopsided && -rate.mid < rate.radius);
+  };
+  double bound = least_as_given(cost, multipliers);
+  if (!has_open_sides_) return bound;
+  double largest = 0;
+  for (const auto& [k, a] : cost)
+    largest = std::max(largest, k == relaxation_.one() ? 0 : std::abs(a.mid));
+  for (const auto& [r, multiplier] : multipliers) {
+    if (cost.empty())
+      largest = std::max(largest, std::abs(multiplier * problem_.rows[r].terms[0].value.mid));
+  }
+  const auto is_noise = [&](const std::pair<Index, double>& row) {
+    const Form& terms = problem_.rows[row.first].terms;
+    const auto large = [&](const Term& term) {
+      return term.column != relaxation_.one() &&
+             std::abs(row.second * term.value.mid) > kNoiseShare * largest;
+    };
+    return std::none_of(terms.begin(), terms.end(), large) &&
+           std::any_of(terms.begin(), terms.end(),
+                       [&](const Term& term) { return harmed(term.column); });
+  };
+  for (int round = 0; round < kLeaningRounds; ++round) {
+    const auto end = std::remove_if(multipliers.begin(), multipliers.end(), is_noise);
+    if (end == multipliers.end()) break;
+    multipliers.erase(end, multipliers.end());
+    bound = least_as_given(cost, multipliers);
+  }
+  return bound;
+}
+
+// False if no column with an open side is to blame for the last proof's loss.
+bool LinearProgram::lean_costs(Span<Term> cost) {
+  double largest = kTiny;
+  for (const auto& [k, a] : cost)
+    largest = std::max(largest, k == relaxation_.one() ? 0 : std::abs(a.mid));
+  bool blamed = false;
+  for (std::size_t k = 0; k < leaning_.size(); ++k) {
+    const double side = open_side(problem_.ranges[k]);
+    if (side == 0 || leaning_[k] < 0 || residual_[k] == Ball()) continue;
+    const double rate = side * residual_[k].mid - residual_[k].radius;
+    blamed = blamed || rate < 0;
+    if (rate < 0)
+      leaning_[k] = std::min(kLeaningGrowth * std::max(leaning_[k], -rate / largest), 1e-4);
+    if (rate < kFirstLeaning * largest) leaning_[k] = std::max(leaning_[k], kFirstLeaning);
+  }
+  return blamed;
+}
+
+// Solves again while columns without an end spoil the bound. A solution that is left has the
+// multipliers of the bound, and `residual_` is theirs.
+double LinearProgram::least_after_mending(Span<Term> cost, const LpLimits& limits, Basis& basis,
+                                          LpSolution& solution) {
+  double bound = least(cost, solution.multipliers);
+  const auto solved = [](const LpSolution& s) {
+    return s.status == LpStatus::kOptimal || s.status == LpStatus::kCutOff;
+  };
+  for (int round = 0; round < kLeaningRounds && solved(solution) && bound < limits.cutoff &&
+                      solution.value - bound > kTolerableLoss * (1e-3 + std::abs(solution.value)) &&
+                      lean_costs(cost);
+       ++round) {
+    Basis next_basis = basis;
+    LpSolution next;
+    solve_for(cost, {}, next_basis, next);
+    if (!solved(next)) break;
+    const double other = least(cost, next.multipliers);
+    if (other < bound) return least(cost, solution.multipliers);
+    bound = other;
+    solution = std::move(next);
+    basis = std::move(next_basis);
+  }
+  return bound;
+}
+
+// The step for those multipliers, which have narrowed the variables in `narrowed_`.
+void LinearProgram::log(const RowWeights& multipliers, bool with_objective, const Box& box,
+                        double bound) {
+  if (!log_) return;
+  used_.clear();
+  if (with_objective && objective_reason_) used_.push_back(*objective_reason_);
+  for (const auto& [r, multiplier] : multipliers) {
+    if (multiplier > 0 || problem_.rows[r].equality)
+      used_.emplace_back(pool_.note(r).reason).weight *= multiplier;
+  }
+  log_->log_sum(relaxation_, used_, narrowed_, box, bound);
+}
+
+// Where columns without an end spoil the ray, a long step along it from the multipliers may do.
+double LinearProgram::prove_by_ray(const Box& box) {
+  if (least({}, solution_.ray) > 0) {
+    log(solution_.ray, false, box, kInfinity);
+    return kInfinity;
+  }
+  double gain = 0;
+  for (std::size_t k = 0; k < residual_.size(); ++k) {
+    const double end = residual_[k].mid > 0 ? problem_.ranges[k].lower : problem_.ranges[k].upper;
+    if (std::abs(end) < kLopsided * kLopsided && std::abs(residual_[k].mid) > 1e-9)
+      gain += residual_[k].mid * end;
+  }
+  if (!(gain > 0)) return -kInfinity;
+  const double wanted = cutoff_ < kInfinity
+                            ? 2 * std::abs(cutoff_ - solution_.value) + 1e-3 * std::abs(cutoff_)
+                            : 10 * (1 + std::abs(solution_.value));
+  for (const auto& [r, weight] : solution_.ray)
+    solution_.multipliers.emplace_back(r, weight * wanted / gain);
+  std::map<Index, double> sums;
+  for (const auto& [r, weight] : solution_.multipliers) sums[r] += weight;
+  solution_.multipliers.assign(sums.begin(), sums.end());
+  return -kInfinity;
+}
+
+// No term of the residual can rise above its least value by more than the cutoff leaves to all.
+void LinearProgram::narrow_by_residual(double room, Box& box) {
+  for (Var v = 0; v < box.size() && room > 0 && room < kInfinity; ++v) {
+    if (!(std::abs(residual_[v].mid) * (box[v].upper - box[v].lower) > room)) continue;
+    const Interval rate = residual_[v].interval();
+    const double most = add_up((rate * problem_.ranges[v]).lower, room);
+    if (shrink(box[v], Interval{-kInfinity, most} / rate, relaxation_.whole(static_cast<Index>(v))))
+      narrowed_.push_back(v);
+  }
+}
+
+double LinearProgram::prove(Box& box) {
+  narrowed_.clear();
+  if (solution_.status == LpStatus::kInfeasible && prove_by_ray(box) == kInfinity) return kInfinity;
+  if (!objective_reason_) return -kInfinity;
+  const double bound = least_after_mending(objective_, {cutoff_}, basis_, solution_);
+  narrow_by_residual(add_up(cutoff_, -bound), box);
+  log(solution_.multipliers, true, box, bound);
+
+  // The ranges alone may prove more, where the multipliers fail.
+  if (solution_.value - bound <= kTolerableLoss * std::abs(bound) && bound > -kInfinity)
+    return bound;
+  narrowed_.clear();
+  const double plain = range_of(objective_, problem_.ranges).lower;
+  if (!(plain > bound)) return bound;
+  log({}, true, box, plain);
+  return plain;
+}
+
+bool LinearProgram::deduce(const SharedLinearCut& cut, Box& box) {
+  narrowed_.clear();
+  double most = 0;
+  Index endless = kAbsent;
+  const auto top = [&](const Term& term) {
+    return (term.value.interval() * relaxation_.range_on(box, term.column)).upper;
+  };
+  for (const Term& term : cut->body) {
+    const double part = top(term);
+    if (part == kInfinity && std::exchange(endless, term.column) != kAbsent) return true;
+    if (part < kInfinity) most = add_up(most, part);
+  }
+  work_ += 40.0 * cut->body.size();
+  // As in propagation, a miss within the rounding of typed data is forgiven.
+  const bool empty = endless == kAbsent && most < -kLeniency;
+  for (const Term& term : cut->body) {
+    const Index v = term.column;
+    if (empty || v >= relaxation_.one() || (endless == kAbsent ? most < 0 : endless != v)) continue;
+    const double own =
+        v == endless ? 0
+                     : mul_down(term.value.mid, term.value.mid > 0 ? box[v].upper : box[v].lower);
+    const Interval allowed = Interval{add_down(own, -most), kInfinity} / term.value.interval();
+    if (shrink(box[v], allowed, relaxation_.whole(v))) narrowed_.push_back(v);
+  }
+  if (log_ && (empty || !narrowed_.empty())) {
+    used_.assign(1, {RowReason::Type::kCut});
+    used_[0].cut = cut;
+    log_->log_sum(relaxation_, used_, narrowed_, box, empty ? kInfinity : -kInfinity);
+  }
+  return !empty;
+}
+
+void LinearProgram::tighten(const std::vector<Var>& variables, Box& box, double most_work) {
+  if (log_) log_->begin_linear(box, cutoff_);
+  const double last_work = work() + 1e9 * most_work;
+  Index cutoff_row = kAbsent;
+  if (objective_reason_ && cutoff_ < kInfinity) {
+    Form row{{relaxation_.one(), cutoff_}};
+    for (const auto& [k, a] : objective_) row.push_back({k, -a});
+    merge_terms(row);
+    pool_.put(row, false, {*objective_reason_, {}, kAbsent, 0, &cutoff_row});
+  }
+  Basis basis = basis_;
+  LpSolution found = solution_;
+  std::vector<Interval> reached(variables.size(), {kInfinity, -kInfinity});
+  try {
+    for (std::size_t i = 0; i < 2 * variables.size() && work() < last_work; ++i) {
+      for (std::size_t j = i / 2; j < variables.size() && found.status == LpStatus::kOptimal; ++j) {
+        reached[j] = {std::min(reached[j].lower, found.x[variables[j]]),
+                      std::max(reached[j].upper, found.x[variables[j]])};
+      }
+      const Var v = variables[i / 2];
+      Interval& range = box[v];
+      const double sign = i % 2 == 0 ? 1 : -1;
+      const double room =
+          sign > 0 ? reached[i / 2].lower - range.lower : range.upper - reached[i / 2].upper;
+      if (!(range.lower < range.upper) || room < kAtAnEnd * (range.upper - range.lower)) continue;
+      const Term cost{static_cast<Index>(v), sign};
+      solve_for({&cost, 1}, {}, basis, found);
+      if (found.status == LpStatus::kInfeasible) break;
+      const double end = sign > 0 ? range.lower : -range.upper;
+      if (found.status != LpStatus::kOptimal || !(found.value > end)) continue;
+      const Interval proven{least_after_mending({&cost, 1}, {}, basis, found), kInfinity};
+      if (!shrink(range, sign > 0 ? proven : -proven, relaxation_.whole(cost.column))) continue;
+      narrowed_.assign(1, v);
+      log(found.multipliers, false, box, -kInfinity);
+    }
+  } catch (const Abandoned&) {  // what it has found so far holds
+  }
+  if (cutoff_row != kAbsent) pool_.remove(cutoff_row);
+  set_cost(objective_);
+}
+
+}  // namespace conepop
