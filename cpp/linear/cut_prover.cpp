@@ -180,7 +180,7 @@ SharedLinearCut CutProver::prove(const LpRelaxation::ConeRow& row) {
   return finish({scope_, {}, 0, false, {}, {{0, std::move(rows)}}, row.cone});
 }
 
-SharedLinearCut CutProver::order_by(std::vector<std::pair<Var, Var>> symmetry) {
+SharedLinearCut CutProver::order_by(Symmetry symmetry) {
   const auto [first, image] = symmetry.at(0);
   Form body{{static_cast<Index>(first), 1}, {static_cast<Index>(image), -1}};
   return finish({nullptr, std::move(body), 0, false, {}, {}, {}, std::move(symmetry)});

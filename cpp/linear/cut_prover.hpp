@@ -51,8 +51,7 @@ class CutProver {
   SharedLinearCut prove(const Form& terms, const RowReason& reason, bool equality = false);
   SharedLinearCut prove(const LpRelaxation::Row& restated);
   SharedLinearCut prove(const LpRelaxation::ConeRow& row);
-  // The symmetry must keep the problem. Its pairs are sorted.
-  SharedLinearCut order_by(std::vector<std::pair<Var, Var>> symmetry);
+  SharedLinearCut order_by(Symmetry symmetry);
 
   double take_work() { return std::exchange(work_, 0); }
 

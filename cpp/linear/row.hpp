@@ -6,6 +6,7 @@
 
 #include "core/forms.hpp"
 #include "linear/quadratic.hpp"
+#include "linear/symmetry.hpp"
 
 namespace conepop {
 
@@ -76,7 +77,7 @@ struct LinearCut {
   // sign.
   std::optional<RotatedCone> cone{};
   // In place of sides: a symmetry of the problem. The body orders the first variable that it moves.
-  std::vector<std::pair<Var, Var>> symmetry{};
+  Symmetry symmetry{};
 };
 
 class LpRelaxation;
@@ -90,6 +91,8 @@ class LinearLog {
   virtual void begin_linear(Box& box, double cutoff) = 0;
   // Propagation has left that box, which is null if it is empty.
   virtual void log_propagation(const Deductions& deductions, const Box* box) = 0;
+  // Eliminating the variables in that order has given the bound.
+  virtual void log_enumeration(const std::vector<Var>& order, double bound) = 0;
   // The sum of the rows has narrowed those variables to their ranges in the box, and has bounded
   // the objective. An infinite bound says that the box is empty.
   virtual void log_sum(const LpRelaxation& relaxation, const std::vector<RowReason>& rows,

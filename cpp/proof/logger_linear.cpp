@@ -21,6 +21,12 @@ void ProofLogger::log_propagation(const Deductions& deductions, const std::vecto
   for (Var v = 0; box && v < box->size(); ++v) case_->narrow(v, (*box)[v]);
 }
 
+void ProofLogger::log_enumeration(const std::vector<Var>& order, double bound) {
+  if (case_->empty()) return;
+  out_.step("enumerate", order);
+  case_->narrow(case_->objective(), {bound, bound < kInfinity ? kInfinity : -kInfinity});
+}
+
 void ProofLogger::log_sum(const LpRelaxation& relaxation, const std::vector<RowReason>& rows,
                           const std::vector<Var>& variables, const Box& box, double bound) {
   const Var z = case_->objective();

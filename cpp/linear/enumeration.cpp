@@ -1,0 +1,148 @@
+#include "linear/enumeration.hpp"
+
+#include <set>
+
+#include "core/deadline.hpp"
+#include "presolve/propagate.hpp"
+
+namespace conepop {
+namespace {
+
+constexpr double kMostValues = 64;  // of one variable
+
+}  // namespace
+
+std::optional<Enumeration> Enumeration::plan(const System& system, const Box& box, double most_terms) {
+  Enumeration plan(system, box);
+  for (Var v = 0; v < box.size(); ++v) {
+    const auto [lower, upper] = box[v];
+    const Kind kind = system.domains[v].kind;
+    const bool few = kind != Kind::kContinuous && upper - lower < kMostValues && lower == std::round(lower) && box[v].magnitude() < 1e15;
+    if (!(lower == upper || (few && lower < upper))) return {};
+    for (int k = 0; lower + k <= upper && (k == 0 || few); k += kind == Kind::kSpin ? 2 : 1) plan.values_[v].push_back(lower + k);
+    if (kind == Kind::kSpin && std::abs(lower) != 1) return {};
+  }
+  if (!plan.choose_order(most_terms)) return {};
+  plan.fill_steps();
+  return plan.num_terms_ <= most_terms ? std::optional(std::move(plan)) : std::nullopt;
+}
+
+// Each time the variable with the fewest neighbours.
+bool Enumeration::choose_order(double most_terms) {
+  std::vector<std::set<Var>> neighbours(values_.size());
+  const auto join = [&](std::vector<Var> group) {
+    group.erase(std::remove_if(group.begin(), group.end(), [this](Var v) { return values_[v].size() < 2; }), group.end());
+    if (std::exp2(group.size()) > most_terms) return false;
+    keep_deadline(50.0 * group.size() * group.size());
+    for (const Var v : group) neighbours[v].insert(group.begin(), group.end());
+    return true;
+  };
+  for (const Condition& row : system_->conditions) {
+    if (!join(variables_of(row.body))) return false;
+  }
+  for (std::size_t t = 0; t < system_->objective.size(); ++t) {
+    Factors distinct(system_->objective.monomials[t].begin(), system_->objective.monomials[t].end());
+    distinct.erase(std::unique(distinct.begin(), distinct.end()), distinct.end());
+    if (!join(std::move(distinct))) return false;
+  }
+  std::set<std::pair<std::size_t, Var>> left;
+  for (Var v = 0; v < values_.size(); ++v) {
+    if (values_[v].size() > 1) left.emplace(neighbours[v].size(), v);
+  }
+  for (double entries = 0; !left.empty();) {
+    const Var v = left.extract(left.begin()).value().second;
+    neighbours[v].erase(v);
+    order_.push_back(v);
+    Step& step = steps_.emplace_back(Step{{v}, {}, {}, {}});
+    step.scope.insert(step.scope.end(), neighbours[v].begin(), neighbours[v].end());
+    if ((entries += std::exp2(step.scope.size())) > most_terms) return false;
+    for (const Var w : neighbours[v]) {
+      left.erase({neighbours[w].size(), w});
+      neighbours[w].erase(v);
+      neighbours[w].insert(neighbours[v].begin(), neighbours[v].end());
+      left.emplace(neighbours[w].size(), w);
+    }
+  }
+  steps_.emplace_back();
+  return true;
+}
+
+void Enumeration::fill_steps() {
+  std::vector<std::size_t> places(values_.size(), order_.size());
+  for (std::size_t k = 0; k < order_.size(); ++k) places[order_[k]] = k;
+  const auto first_step = [&](Span<Var> variables) -> Step& {
+    std::size_t first = order_.size();
+    for (const Var v : variables) first = std::min(first, places[v]);
+    return steps_[first];
+  };
+  for (const Condition& row : system_->conditions) first_step(variables_of(row.body)).rows.push_back(&row);
+  for (std::size_t t = 0; t < system_->objective.size(); ++t) first_step(system_->objective.monomials[t]).terms.push_back(t);
+  for (std::size_t k = 0; k < steps_.size(); ++k) {
+    const Step& step = steps_[k];
+    if (!step.scope.empty()) first_step({step.scope.data() + 1, step.scope.size() - 1}).earlier.push_back(k);
+    double entries = 1;
+    for (const Var v : step.scope) entries *= static_cast<double>(values_[v].size());
+    auto each = static_cast<double>(1 + step.terms.size() + step.earlier.size());
+    for (const Condition* row : step.rows) each += static_cast<double>(row->body.size());
+    num_terms_ += entries * each;
+  }
+}
+
+// In the step's table, which has all of its scope but the first.
+std::size_t Enumeration::entry_of(const Step& step, const std::vector<std::size_t>& choice) const {
+  std::size_t entry = 0;
+  for (std::size_t i = step.scope.size(); i-- > 1;) entry = entry * values_[step.scope[i]].size() + choice[step.scope[i]];
+  return entry;
+}
+
+Interval Enumeration::term_at(const BallPolynomial& p, std::size_t t, const std::vector<std::size_t>& choice) const {
+  Ball product = p.coefficients[t];
+  for (const Var v : p.monomials[t]) {
+    const double value = values_[v][choice[v]];
+    if (value == 0) return {0, 0};
+    if (value != 1) product = product * Ball(value);
+  }
+  return product.interval();
+}
+
+double Enumeration::cost_of(const Step& step, const std::vector<std::vector<double>>& tables, const std::vector<std::size_t>& choice) const {
+  for (const Condition* row : step.rows) {
+    Interval sum{0, 0};
+    for (std::size_t t = 0; t < row->body.size(); ++t) sum = sum + term_at(row->body, t, choice);
+    if (sum.upper < -kLeniency || (row->equality() && sum.lower > kLeniency)) return kInfinity;
+  }
+  double cost = 0;
+  for (const std::size_t k : step.earlier) {
+    const double part = tables[k][entry_of(steps_[k], choice)];
+    if (part == kInfinity) return part;
+    cost = add_down(cost, part);
+  }
+  for (const std::size_t t : step.terms) cost = add_down(cost, term_at(system_->objective, t, choice).lower);
+  return cost;
+}
+
+std::pair<double, std::vector<double>> Enumeration::run() const {
+  std::vector<std::vector<double>> tables(steps_.size());
+  std::vector<std::size_t> choice(values_.size(), 0);
+  const auto choose_best = [&](const Step& step) {
+    std::pair best(kInfinity, std::size_t{0});
+    std::size_t& own = choice[step.scope[0]];
+    for (own = 0; own < values_[step.scope[0]].size(); ++own) best = std::min(best, {cost_of(step, tables, choice), own});
+    own = best.second;
+    return best.first;
+  };
+  for (std::size_t k = 0; k < order_.size(); ++k) {
+    const std::vector<Var>& scope = steps_[k].scope;
+    for (std::size_t i = 0; i < scope.size();) {
+      tables[k].push_back(choose_best(steps_[k]));
+      for (i = 1; i < scope.size() && ++choice[scope[i]] == values_[scope[i]].size(); ++i) choice[scope[i]] = 0;
+    }
+  }
+  const double bound = cost_of(steps_.back(), tables, choice);
+  for (std::size_t k = order_.size(); k-- > 0;) choose_best(steps_[k]);
+  std::vector<double> x;
+  for (Var v = 0; v < values_.size(); ++v) x.push_back(values_[v][choice[v]]);
+  return {bound, std::move(x)};
+}
+
+}  // namespace conepop
