@@ -71,7 +71,9 @@ SignedOutcome run_solve(const Model& model, const std::optional<HeldApproach>& a
     request.warm_start = std::make_shared<WarmStart>(warm_start_from_bytes(*warm_start));
   Search search(model, std::move(request), all_plugins());
   run_search(search, {}, backends, listener, seconds, threads);
-  return {search.outcome(), sign_of(model), std::move(search.take_proof()[0])};
+  Outcome outcome = search.outcome();
+  const TreeKind tree = outcome.proof.value_or(TreeKind::kMoments);
+  return {std::move(outcome), sign_of(model), std::move(search.take_proof().at(static_cast<std::size_t>(tree)))};
 }
 
 py::bytes bytes_of(const std::vector<double>& values) {
@@ -223,6 +225,18 @@ void bind_solving(py::module_ module) {
         return request;
       });
   module.def("solve", &run_solve);
+  module.def(
+      "descend",  // one local solve, for benchmarks/versus_ipopt.py
+      [](const Model& model, std::vector<double> start) {
+        PointRequest request;
+        request.first = std::move(start);
+        request.depth = Depth::kDescent;
+        request.target = kLargest;
+        PointSearch search(model);
+        search.improve(request);
+        return search.best().value_or(FeasiblePoint()).x;
+      },
+      WithoutGil());
   module.def("find_minimizers",
              [](const Model& model, const Array<double>& x, double seconds, py::handle backends) {
                const Host host = host_of(backends);

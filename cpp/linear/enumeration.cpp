@@ -18,6 +18,11 @@ std::optional<Enumeration> Enumeration::plan(const System& system, const Box& bo
     const auto [lower, upper] = box[v];
     const Kind kind = system.domains[v].kind;
     const bool few = kind != Kind::kContinuous && upper - lower < kMostValues && lower == std::round(lower) && box[v].magnitude() < 1e15;
+    if (kind == Kind::kContinuous && lower < upper) {
+      if (plan.moved_ || !plan.move_row_of(v, box[v])) return {};
+      plan.values_[v] = {0};
+      continue;
+    }
     if (!(lower == upper || (few && lower < upper))) return {};
     for (int k = 0; lower + k <= upper && (k == 0 || few); k += kind == Kind::kSpin ? 2 : 1) plan.values_[v].push_back(lower + k);
     if (kind == Kind::kSpin && std::abs(lower) != 1) return {};
@@ -25,6 +30,36 @@ std::optional<Enumeration> Enumeration::plan(const System& system, const Box& bo
   if (!plan.choose_order(most_terms)) return {};
   plan.fill_steps();
   return plan.num_terms_ <= most_terms ? std::optional(std::move(plan)) : std::nullopt;
+}
+
+// The objective less a multiple of the row has only a rounding error's worth of the variable.
+bool Enumeration::move_row_of(Var v, Interval range) {
+  const auto has_it = [v](const BallPolynomial& p) {
+    const std::vector<Var> variables = variables_of(p);
+    return std::binary_search(variables.begin(), variables.end(), v);
+  };
+  // The other terms, and the variable's coefficient.
+  const auto split = [v](const BallPolynomial& p) {
+    std::pair<BallPolynomial, Ball> parts;
+    for (std::size_t t = 0; t < p.size(); ++t) {
+      same(p.monomials[t], {&v, 1}) ? static_cast<void>(parts.second = p.coefficients[t]) : parts.first.append(p.monomials[t], p.coefficients[t]);
+    }
+    return parts;
+  };
+  const auto in_row = [&](const Condition* row) { return has_it(row->body); };
+  const auto found = std::find_if(rows_.begin(), rows_.end(), in_row);
+  if (found == rows_.end() || std::any_of(found + 1, rows_.end(), in_row)) return false;
+  const Condition& row = **found;
+  const auto [rest, cost] = split(objective_);
+  const auto [others, rate] = split(row.body);
+  const double weight = cost.mid / rate.mid;
+  const double least = ((cost - Ball(weight) * rate).interval() * range).lower;
+  if (has_it(rest) || has_it(others) || !std::isfinite(weight + least) || !(weight > 0 || row.equality())) return false;
+  objective_ = rest - scaled(others, Ball(weight)) + BallPolynomial::constant(least);
+  moved_ = {RowReason::Type::kStated, weight, row.origin};
+  stated_ = {v, scaled(others, Ball(-1) / rate)};
+  rows_.erase(found);
+  return true;
 }
 
 // Each time the variable with the fewest neighbours.
@@ -37,11 +72,11 @@ bool Enumeration::choose_order(double most_terms) {
     for (const Var v : group) neighbours[v].insert(group.begin(), group.end());
     return true;
   };
-  for (const Condition& row : system_->conditions) {
-    if (!join(variables_of(row.body))) return false;
+  for (const Condition* row : rows_) {
+    if (!join(variables_of(row->body))) return false;
   }
-  for (std::size_t t = 0; t < system_->objective.size(); ++t) {
-    Factors distinct(system_->objective.monomials[t].begin(), system_->objective.monomials[t].end());
+  for (std::size_t t = 0; t < objective_.size(); ++t) {
+    Factors distinct(objective_.monomials[t].begin(), objective_.monomials[t].end());
     distinct.erase(std::unique(distinct.begin(), distinct.end()), distinct.end());
     if (!join(std::move(distinct))) return false;
   }
@@ -75,8 +110,8 @@ void Enumeration::fill_steps() {
     for (const Var v : variables) first = std::min(first, places[v]);
     return steps_[first];
   };
-  for (const Condition& row : system_->conditions) first_step(variables_of(row.body)).rows.push_back(&row);
-  for (std::size_t t = 0; t < system_->objective.size(); ++t) first_step(system_->objective.monomials[t]).terms.push_back(t);
+  for (const Condition* row : rows_) first_step(variables_of(row->body)).rows.push_back(row);
+  for (std::size_t t = 0; t < objective_.size(); ++t) first_step(objective_.monomials[t]).terms.push_back(t);
   for (std::size_t k = 0; k < steps_.size(); ++k) {
     const Step& step = steps_[k];
     if (!step.scope.empty()) first_step({step.scope.data() + 1, step.scope.size() - 1}).earlier.push_back(k);
@@ -117,7 +152,7 @@ double Enumeration::cost_of(const Step& step, const std::vector<std::vector<doub
     if (part == kInfinity) return part;
     cost = add_down(cost, part);
   }
-  for (const std::size_t t : step.terms) cost = add_down(cost, term_at(system_->objective, t, choice).lower);
+  for (const std::size_t t : step.terms) cost = add_down(cost, term_at(objective_, t, choice).lower);
   return cost;
 }
 
@@ -142,6 +177,7 @@ std::pair<double, std::vector<double>> Enumeration::run() const {
   for (std::size_t k = order_.size(); k-- > 0;) choose_best(steps_[k]);
   std::vector<double> x;
   for (Var v = 0; v < values_.size(); ++v) x.push_back(values_[v][choice[v]]);
+  if (stated_) x[stated_->first] = evaluate(stated_->second, x.data());
   return {bound, std::move(x)};
 }
 

@@ -116,6 +116,7 @@ class LinearProgram {
   // that rounding leaves its reduced cost on the safe side. If negative, it counts the solves
   // for which it must not.
   std::vector<double> leaning_;
+  std::vector<double> other_leaning_;  // for the costs of `tighten`
   std::vector<Ball> residual_;  // of the last proof, by column
   std::vector<Var> narrowed_;   // by the last proof
   std::vector<RowReason> used_;

@@ -1,4 +1,5 @@
 // What the program proves from its solver's multipliers. docs/certificates.md has the arguments.
+#include <cstdio> //DBG
 #include "linear/program.hpp"
 
 namespace conepop {
@@ -222,6 +223,7 @@ double LinearProgram::prove(Box& box) {
   const double bound = least_after_mending(objective_, {cutoff_}, basis_, solution_);
   narrow_by_residual(add_up(cutoff_, -bound), box);
   log(solution_.multipliers, true, box, bound);
+if (getenv("E") && bound < cutoff_ && (solution_.status!=LpStatus::kOptimal || solution_.value-bound>1e-4*(1+std::abs(solution_.value)))) { bool inf=solution_.status==LpStatus::kInfeasible; double bb=inf?least({},solution_.ray):bound; printf("st %d v %g b %g %g:",(int)solution_.status,solution_.value,bound,bb); int c=0; for(size_t k=0;k<residual_.size();++k){ double l=residual_[k].mid*solution_.x[k]-(residual_[k].interval()*problem_.ranges[k]).lower; if(l>(inf?1e3:1e-5*(1+std::abs(solution_.value)))&&c++<3) printf(" [%zu r=%g+-%g x=%g in %g,%g lean %g]",k,residual_[k].mid,residual_[k].radius,solution_.x[k],problem_.ranges[k].lower,problem_.ranges[k].upper,leaning_[k]);} printf(" %d\n",c);} //DBG
 
   // The ranges alone may prove more, where the multipliers fail.
   if (solution_.value - bound <= kTolerableLoss * std::abs(bound) && bound > -kInfinity)
@@ -275,6 +277,7 @@ void LinearProgram::tighten(const std::vector<Var>& variables, Box& box, double 
     merge_terms(row);
     pool_.put(row, false, {*objective_reason_, {}, kAbsent, 0, &cutoff_row});
   }
+  std::swap(leaning_, other_leaning_);
   Basis basis = basis_;
   LpSolution found = solution_;
   std::vector<Interval> reached(variables.size(), {kInfinity, -kInfinity});
@@ -302,6 +305,7 @@ void LinearProgram::tighten(const std::vector<Var>& variables, Box& box, double 
     }
   } catch (const Abandoned&) {  // what it has found so far holds
   }
+  std::swap(leaning_, other_leaning_);
   if (cutoff_row != kAbsent) pool_.remove(cutoff_row);
   set_cost(objective_);
 }

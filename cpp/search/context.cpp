@@ -6,6 +6,7 @@
 #include "linear/program.hpp"
 #include "proof/logger.hpp"
 #include "search/focus_node.hpp"
+#include "search/lp_turns.hpp"
 #include "search/search.hpp"
 
 namespace conepop {
@@ -29,11 +30,10 @@ SharedContext::SharedContext(const Model& user_model, Request wanted, const Regi
       state(goal, request),
       moment_tree(TreeKind::kMoments, state, request.settings,
                   request.branches ? stated.variables.size() : 0, request.queue_bytes),
-      lp_tree(TreeKind::kLp, state, request.settings,
-              request.branches ? stated.variables.size() : 0,
+      lp_tree(TreeKind::kLp, state, request.settings, stated.variables.size(),
               request.settings.lp_memory_share * request.queue_bytes) {
   moment_tree.plant_root();
-  if (request.branches) lp_tree.plant_root();
+  if (has_lp_tree()) lp_tree.plant_root();
 }
 
 void SharedContext::restart_loosened() {
@@ -43,7 +43,15 @@ void SharedContext::restart_loosened() {
   root_cuts = nullptr;
   state.restart();
   moment_tree.plant_root();
-  if (request.branches) lp_tree.plant_root();
+  if (has_lp_tree()) lp_tree.plant_root();
+}
+
+bool SharedContext::has_lp_tree() const {
+  return request.settings.lp_tree != 0 && (request.branches || (!request.names_method() && !request.nested));
+}
+
+const LpOutlook& SharedContext::lp_outlook() const {
+  return *outlook.get([this] { return std::make_shared<const LpOutlook>(restricted.model, request.settings); });
 }
 
 Progress SharedContext::progress() {

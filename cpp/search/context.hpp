@@ -9,6 +9,7 @@
 
 namespace conepop {
 
+struct LpOutlook;
 struct RootCuts;
 
 // What presolve shows of the whole problem.
@@ -24,6 +25,8 @@ struct SharedContext {
   SharedContext(const Model& user_model, Request wanted, const Registry& plugins);
 
   Tree& tree(TreeKind kind) { return kind == TreeKind::kLp ? lp_tree : moment_tree; }
+  bool has_lp_tree() const;
+  const LpOutlook& lp_outlook() const;
   Progress progress();
   Region root_region() const;
   // Begins at the roots again, with the rows loosened. No thread may be at work.
@@ -39,6 +42,7 @@ struct SharedContext {
   Tree lp_tree;
   Lazy<RootRanges> root_ranges;
   Lazy<std::shared_ptr<const LpRelaxation>> lp_relaxation;
+  Lazy<std::shared_ptr<const LpOutlook>> outlook;
   std::shared_ptr<const RootCuts> root_cuts;  // of the LP tree; threads use atomic loads and stores
 };
 
@@ -96,6 +100,7 @@ class Context {
   bool reports() const { return reports_; }
 
   std::size_t plugin_at_work = 0;  // in the registry
+  double lp_turn_ends = kInfinity;  // the work at which the LP tree's root is put back
   bool joined_late = false;        // it works for another process, which has a point already
 
  private:

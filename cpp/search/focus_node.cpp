@@ -12,7 +12,8 @@ constexpr double kSlowestDescent = 0.98;  // of the gap, left by one level of br
 }  // namespace
 
 Uses use_of(const Request& request, TreeKind kind) {
-  if (request.branches) return kind == TreeKind::kLp ? kLpTree : kMomentTree;
+  if (kind == TreeKind::kLp) return kLpTree;
+  if (request.branches) return kMomentTree;
   return request.names_method() ? kNamedMethod : kDefaultMethod;
 }
 
@@ -91,6 +92,10 @@ bool FocusNode::cutoff_fell_from(double cutoff) const {
   return now < kInfinity && now < cutoff - state().goal().accuracy(now);
 }
 
+bool FocusNode::turn_is_over(double more_work) const {
+  return use == kLpTree && subproblem.depth == 0 && context.meter.seconds() + more_work > context.lp_turn_ends;
+}
+
 bool FocusNode::open() const {
   const Goal& goal = state().goal();
   const double lifted = goal.lift(bound);
@@ -100,7 +105,7 @@ bool FocusNode::open() const {
 
 // Without a point to compare it with, the first bound that a solver reaches is the answer.
 bool FocusNode::wants_more() const {
-  if (branches() || relaxations == 0) return true;
+  if (branches() || relaxations == 0 || use == kLpTree) return true;
   const Status status = state().root_status();
   return use != kNamedMethod && status != Status::kIterationLimit &&
          (context.request.recover || status != Status::kSolved);

@@ -102,6 +102,8 @@ struct FocusNode {
   bool cutoff_fell_from(double cutoff) const;
 
   bool open() const;
+  // Whether the LP tree's root must give way to the other tree, after that further work.
+  bool turn_is_over(double more_work = 0) const;
   // Whether the caller has asked for more than the relaxations so far.
   bool wants_more() const;
   // The share of the gap that has closed since the bound was `before`.

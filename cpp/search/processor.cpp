@@ -76,6 +76,9 @@ NodeResult NodeProcessor::process(const Subproblem& subproblem) {
 
   const double before_leaving = context_.meter.seconds();
   NodeResult result = forced ? NodeResult{*forced} : leave(node);
+  if (result.fate == Fate::kUnfinished && node.use == kLpTree && subproblem.depth == 0) {
+    result.changes = difference(box_at(context_.model, nullptr), node.region.box);
+  }
   end_proof(result);
   result.bound = node.bound;
   result.iterations = node.iterations;
@@ -87,7 +90,7 @@ NodeResult NodeProcessor::process(const Subproblem& subproblem) {
 void NodeProcessor::improve_bound(FocusNode& node) {
   while (goes_on(node)) {
     // The root gets its first relaxation even without time, if that is quick.
-    if (resources_.deadline.stopped() && (!node.root || node.relaxations > 0)) {
+    if (resources_.deadline.stopped() && (!node.root || node.relaxations > 0 || context_.shared.lp_tree.status().bound > node.bound)) {
       node.cut_short = node.cut_short || node.wants_more();
       break;
     }
@@ -98,7 +101,8 @@ void NodeProcessor::improve_bound(FocusNode& node) {
       break;
     }
     const Action& action = decision.action;
-    if (context_.meter.seconds() + action.least_work > context_.request.work_limit) {
+    if (context_.meter.seconds() + action.least_work > context_.request.work_limit ||
+ (node.relaxations > 0 && node.turn_is_over())) {
       node.cut_short = true;
       break;
     }

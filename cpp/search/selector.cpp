@@ -27,7 +27,7 @@ void Selector::begin(FocusNode& node) {
   required_work_ = 0;
   learnt_ = false;
   node.credit = savings_;
-  if (!node.branches()) grant(node, 0);
+  if (!node.branches() && node.root) grant(node, 0);
 }
 
 // Small roots and those without ranges often need no tree, and sparse ones need a relaxation that

@@ -33,11 +33,14 @@ SETTING(root_cut_rounds_ahead, 20)  // the same at the root, whose cuts serve th
 SETTING(inherited_cut_gain, 0.25)   // of the gap; cuts that gain less only slow the children down
 
 // The LP tree.
+SETTING(lp_tree, 1)  // 0 leaves it out
+SETTING(lp_least_share, 0.02)  // of the other tree's work, by the model's shape
+SETTING(lp_most_share, 2)
 SETTING(lp_head_start, 0.03)       // the most work before the root's first moment relaxation
 SETTING(lp_tiny_head_start, 0.01)  // the same for a tiny one
 SETTING(lp_unbounded_work, 0.3)    // the same where the LP has a bound, though ranges are missing
 SETTING(lp_shortest_turn, 0.1)     // of the other tree's work; a turn is the ratio of the two gaps
-SETTING(lp_longest_turn, 5)
+SETTING(lp_longest_turn, 20)
 SETTING(lp_advance, 0.2)        // of such a turn, which is taken before an action at the root
 SETTING(lp_memory_share, 0.25)  // of what the other tree's open nodes may take
 SETTING(lp_rounds, 3)           // solves at a node

@@ -28,6 +28,7 @@ struct NodeResult {
   std::string proof{};  // its steps, if a proof is wanted
   long iterations = 0;
   double work = 0;  // estimated seconds
+  std::vector<BoundChange> changes{};  // that a root keeps, if it stays open
 };
 
 struct TreeStatus {

@@ -1,17 +1,8 @@
 #include "search/worker.hpp"
 
-namespace conepop {
+#include "search/lp_turns.hpp"
 
-double lp_share(SharedContext& shared, double moment_bound) {
-  const Settings& settings = shared.request.settings;
-  const double own = shared.lp_tree.status().bound;
-  const double best = shared.state.best();
-  const double ratio = own == -kInfinity   ? 0
-                       : best == kInfinity ? 1
-                                           : (best - moment_bound) / (best - own);
-  return ratio > settings.lp_shortest_turn ? std::min(ratio, settings.lp_longest_turn)
-                                           : settings.lp_shortest_turn;
-}
+namespace conepop {
 
 Worker::Worker(SharedContext& shared, TreeKind primary, bool races, const Resources& resources,
                const Listener& listener, bool reports)
@@ -44,34 +35,17 @@ void Worker::run(const RunLimits& limits) {
   if (ticket) tree_.give_back(ticket->number);
 }
 
-// What the LP tree gets ahead of an action at the root. A tiny box QP, or a tiny problem without
-// bounds, first gets a moment relaxation and its point, as LPs are weak there.
-double Worker::head_start(const FocusNode& root, double upcoming) const {
-  const Settings& settings = context_.settings;
-  const Model& model = context_.model;
-  const bool tiny = root.tiny();
-  const bool box_qp =
-      model.constraints.empty() && model.polynomial() && model.objective.degree() <= 2;
-  if (tiny && root.searched_at < 0 && (box_qp || has_no_bounds(model))) return 0;
-  const double first = tiny ? settings.lp_tiny_head_start : settings.lp_head_start;
-  if (context_.shared.lp_tree.status().bound == -kInfinity) return first;
-  // Estimates are several times a relaxation's usual work. The bound of intervals says too little.
-  const double share = root.relaxations > 0 ? lp_share(context_.shared, root.bound) : 0;
-  const double ahead = std::max(settings.lp_shortest_turn, settings.lp_advance * share) * upcoming;
-  return first + std::max(ahead, root.lacked_ranges ? settings.lp_unbounded_work : 0);
-}
-
 void Worker::pause(const FocusNode& node, double upcoming, double done) {
   SharedContext& shared = context_.shared;
-  if (!node.open() && node.root) return;
+  if ((!node.open() && node.root) || lp_is_done_) return;
   if (node.root) {
-    const double wanted = head_start(node, upcoming);
-    if (wanted == 0) return;
+    const double wanted = lp_head_start(node, upcoming);
+    if (wanted == 0 && (node.tiny() || !node.branches())) return;
     lp_credit_ += std::max(wanted - lp_advance_, 0.0);
     lp_advance_ = std::max(lp_advance_, wanted);
   }
   lp_credit_ += done * lp_share(shared, node.root ? node.bound : tree_.status().bound);
-  run_lp_tree();
+  if (lp_processor_ || lp_credit_ >= shared.lp_outlook().first_work) run_lp_tree();
   context_.stopwatch.skip();
 }
 
@@ -85,10 +59,15 @@ void Worker::run_lp_tree() {
       break;
     }
     if (!lp_processor_) lp_processor_.emplace(context_, tree, heuristics_, kLpTree, nullptr);
+    const double before = context_.meter.seconds();
+    context_.lp_turn_ends = before + 2 * lp_credit_ + lp_work_;
     NodeResult result = lp_processor_->process(ticket->node);
+    lp_work_ += context_.meter.seconds() - before;
     lp_credit_ -= result.work;
     ticket = tree.settle(ticket->number, std::move(result), kNoNodeLimit);
-    if (lp_processor_->was_cut_short()) break;
+    lp_is_done_ = !context_.request.branches && !lp_processor_->was_cut_short();
+    if (lp_processor_->was_cut_short()) lp_credit_ = std::min(lp_credit_, -lp_work_ / 2);
+    if (lp_processor_->was_cut_short() || lp_is_done_) break;
     context_.report();
   }
   if (ticket) tree.give_back(ticket->number);

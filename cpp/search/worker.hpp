@@ -18,9 +18,9 @@ class Worker {
 
   Context& context() { return context_; }
   const NodeProcessor& processor() const { return processor_; }
+  bool lp_proof_fell_short() const { return lp_processor_ && lp_processor_->proof_fell_short(); }
 
  private:
-  double head_start(const FocusNode& root, double upcoming) const;
   void pause(const FocusNode& node, double upcoming, double done);
   void run_lp_tree();
 
@@ -31,9 +31,8 @@ class Worker {
   std::optional<NodeProcessor> lp_processor_;
   double lp_credit_ = 0;   // estimated seconds
   double lp_advance_ = 0;  // what it has been given ahead of the root's actions
+  double lp_work_ = 0;     // with its heuristics'
+  bool lp_is_done_ = false;  // `solve` has had its root
 };
-
-// The share of the moment tree's work that the LP tree deserves, by their bounds.
-double lp_share(SharedContext& shared, double moment_bound);
 
 }  // namespace conepop

@@ -27,7 +27,7 @@ class MilpSearch final : public Heuristic {
   Due due(const FocusNode& node, const Occasion& occasion) override {
     const Context& context = node.context;
     const bool due = occasion.kind == When::kAfterRelaxation && !context.request.nested &&
-                     context.meter.seconds() > kFirstMilp &&
+                     context.meter.seconds() > kFirstMilp && !node.turn_is_over(kLeastMilp) &&
                      !context.lp_relaxation()->discrete().empty() &&
                      account_.has_credit(node, context.settings.milp_share);
     return due ? Due::kFree : Due::kNo;

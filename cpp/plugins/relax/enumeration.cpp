@@ -19,13 +19,15 @@ class Enumerating final : public Relaxator {
     const Model& model = node.context.model;
     if (record.calls > 0 || !node.latest_is_lp || !model.polynomial()) return {};
     double points = 1;
+    int continuous = 0;
     for (Var v = 0; v < model.variables.size(); ++v) {
       const double width = node.region.box[v].upper - node.region.box[v].lower;
-      if (width > 0 && model.variables[v].kind == Kind::kContinuous) return {};
-      points *= model.variables[v].kind == Kind::kSpin ? 1 + width / 2 : 1 + width;
+      const Kind kind = model.variables[v].kind;
+      if (width > 0 && kind == Kind::kContinuous && ++continuous > 1) return {};
+      points *= kind == Kind::kContinuous ? 1 : kind == Kind::kSpin ? 1 + width / 2 : 1 + width;
     }
     if (terms_ == 0) Model::for_each_stated(model, [this](const Polynomial& p) { terms_ += static_cast<double>(p.size()); });
-    const bool due = node.subproblem.depth == 0 || points * terms_ < 4 * kTermsBelow;
+    const bool due = (node.subproblem.depth == 0 && points > 1) || (points > 1 && points * terms_ < 4 * kTermsBelow);
     return {due ? Urgency::kAtOnce : Urgency::kNever, "all variables are discrete"};
   }
 
@@ -44,7 +46,7 @@ class Enumerating final : public Relaxator {
     if (!plan) return;
     auto [bound, x] = plan->run();
     context.meter.spend(kWorkPerTerm * plan->num_terms());
-    if (node.logger) node.logger->log_enumeration(plan->order(), bound);
+    if (node.logger) node.logger->log_enumeration(plan->order(), plan->moved_row(), bound);
     if (bound < kInfinity) context.state.offer(check_point(context.model, std::move(x)));
     node.raise(bound);
   }

@@ -58,7 +58,9 @@ class Lp final : public Relaxator {
   static void run_rounds(FocusNode& node, LinearProgram& program) {
     const Settings& settings = node.settings();
     const bool root = node.subproblem.depth == 0;
+    const double started = program.work();
     double last = -kInfinity;
+    bool last_round = false;
     for (int round = 0, idle = 0;; ++round) {
       const LpSolution& solution = program.optimize();
       node.fractional = false;
@@ -75,7 +77,7 @@ class Lp final : public Relaxator {
       const bool goes_on =
           idle <= (root && node.relaxations == 0 && !node.fractional ? kIdleRoundsAtRoot : 0) ||
           (!node.fractional && errs_only_by_convexity(program));
-      if (!goes_on ||
+      if (!goes_on || last_round ||
           round >=
               (node.fractional ? settings.lp_fractional_rounds * (root ? 2 : 1) : kMostRounds) ||
           node.resources.deadline.stopped()) {
@@ -88,6 +90,7 @@ class Lp final : public Relaxator {
                                                 static_cast<std::size_t>(settings.recalled_cuts));
       }
       if (added == 0) return;
+      last_round = node.lp_has_new_rows = node.turn_is_over(1e-9 * (program.work() - started));
     }
   }
 
@@ -106,7 +109,7 @@ class Lp final : public Relaxator {
     node.replace_box(box_);
     if (first)
       node.tree.pseudocosts().record_rise(subproblem.branching, node.bound - subproblem.bound);
-    if (subproblem.depth == 0) {
+    if (subproblem.depth == 0 && node.branches()) {
       std::atomic_store(&node.context.shared.root_cuts,
                         std::make_shared<const RootCuts>(program.root_cuts()));
     }

@@ -1047,17 +1047,21 @@ class Proof(Case):
         require(before == after, "it changes the problem")
         self.cuts[name] = None, {(min(image),): 1, (image[min(image)],): -1}
 
-    def enumerate(self, order: Any) -> None:
-        """Bounds z by eliminating those variables in turn. The problem's others must be fixed."""
-        values: dict[int, list[Number]] = {}
-        for v in range(len(self.plain) + len(self.defined)):
-            (low, high), lattice = self.box[v], self.lattices[v]
-            require(low == high or (lattice and high - low < 1000 * lattice[1]), "too many values")
-            count = 1 if lattice is None or low == high else (high - low) // lattice[1] + 1
-            values[v] = [over(low + k * (lattice[1] if lattice else 0), 1) for k in range(count)]
-            self.spend(count)
-        steps = [v for v in dict.fromkeys(order) if len(values[v]) > 1]
-        require(len(steps) == sum(len(x) > 1 for x in values.values()), "a variable is left out")
+    def enumerate(self, order: Any, rows: Any) -> None:
+        """Bounds z less those rows, by eliminating the variables in turn.
+
+        A term with a variable that is neither among them nor fixed counts with its least value. A
+        constraint with one is left out.
+        """
+        own = self.box[: len(self.plain) + len(self.defined)]
+        values = {v: [over(low, 1)] for v, (low, high) in enumerate(own) if low == high}
+        steps = [v for v in dict.fromkeys(order) if index(v, len(own), "variable") not in values]
+        for v in steps:
+            (low, high), lattice = own[v], self.lattices[v]
+            require(lattice and high - low < 1000 * lattice[1], "a variable has too many values")
+            step = lattice[1] if lattice else 1
+            values[v] = [over(low + k * step, 1) for k in range((high - low) // step + 1)]
+        self.spend(len(own) + sum(map(len, values.values())))
         places = {v: k for k, v in enumerate(steps)}
         # By step: each a polynomial with the fact that it is of, or a table; and its variables.
         buckets: list[list[tuple[Any, Any, list[int]]]] = [[] for _ in range(len(steps) + 1)]
@@ -1066,11 +1070,17 @@ class Proof(Case):
             free = [v for v in dict.fromkeys(variables) if v in places]
             buckets[min(map(places.__getitem__, free), default=-1)].append((part, kind, free))
 
-        for m, c in self._expanded(self.values[self.z]).items():
+        objective = self.add(dict(self._expanded(self.values[self.z])), self._sum(rows), -1)
+        for m, c in objective.items():
+            if not values.keys() >= set(m):
+                m, c = (), self.least({m: c})
+                require(c > -INF, "a term has no least value")
             add({m: over(c, 1)}, None, m)
         for fact in self.start[0][: self.num_constraints]:
-            if fact.order == 1:
-                add(fact.entries[0, 0], fact, (v for m in fact.entries[0, 0] for v in m))
+            used = [v for m in fact.entries[0, 0] for v in m]
+            self.spend(1 + len(used) // 4)
+            if fact.order == 1 and values.keys() >= set(used):
+                add(fact.entries[0, 0], fact, used)
         point = {v: x[0] for v, x in values.items()}
         for k, bucket in enumerate(buckets):
             scope = sorted({v for *_, free in bucket for v in free} - set(steps[k : k + 1]))
