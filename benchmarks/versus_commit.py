@@ -5,7 +5,7 @@ the reading. The workloads run `solve`, and the other suites `optimize`.
 
     python versus_commit.py --base-python OLD/bin/python     # this code beside a release
     python versus_commit.py globallib --proof                # what a proof costs, and is it valid
-    python versus_commit.py wide --set lp_columns=0          # what a setting or a plugin is worth
+    python versus_commit.py wide --set lp_tree=0          # what a setting or a plugin is worth
 """
 
 import argparse

@@ -73,7 +73,8 @@ SignedOutcome run_solve(const Model& model, const std::optional<HeldApproach>& a
   run_search(search, {}, backends, listener, seconds, threads);
   Outcome outcome = search.outcome();
   const TreeKind tree = outcome.proof.value_or(TreeKind::kMoments);
-  return {std::move(outcome), sign_of(model), std::move(search.take_proof().at(static_cast<std::size_t>(tree)))};
+  return {std::move(outcome), sign_of(model),
+          std::move(search.take_proof().at(static_cast<std::size_t>(tree)))};
 }
 
 py::bytes bytes_of(const std::vector<double>& values) {

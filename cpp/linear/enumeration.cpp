@@ -12,19 +12,22 @@ constexpr double kMostValues = 64;  // of one variable
 
 }  // namespace
 
-std::optional<Enumeration> Enumeration::plan(const System& system, const Box& box, double most_terms) {
+std::optional<Enumeration> Enumeration::plan(const System& system, const Box& box,
+                                             double most_terms) {
   Enumeration plan(system, box);
   for (Var v = 0; v < box.size(); ++v) {
     const auto [lower, upper] = box[v];
     const Kind kind = system.domains[v].kind;
-    const bool few = kind != Kind::kContinuous && upper - lower < kMostValues && lower == std::round(lower) && box[v].magnitude() < 1e15;
+    const bool few = kind != Kind::kContinuous && upper - lower < kMostValues &&
+                     lower == std::round(lower) && box[v].magnitude() < 1e15;
     if (kind == Kind::kContinuous && lower < upper) {
       if (plan.moved_ || !plan.move_row_of(v, box[v])) return {};
       plan.values_[v] = {0};
       continue;
     }
     if (!(lower == upper || (few && lower < upper))) return {};
-    for (int k = 0; lower + k <= upper && (k == 0 || few); k += kind == Kind::kSpin ? 2 : 1) plan.values_[v].push_back(lower + k);
+    for (int k = 0; lower + k <= upper && (k == 0 || few); k += kind == Kind::kSpin ? 2 : 1)
+      plan.values_[v].push_back(lower + k);
     if (kind == Kind::kSpin && std::abs(lower) != 1) return {};
   }
   if (!plan.choose_order(most_terms)) return {};
@@ -42,7 +45,8 @@ bool Enumeration::move_row_of(Var v, Interval range) {
   const auto split = [v](const BallPolynomial& p) {
     std::pair<BallPolynomial, Ball> parts;
     for (std::size_t t = 0; t < p.size(); ++t) {
-      same(p.monomials[t], {&v, 1}) ? static_cast<void>(parts.second = p.coefficients[t]) : parts.first.append(p.monomials[t], p.coefficients[t]);
+      same(p.monomials[t], {&v, 1}) ? static_cast<void>(parts.second = p.coefficients[t])
+                                    : parts.first.append(p.monomials[t], p.coefficients[t]);
     }
     return parts;
   };
@@ -54,7 +58,9 @@ bool Enumeration::move_row_of(Var v, Interval range) {
   const auto [others, rate] = split(row.body);
   const double weight = cost.mid / rate.mid;
   const double least = ((cost - Ball(weight) * rate).interval() * range).lower;
-  if (has_it(rest) || has_it(others) || !std::isfinite(weight + least) || !(weight > 0 || row.equality())) return false;
+  if (has_it(rest) || has_it(others) || !std::isfinite(weight + least) ||
+      !(weight > 0 || row.equality()))
+    return false;
   objective_ = rest - scaled(others, Ball(weight)) + BallPolynomial::constant(least);
   moved_ = {RowReason::Type::kStated, weight, row.origin};
   stated_ = {v, scaled(others, Ball(-1) / rate)};
@@ -66,7 +72,9 @@ bool Enumeration::move_row_of(Var v, Interval range) {
 bool Enumeration::choose_order(double most_terms) {
   std::vector<std::set<Var>> neighbours(values_.size());
   const auto join = [&](std::vector<Var> group) {
-    group.erase(std::remove_if(group.begin(), group.end(), [this](Var v) { return values_[v].size() < 2; }), group.end());
+    group.erase(
+        std::remove_if(group.begin(), group.end(), [this](Var v) { return values_[v].size() < 2; }),
+        group.end());
     if (std::exp2(group.size()) > most_terms) return false;
     keep_deadline(50.0 * group.size() * group.size());
     for (const Var v : group) neighbours[v].insert(group.begin(), group.end());
@@ -111,10 +119,12 @@ void Enumeration::fill_steps() {
     return steps_[first];
   };
   for (const Condition* row : rows_) first_step(variables_of(row->body)).rows.push_back(row);
-  for (std::size_t t = 0; t < objective_.size(); ++t) first_step(objective_.monomials[t]).terms.push_back(t);
+  for (std::size_t t = 0; t < objective_.size(); ++t)
+    first_step(objective_.monomials[t]).terms.push_back(t);
   for (std::size_t k = 0; k < steps_.size(); ++k) {
     const Step& step = steps_[k];
-    if (!step.scope.empty()) first_step({step.scope.data() + 1, step.scope.size() - 1}).earlier.push_back(k);
+    if (!step.scope.empty())
+      first_step({step.scope.data() + 1, step.scope.size() - 1}).earlier.push_back(k);
     double entries = 1;
     for (const Var v : step.scope) entries *= static_cast<double>(values_[v].size());
     auto each = static_cast<double>(1 + step.terms.size() + step.earlier.size());
@@ -126,11 +136,13 @@ void Enumeration::fill_steps() {
 // In the step's table, which has all of its scope but the first.
 std::size_t Enumeration::entry_of(const Step& step, const std::vector<std::size_t>& choice) const {
   std::size_t entry = 0;
-  for (std::size_t i = step.scope.size(); i-- > 1;) entry = entry * values_[step.scope[i]].size() + choice[step.scope[i]];
+  for (std::size_t i = step.scope.size(); i-- > 1;)
+    entry = entry * values_[step.scope[i]].size() + choice[step.scope[i]];
   return entry;
 }
 
-Interval Enumeration::term_at(const BallPolynomial& p, std::size_t t, const std::vector<std::size_t>& choice) const {
+Interval Enumeration::term_at(const BallPolynomial& p, std::size_t t,
+                              const std::vector<std::size_t>& choice) const {
   Ball product = p.coefficients[t];
   for (const Var v : p.monomials[t]) {
     const double value = values_[v][choice[v]];
@@ -140,7 +152,8 @@ Interval Enumeration::term_at(const BallPolynomial& p, std::size_t t, const std:
   return product.interval();
 }
 
-double Enumeration::cost_of(const Step& step, const std::vector<std::vector<double>>& tables, const std::vector<std::size_t>& choice) const {
+double Enumeration::cost_of(const Step& step, const std::vector<std::vector<double>>& tables,
+                            const std::vector<std::size_t>& choice) const {
   for (const Condition* row : step.rows) {
     Interval sum{0, 0};
     for (std::size_t t = 0; t < row->body.size(); ++t) sum = sum + term_at(row->body, t, choice);
@@ -152,7 +165,8 @@ double Enumeration::cost_of(const Step& step, const std::vector<std::vector<doub
     if (part == kInfinity) return part;
     cost = add_down(cost, part);
   }
-  for (const std::size_t t : step.terms) cost = add_down(cost, term_at(objective_, t, choice).lower);
+  for (const std::size_t t : step.terms)
+    cost = add_down(cost, term_at(objective_, t, choice).lower);
   return cost;
 }
 
@@ -162,7 +176,8 @@ std::pair<double, std::vector<double>> Enumeration::run() const {
   const auto choose_best = [&](const Step& step) {
     std::pair best(kInfinity, std::size_t{0});
     std::size_t& own = choice[step.scope[0]];
-    for (own = 0; own < values_[step.scope[0]].size(); ++own) best = std::min(best, {cost_of(step, tables, choice), own});
+    for (own = 0; own < values_[step.scope[0]].size(); ++own)
+      best = std::min(best, {cost_of(step, tables, choice), own});
     own = best.second;
     return best.first;
   };
@@ -170,7 +185,8 @@ std::pair<double, std::vector<double>> Enumeration::run() const {
     const std::vector<Var>& scope = steps_[k].scope;
     for (std::size_t i = 0; i < scope.size();) {
       tables[k].push_back(choose_best(steps_[k]));
-      for (i = 1; i < scope.size() && ++choice[scope[i]] == values_[scope[i]].size(); ++i) choice[scope[i]] = 0;
+      for (i = 1; i < scope.size() && ++choice[scope[i]] == values_[scope[i]].size(); ++i)
+        choice[scope[i]] = 0;
     }
   }
   const double bound = cost_of(steps_.back(), tables, choice);

@@ -25,27 +25,30 @@ class Enumeration {
  private:
   // All that has this step's variable, and no earlier one.
   struct Step {
-    std::vector<Var> scope;  // that variable comes first
+    std::vector<Var> scope;          // that variable comes first
     std::vector<std::size_t> terms;  // of the objective
     std::vector<const Condition*> rows;
     std::vector<std::size_t> earlier;  // the steps whose tables it takes
   };
 
-  Enumeration(const System& system, const Box& box) : objective_(system.objective), values_(box.size()) {
- for (const Condition& row : system.conditions) rows_.push_back(&row);
-}
+  Enumeration(const System& system, const Box& box)
+      : objective_(system.objective), values_(box.size()) {
+    for (const Condition& row : system.conditions) rows_.push_back(&row);
+  }
   bool move_row_of(Var v, Interval range);
   bool choose_order(double most_terms);
   void fill_steps();
   std::size_t entry_of(const Step& step, const std::vector<std::size_t>& choice) const;
-  double cost_of(const Step& step, const std::vector<std::vector<double>>& tables, const std::vector<std::size_t>& choice) const;
-  Interval term_at(const BallPolynomial& p, std::size_t t, const std::vector<std::size_t>& choice) const;
+  double cost_of(const Step& step, const std::vector<std::vector<double>>& tables,
+                 const std::vector<std::size_t>& choice) const;
+  Interval term_at(const BallPolynomial& p, std::size_t t,
+                   const std::vector<std::size_t>& choice) const;
 
   BallPolynomial objective_;
   std::vector<const Condition*> rows_;
   std::optional<RowReason> moved_;
   std::optional<std::pair<Var, BallPolynomial>> stated_;  // that variable, and its value by the row
-  std::vector<std::vector<double>> values_;  // by variable
+  std::vector<std::vector<double>> values_;               // by variable
   std::vector<Var> order_;
   std::vector<Step> steps_;  // one for each of the order, and a last one without variables
   double num_terms_ = 0;

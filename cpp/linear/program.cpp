@@ -33,7 +33,8 @@ LinearProgram::LinearProgram(const LpRelaxation& relaxation, const LpBackend& ba
       sparse_(backend, deadline),
       dense_(relaxation.num_columns() <= dense_columns ? std::make_unique<Simplex>() : nullptr),
       stated_(relaxation.rows().size(), kAbsent),
-      leaning_(relaxation.num_columns(), 0.0), other_leaning_(leaning_) {}
+      leaning_(relaxation.num_columns(), 0.0),
+      other_leaning_(leaning_) {}
 
 double LinearProgram::work() {
   work_ += std::exchange(pool_.work, 0) + std::exchange(estimators_.work, 0) +

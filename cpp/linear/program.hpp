@@ -117,8 +117,8 @@ class LinearProgram {
   // for which it must not.
   std::vector<double> leaning_;
   std::vector<double> other_leaning_;  // for the costs of `tighten`
-  std::vector<Ball> residual_;  // of the last proof, by column
-  std::vector<Var> narrowed_;   // by the last proof
+  std::vector<Ball> residual_;         // of the last proof, by column
+  std::vector<Var> narrowed_;          // by the last proof
   std::vector<RowReason> used_;
   Deductions deductions_;
   double work_ = 0;

@@ -1,5 +1,4 @@
 // What the program proves from its solver's multipliers. docs/certificates.md has the arguments.
-#include <cstdio> //DBG
 #include "linear/program.hpp"
 
 namespace conepop {
@@ -183,7 +182,13 @@ void LinearProgram::log(const RowWeights& multipliers, bool with_objective, cons
 
 // Where columns without an end spoil the ray, a long step along it from the multipliers may do.
 double LinearProgram::prove_by_ray(const Box& box) {
-  if (least({}, solution_.ray) > 0) {
+  // As in propagation, stated rows that miss by the rounding of their data count as met.
+  double forgiven = 0;
+  for (const auto& [r, weight] : solution_.ray) {
+    if (pool_.note(r).reason.type == RowReason::Type::kStated)
+      forgiven += kLeniency * std::abs(weight);
+  }
+  if (least({}, solution_.ray) > forgiven) {
     log(solution_.ray, false, box, kInfinity);
     return kInfinity;
   }
@@ -193,7 +198,7 @@ double LinearProgram::prove_by_ray(const Box& box) {
     if (std::abs(end) < kLopsided * kLopsided && std::abs(residual_[k].mid) > 1e-9)
       gain += residual_[k].mid * end;
   }
-  if (!(gain > 0)) return -kInfinity;
+  if (!(gain > forgiven)) return -kInfinity;
   const double wanted = cutoff_ < kInfinity
                             ? 2 * std::abs(cutoff_ - solution_.value) + 1e-3 * std::abs(cutoff_)
                             : 10 * (1 + std::abs(solution_.value));
@@ -223,7 +228,6 @@ double LinearProgram::prove(Box& box) {
   const double bound = least_after_mending(objective_, {cutoff_}, basis_, solution_);
   narrow_by_residual(add_up(cutoff_, -bound), box);
   log(solution_.multipliers, true, box, bound);
-if (getenv("E") && bound < cutoff_ && (solution_.status!=LpStatus::kOptimal || solution_.value-bound>1e-4*(1+std::abs(solution_.value)))) { bool inf=solution_.status==LpStatus::kInfeasible; double bb=inf?least({},solution_.ray):bound; printf("st %d v %g b %g %g:",(int)solution_.status,solution_.value,bound,bb); int c=0; for(size_t k=0;k<residual_.size();++k){ double l=residual_[k].mid*solution_.x[k]-(residual_[k].interval()*problem_.ranges[k]).lower; if(l>(inf?1e3:1e-5*(1+std::abs(solution_.value)))&&c++<3) printf(" [%zu r=%g+-%g x=%g in %g,%g lean %g]",k,residual_[k].mid,residual_[k].radius,solution_.x[k],problem_.ranges[k].lower,problem_.ranges[k].upper,leaning_[k]);} printf(" %d\n",c);} //DBG
 
   // The ranges alone may prove more, where the multipliers fail.
   if (solution_.value - bound <= kTolerableLoss * std::abs(bound) && bound > -kInfinity)

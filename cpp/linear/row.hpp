@@ -92,7 +92,8 @@ class LinearLog {
   // Propagation has left that box, which is null if it is empty.
   virtual void log_propagation(const Deductions& deductions, const Box* box) = 0;
   // Eliminating the variables in that order has given the bound, for the objective less that row.
-  virtual void log_enumeration(const std::vector<Var>& order, const std::optional<RowReason>& row, double bound) = 0;
+  virtual void log_enumeration(const std::vector<Var>& order, const std::optional<RowReason>& row,
+                               double bound) = 0;
   // The sum of the rows has narrowed those variables to their ranges in the box, and has bounded
   // the objective. An infinite bound says that the box is empty.
   virtual void log_sum(const LpRelaxation& relaxation, const std::vector<RowReason>& rows,

@@ -39,13 +39,18 @@ class SymmetrySearch {
   SymmetrySearch(const Model& model, double& work) : model_(model), work_(work) {
     const bool squares = !model.unexpanded.squares.empty();
     parts_.push_back({{0}, {squares ? model.unexpanded.rest : model.objective}});
-    for (const auto& [weight, exponent, base] : model.unexpanded.squares) parts_.push_back({{1, weight, 1.0 * exponent}, {base}});
-    for (const auto& [body, relation] : model.constraints) parts_.push_back({{2, 1.0 * static_cast<int>(relation)}, {body}});
-    for (const MatrixConstraint& matrix : model.matrices) parts_.push_back({{3, 1.0 * static_cast<int>(matrix.relation)}, matrix.entries});
+    for (const auto& [weight, exponent, base] : model.unexpanded.squares)
+      parts_.push_back({{1, weight, 1.0 * exponent}, {base}});
+    for (const auto& [body, relation] : model.constraints)
+      parts_.push_back({{2, 1.0 * static_cast<int>(relation)}, {body}});
+    for (const MatrixConstraint& matrix : model.matrices)
+      parts_.push_back({{3, 1.0 * static_cast<int>(matrix.relation)}, matrix.entries});
     for (std::size_t k = 0; k < model.definitions.size(); ++k) {
       const auto& [operation, arguments, numerator, denominator] = model.definitions[k];
-      parts_.push_back({{4, 1.0 * static_cast<int>(operation), 1.0 * numerator, 1.0 * denominator}, arguments});
-      parts_.back().polynomials.push_back(Polynomial::variable(static_cast<Var>(model.num_plain() + k)));
+      parts_.push_back(
+          {{4, 1.0 * static_cast<int>(operation), 1.0 * numerator, 1.0 * denominator}, arguments});
+      parts_.back().polynomials.push_back(
+          Polynomial::variable(static_cast<Var>(model.num_plain() + k)));
     }
   }
 
@@ -53,7 +58,8 @@ class SymmetrySearch {
   std::vector<Symmetry> run() {
     Colours first;
     for (const auto& [kind, bounds] : model_.variables) {
-      first.push_back(mixed(mixed(static_cast<Colour>(kind), bits_of(bounds.lower)), bits_of(bounds.upper)));
+      first.push_back(
+          mixed(mixed(static_cast<Colour>(kind), bits_of(bounds.lower)), bits_of(bounds.upper)));
     }
     refine(first);
     below_.resize(first.size());
@@ -73,7 +79,8 @@ class SymmetrySearch {
     std::vector<Polynomial> polynomials;
   };
 
-  static Colour term_colour(const Polynomial& p, std::size_t t, std::size_t place, const Colours& colours) {
+  static Colour term_colour(const Polynomial& p, std::size_t t, std::size_t place,
+                            const Colours& colours) {
     Colour sum = 0;
     for (const Var v : p.monomials[t]) sum += mixed(colours[v], 0);
     return mixed(mixed(sum, place), bits_of(p.coefficients[t]));
@@ -180,7 +187,9 @@ class SymmetrySearch {
     for (Var v = 0; v < image.size(); ++v) {
       const auto& [kind, bounds] = model_.variables[v];
       const Variable& other = model_.variables[image[v]];
-      if (kind != other.kind || bounds.lower != other.bounds.lower || bounds.upper != other.bounds.upper) return {};
+      if (kind != other.kind || bounds.lower != other.bounds.lower ||
+          bounds.upper != other.bounds.upper)
+        return {};
       if (image[v] != v) moved.emplace_back(v, image[v]);
     }
     Colours names(image.size());
@@ -191,7 +200,9 @@ class SymmetrySearch {
     for (const Part& part : parts_) {
       const auto touches = [&](const Polynomial& p) {
         for (std::size_t t = 0; t < p.size(); ++t) {
-          if (std::any_of(p.monomials[t].begin(), p.monomials[t].end(), [&](Var v) { return image[v] != v; })) return true;
+          if (std::any_of(p.monomials[t].begin(), p.monomials[t].end(),
+                          [&](Var v) { return image[v] != v; }))
+            return true;
         }
         return false;
       };
@@ -207,7 +218,9 @@ class SymmetrySearch {
         return renamed(p, image) == q;
       };
       if (match == unmatched.end() || match->second->kind != part->kind ||
-          !std::equal(part->polynomials.begin(), part->polynomials.end(), match->second->polynomials.begin(), match->second->polynomials.end(), maps_to)) {
+          !std::equal(part->polynomials.begin(), part->polynomials.end(),
+                      match->second->polynomials.begin(), match->second->polynomials.end(),
+                      maps_to)) {
         return {};
       }
       unmatched.erase(match);
@@ -224,6 +237,8 @@ class SymmetrySearch {
 
 }  // namespace
 
-std::vector<Symmetry> find_symmetries(const Model& model, double& work) { return SymmetrySearch(model, work).run(); }
+std::vector<Symmetry> find_symmetries(const Model& model, double& work) {
+  return SymmetrySearch(model, work).run();
+}
 
 }  // namespace conepop

@@ -1,5 +1,5 @@
-// Finds exchanges of variables that keep a model as it is. docs/certificates.md has the argument for
-// the orderings that they allow.
+// Finds exchanges of variables that keep a model as it is. docs/certificates.md has the argument
+// for the orderings that they allow.
 #pragma once
 
 #include <utility>

@@ -21,10 +21,12 @@ void ProofLogger::log_propagation(const Deductions& deductions, const std::vecto
   for (Var v = 0; box && v < box->size(); ++v) case_->narrow(v, (*box)[v]);
 }
 
-void ProofLogger::log_enumeration(const std::vector<Var>& order, const std::optional<RowReason>& row, double bound) {
+void ProofLogger::log_enumeration(const std::vector<Var>& order,
+                                  const std::optional<RowReason>& row, double bound) {
   if (case_->empty()) return;
   out_.step("enumerate", order, [&] {
-    out_.each(row ? 1 : 0, [&](std::size_t) { out_.list(row->weight, statement_.fact_of(row->origin)); });
+    out_.each(row ? 1 : 0,
+              [&](std::size_t) { out_.list(row->weight, statement_.fact_of(row->origin)); });
   });
   case_->narrow(case_->objective(), {bound, bound < kInfinity ? kInfinity : -kInfinity});
 }

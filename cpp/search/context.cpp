@@ -47,11 +47,13 @@ void SharedContext::restart_loosened() {
 }
 
 bool SharedContext::has_lp_tree() const {
-  return request.settings.lp_tree != 0 && (request.branches || (!request.names_method() && !request.nested));
+  return request.settings.lp_tree != 0 &&
+         (request.branches || (!request.names_method() && !request.nested));
 }
 
 const LpOutlook& SharedContext::lp_outlook() const {
-  return *outlook.get([this] { return std::make_shared<const LpOutlook>(restricted.model, request.settings); });
+  return *outlook.get(
+      [this] { return std::make_shared<const LpOutlook>(restricted.model, request.settings); });
 }
 
 Progress SharedContext::progress() {

@@ -99,9 +99,9 @@ class Context {
   void report(long iterations = 0, double bound = -kInfinity, double estimate = kInfinity);
   bool reports() const { return reports_; }
 
-  std::size_t plugin_at_work = 0;  // in the registry
+  std::size_t plugin_at_work = 0;   // in the registry
   double lp_turn_ends = kInfinity;  // the work at which the LP tree's root is put back
-  bool joined_late = false;        // it works for another process, which has a point already
+  bool joined_late = false;         // it works for another process, which has a point already
 
  private:
   bool reports_;

@@ -93,7 +93,8 @@ bool FocusNode::cutoff_fell_from(double cutoff) const {
 }
 
 bool FocusNode::turn_is_over(double more_work) const {
-  return use == kLpTree && subproblem.depth == 0 && context.meter.seconds() + more_work > context.lp_turn_ends;
+  return use == kLpTree && subproblem.depth == 0 &&
+         context.meter.seconds() + more_work > context.lp_turn_ends;
 }
 
 bool FocusNode::open() const {

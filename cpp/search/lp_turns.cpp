@@ -4,11 +4,14 @@ namespace conepop {
 namespace {
 
 constexpr double kSecondsPerTerm = 1e-5;
-constexpr double kSecondsToLoad = 0.05;   // of the sparse solver
-constexpr double kEvenDensity = 0.5;      // nonlinear terms for each variable and row; the share is then 1
-constexpr double kContinuousShare = 0.2;  // of that, as the LP's strength is with discrete variables
+constexpr double kSecondsToLoad = 0.05;  // of the sparse solver
+constexpr double kEvenDensity =
+    0.5;  // nonlinear terms for each variable and row; the share is then 1
+constexpr double kContinuousShare =
+    0.2;  // of that, as the LP's strength is with discrete variables
 constexpr double kSecondsPerSize = 3e-4;  // which pricing the moment relaxations may take
-constexpr double kSmallSolve = 150;       // variables and rows, up to which `solve` does not begin with an LP
+constexpr double kSmallSolve =
+    150;  // variables and rows, up to which `solve` does not begin with an LP
 
 }  // namespace
 
@@ -21,12 +24,16 @@ LpOutlook::LpOutlook(const Model& model, const Settings& settings)
     for (std::size_t t = p.size(); t-- > 0 && p.monomials[t].size() > 1;) ++nonlinear;
   };
   Model::for_each_stated(model, count);
-  for (const Definition& definition : model.definitions) std::for_each(definition.arguments.begin(), definition.arguments.end(), count);
+  for (const Definition& definition : model.definitions)
+    std::for_each(definition.arguments.begin(), definition.arguments.end(), count);
   const auto is_discrete = [](const Variable& v) { return v.kind != Kind::kContinuous; };
-  const bool mixed = !model.constraints.empty() && std::any_of(model.variables.begin(), model.variables.end(), is_discrete);
+  const bool mixed = !model.constraints.empty() &&
+                     std::any_of(model.variables.begin(), model.variables.end(), is_discrete);
   const double sparsity = kEvenDensity * size / (1 + nonlinear);
-  share = std::clamp(sparsity * sparsity * (mixed ? 1 : kContinuousShare), settings.lp_least_share, settings.lp_most_share);
-  const bool dense = static_cast<double>(model.variables.size()) + nonlinear / 2 <= settings.dense_lp_columns;
+  share = std::clamp(sparsity * sparsity * (mixed ? 1 : kContinuousShare), settings.lp_least_share,
+                     settings.lp_most_share);
+  const bool dense =
+      static_cast<double>(model.variables.size()) + nonlinear / 2 <= settings.dense_lp_columns;
   first_work = kSecondsPerTerm * terms + (dense ? 0 : kSecondsToLoad);
 }
 
@@ -36,10 +43,13 @@ double lp_share(SharedContext& shared, double moment_bound) {
   const double own = shared.lp_tree.status().bound;
   const double best = shared.state.best();
   const bool small = outlook.first_work < settings.lp_head_start;
-  const double least = small ? settings.lp_shortest_turn : std::min(outlook.share, settings.lp_shortest_turn);
+  const double least =
+      small ? settings.lp_shortest_turn : std::min(outlook.share, settings.lp_shortest_turn);
   if (own == -kInfinity) return least;
   // Without a point, the better bound decides alone.
-  const double ratio = best < kInfinity ? (best - moment_bound) / (best - own) : own > moment_bound ? 2 : 1;
+  const double ratio = best < kInfinity     ? (best - moment_bound) / (best - own)
+                       : own > moment_bound ? 2
+                                            : 1;
   const double turn = ratio * std::max(ratio, 1.0) * std::max(outlook.share, 1.0);
   return turn > least ? std::min(turn, settings.lp_longest_turn) : least;
 }
@@ -51,17 +61,23 @@ double lp_head_start(const FocusNode& root, double upcoming) {
   const Model& model = root.context.model;
   SharedContext& shared = root.context.shared;
   const bool tiny = root.tiny();
-  const bool box_qp = model.constraints.empty() && model.polynomial() && model.objective.degree() <= 2;
-  if (tiny && (!root.branches() || (root.searched_at < 0 && (box_qp || has_no_bounds(model))))) return 0;
+  const bool box_qp =
+      model.constraints.empty() && model.polynomial() && model.objective.degree() <= 2;
+  if (tiny && (!root.branches() || (root.searched_at < 0 && (box_qp || has_no_bounds(model)))))
+    return 0;
   const LpOutlook& outlook = shared.lp_outlook();
   double first = outlook.size > kSmallSolve ? outlook.share * kSecondsPerSize * outlook.size : 0;
-  if (!root.branches()) return first + (upcoming > settings.dear_work ? outlook.share * upcoming : 0);
+  if (!root.branches())
+    return first + (upcoming > settings.dear_work ? outlook.share * upcoming : 0);
   const double least = tiny ? settings.lp_tiny_head_start : settings.lp_head_start;
   if (outlook.first_work < least) first += least;
   const bool has_bound = shared.lp_tree.status().bound > -kInfinity;
   // Estimates are several times a relaxation's usual work. The bound of intervals says too little.
-  const double share = root.relaxations > 0 ? settings.lp_advance * lp_share(shared, root.bound) : outlook.share;
-  const double ahead = std::max(share, has_bound && outlook.first_work < least ? settings.lp_shortest_turn : 0) * upcoming;
+  const double share =
+      root.relaxations > 0 ? settings.lp_advance * lp_share(shared, root.bound) : outlook.share;
+  const double ahead =
+      std::max(share, has_bound && outlook.first_work < least ? settings.lp_shortest_turn : 0) *
+      upcoming;
   return first + std::max(ahead, root.lacked_ranges && has_bound ? settings.lp_unbounded_work : 0);
 }
 

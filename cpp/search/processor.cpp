@@ -90,7 +90,8 @@ NodeResult NodeProcessor::process(const Subproblem& subproblem) {
 void NodeProcessor::improve_bound(FocusNode& node) {
   while (goes_on(node)) {
     // The root gets its first relaxation even without time, if that is quick.
-    if (resources_.deadline.stopped() && (!node.root || node.relaxations > 0 || context_.shared.lp_tree.status().bound > node.bound)) {
+    if (resources_.deadline.stopped() && (!node.root || node.relaxations > 0 ||
+                                          context_.shared.lp_tree.status().bound > node.bound)) {
       node.cut_short = node.cut_short || node.wants_more();
       break;
     }
@@ -102,7 +103,7 @@ void NodeProcessor::improve_bound(FocusNode& node) {
     }
     const Action& action = decision.action;
     if (context_.meter.seconds() + action.least_work > context_.request.work_limit ||
- (node.relaxations > 0 && node.turn_is_over())) {
+        (node.relaxations > 0 && node.turn_is_over())) {
       node.cut_short = true;
       break;
     }

@@ -64,8 +64,8 @@ void Search::run_threads(const RunLimits& limits, const Listener& listener,
 void Search::work(const RunLimits& limits, const Listener& listener, const Resources& resources,
                   bool reports) {
   const bool branches = shared_->request.branches;
-  Worker worker(*shared_, lent_.value_or(TreeKind::kMoments), shared_->has_lp_tree() && !lent_, resources,
-                listener, reports);
+  Worker worker(*shared_, lent_.value_or(TreeKind::kMoments), shared_->has_lp_tree() && !lent_,
+                resources, listener, reports);
   Context& context = worker.context();
   context.joined_late = lent_ && shared_->state.best() < kInfinity;
   if (reports && !hint_.empty()) {
@@ -80,7 +80,9 @@ void Search::work(const RunLimits& limits, const Listener& listener, const Resou
   if (!branches) {
     cut_short_.reset();
     if (worker.processor().was_cut_short()) cut_short_ = status_of(resources.deadline.stop());
-    proof_fell_short_ = proof_fell_short_ || (leading_tree() == TreeKind::kLp ? worker.lp_proof_fell_short() : worker.processor().proof_fell_short());
+    proof_fell_short_ = proof_fell_short_ ||
+                        (leading_tree() == TreeKind::kLp ? worker.lp_proof_fell_short()
+                                                         : worker.processor().proof_fell_short());
   }
   const Statistics& own = context.stopwatch.statistics();
   statistics_.add_plugins(own.plugins);

@@ -33,7 +33,7 @@ SETTING(root_cut_rounds_ahead, 20)  // the same at the root, whose cuts serve th
 SETTING(inherited_cut_gain, 0.25)   // of the gap; cuts that gain less only slow the children down
 
 // The LP tree.
-SETTING(lp_tree, 1)  // 0 leaves it out
+SETTING(lp_tree, 1)            // 0 leaves it out
 SETTING(lp_least_share, 0.02)  // of the other tree's work, by the model's shape
 SETTING(lp_most_share, 2)
 SETTING(lp_head_start, 0.03)       // the most work before the root's first moment relaxation
@@ -60,7 +60,7 @@ SETTING(lp_fractional_rounds, 2)  // of those at a node that will be split anywa
 SETTING(lp_root_rounds, 40)       // of cuts
 SETTING(lp_root_cut_work, 1)      // for those
 SETTING(lp_cut_share, 0.02)       // of the LP's work, for cuts below the root
-SETTING(symmetry_work, 0.03)  // and half of what the LP has taken
+SETTING(symmetry_work, 0.03)      // and half of what the LP has taken
 SETTING(probing_work, 0.3)
 SETTING(tightening_work, 0.5)   // at the root
 SETTING(tightening_share, 0.1)  // of the LP's work, at nodes that are fractional or large

@@ -164,7 +164,8 @@ std::optional<Tree::Ticket> Tree::settle(std::int64_t ticket, NodeResult result,
   if (alive && result.fate == Fate::kSplit) return branch(std::move(result.children), node_limit);
   if (alive && result.fate == Fate::kGivenUp) give_up(node.bound, result.blocker);
   if (alive && result.fate == Fate::kUnfinished) {
-    if (!node.path || !result.changes.empty()) node.path = std::make_shared<const Path>(nullptr, std::move(result.changes));
+    if (!node.path || !result.changes.empty())
+      node.path = std::make_shared<const Path>(nullptr, std::move(result.changes));
     queue_.push(std::move(node));
   }
   assess();

@@ -27,7 +27,7 @@ struct NodeResult {
   Index blocker = kAbsent;
   std::string proof{};  // its steps, if a proof is wanted
   long iterations = 0;
-  double work = 0;  // estimated seconds
+  double work = 0;                     // estimated seconds
   std::vector<BoundChange> changes{};  // that a root keeps, if it stays open
 };
 

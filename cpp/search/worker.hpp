@@ -29,9 +29,9 @@ class Worker {
   HeuristicScheduler heuristics_;
   NodeProcessor processor_;
   std::optional<NodeProcessor> lp_processor_;
-  double lp_credit_ = 0;   // estimated seconds
-  double lp_advance_ = 0;  // what it has been given ahead of the root's actions
-  double lp_work_ = 0;     // with its heuristics'
+  double lp_credit_ = 0;     // estimated seconds
+  double lp_advance_ = 0;    // what it has been given ahead of the root's actions
+  double lp_work_ = 0;       // with its heuristics'
   bool lp_is_done_ = false;  // `solve` has had its root
 };
 

@@ -155,7 +155,7 @@ TEST_CASE("a new separator needs one line of registration, and cuts off no optim
   for (int seed = 0; seed < 6; ++seed) {
     const auto [model, least] = least_squares(seed);
     Request request = branching({"local_search", "multistart"});
-    request.settings.lp_columns = 0;
+    request.settings.lp_tree = 0;
     const Finished finished = run(model, request, registry);
     check_optimum(finished, least);
     gains += finished.of("split_cuts").gains;

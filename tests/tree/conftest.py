@@ -7,7 +7,7 @@ from conepop._solve.options import SETTINGS
 def _main_tree_alone(request, monkeypatch):
     """The linear tree ends small searches before their first node, so a test must ask for it."""
     if "swept" not in request.fixturenames:
-        monkeypatch.setitem(SETTINGS, "lp_columns", 0)
+        monkeypatch.setitem(SETTINGS, "lp_tree", 0)
 
 
 @pytest.fixture

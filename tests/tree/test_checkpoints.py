@@ -18,7 +18,7 @@ KILLED = """
 import os, pickle, sys, conepop
 from conepop._solve import options
 from conepop._tree import checkpoint
-options.SETTINGS["lp_columns"] = 0
+options.SETTINGS["lp_tree"] = 0
 checkpoint._LEAST_INTERVAL = checkpoint._INTERVAL_FACTOR = 0
 def die(progress):
     if progress.nodes >= 3:

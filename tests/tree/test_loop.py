@@ -99,7 +99,7 @@ def test_the_command_prints_statistics(command):
 
 def test_a_setting_or_a_plugin_can_be_overridden(monkeypatch):
     known = subset_sum(1)
-    monkeypatch.setitem(SETTINGS, "lp_columns", 0)
+    monkeypatch.setitem(SETTINGS, "lp_tree", 0)
     monkeypatch.setitem(SETTINGS, "local_search", 0)
     result = conepop.optimize(known.problem, threads=1)
     assert (result.objective, result.lp_nodes) == (known.optimum, 0)
@@ -110,7 +110,7 @@ def test_a_setting_or_a_plugin_can_be_overridden(monkeypatch):
 
 
 def test_a_heuristic_runs_the_loop_on_a_neighbourhood(monkeypatch):
-    for name in ("local_search", "multistart", "lp_columns", "subproblem_work"):
+    for name in ("local_search", "multistart", "lp_tree", "subproblem_work"):
         monkeypatch.setitem(SETTINGS, name, 0)
     monkeypatch.setitem(SETTINGS, "subproblem_share", 1000)
     gains = 0

@@ -81,7 +81,7 @@ def test_with_workers_that_lose_answers(hard, tmp_path, monkeypatch):
 def test_a_proof_reaches_the_last_step_of_an_integral_objective(
     constant, linear_columns, tmp_path, monkeypatch
 ):
-    monkeypatch.setitem(SETTINGS, "lp_columns", linear_columns)
+    monkeypatch.setitem(SETTINGS, "lp_tree", linear_columns)
     x, y = conepop.variables("x", 2, kind="binary")
     problem = conepop.Problem(minimize=constant - x - y + x * y)
     result = conepop.optimize(problem, gap=0, proof=tmp_path / "proof", threads=1)

@@ -11,7 +11,8 @@ class Account {
  public:
   bool has_credit(const FocusNode& node, double share) const {
     const double without_point = node.state().best() < kInfinity ? 1 : kWithoutPoint;
-    return node.context.request.recover && spent_ <= without_point * share * node.context.meter.seconds();
+    return node.context.request.recover &&
+           spent_ <= without_point * share * node.context.meter.seconds();
   }
 
   // Runs the search, and charges its work. True if it has improved the best point.

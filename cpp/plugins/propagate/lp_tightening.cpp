@@ -6,7 +6,7 @@
 namespace conepop::plugins {
 namespace {
 
-constexpr Index kSmallLp = 400;  // in columns
+constexpr Index kSmallLp = 400;      // in columns
 constexpr double kTimesTheRest = 2;  // of the LP's other work, which one call may take
 constexpr double kLeastTightening = 0.01;
 
@@ -33,8 +33,10 @@ class LpTightening final : public Propagator {
       done_at_ = node.relaxations;
       LinearProgram& program = node.context.linear_program(node);
       box_ = node.region.box;
-      const double most = free_ ? kInfinity : kTimesTheRest * 1e-9 * (program.work() - spent_) + kLeastTightening;
-      program.tighten(variables_for(node, program), box_, std::min(node.settings().tightening_work, most));
+      const double most =
+          free_ ? kInfinity : kTimesTheRest * 1e-9 * (program.work() - spent_) + kLeastTightening;
+      program.tighten(variables_for(node, program), box_,
+                      std::min(node.settings().tightening_work, most));
       node.narrow(box_);
       const double work = program.take_work();
       if (!free_) spent_ += work;

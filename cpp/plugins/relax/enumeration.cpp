@@ -1,5 +1,5 @@
-// Solves a discrete node by enumeration, where that takes less work than a few more nodes would. The
-// limits also keep it within the work that the proof checker allows.
+// Solves a discrete node by enumeration, where that takes less work than a few more nodes would.
+// The limits also keep it within the work that the proof checker allows.
 #include "linear/enumeration.hpp"
 #include "linear/program.hpp"
 #include "proof/logger.hpp"
@@ -26,8 +26,11 @@ class Enumerating final : public Relaxator {
       if (width > 0 && kind == Kind::kContinuous && ++continuous > 1) return {};
       points *= kind == Kind::kContinuous ? 1 : kind == Kind::kSpin ? 1 + width / 2 : 1 + width;
     }
-    if (terms_ == 0) Model::for_each_stated(model, [this](const Polynomial& p) { terms_ += static_cast<double>(p.size()); });
-    const bool due = (node.subproblem.depth == 0 && points > 1) || (points > 1 && points * terms_ < 4 * kTermsBelow);
+    if (terms_ == 0)
+      Model::for_each_stated(
+          model, [this](const Polynomial& p) { terms_ += static_cast<double>(p.size()); });
+    const bool due = (node.subproblem.depth == 0 && points > 1) ||
+                     (points > 1 && points * terms_ < 4 * kTermsBelow);
     return {due ? Urgency::kAtOnce : Urgency::kNever, "all variables are discrete"};
   }
 
