@@ -10,6 +10,7 @@ from catalogue import near
 
 import conepop
 from conepop import Lasserre, Problem, optimize, solve, variable, variables
+from conepop._solve.options import SETTINGS
 
 BOTH = pytest.mark.parametrize("run", [solve, optimize])
 ANSWERS = Path(__file__).parent / "faults" / "answers"
@@ -78,7 +79,8 @@ def test_a_contradiction_that_outlasts_the_loosening_is_infeasible(run):
     assert "loosened" not in result.message
 
 
-def test_loosened_rows_are_named_and_their_proof_and_checkpoint_hold(tmp_path):
+def test_loosened_rows_are_named_and_their_proof_and_checkpoint_hold(tmp_path, monkeypatch):
+    monkeypatch.setitem(SETTINGS, "lp_tree", 0)
     problem = conepop.read(ANSWERS / "rounded_data.lp")
     files = {"proof": tmp_path / "proof", "checkpoint": tmp_path / "tree"}
     for _ in range(2):

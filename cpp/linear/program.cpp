@@ -7,6 +7,7 @@ namespace conepop {
 namespace {
 
 constexpr int kPropagationRounds = 3;  // between the system and the lasting cuts
+constexpr double kLargestWeight = 1e100;
 
 bool box_within(const Box& inner, const Box& outer) {
   return std::equal(inner.begin(), inner.end(), outer.begin(), within);
@@ -138,6 +139,11 @@ void LinearProgram::begin(Box& box, double cutoff, const Basis* start) {
 
 void LinearProgram::solve(const LpLimits& limits, Basis& basis, LpSolution& solution) {
   solver().solve(problem_, limits, basis, solution);
+  for (RowWeights* rows : {&solution.multipliers, &solution.ray}) {
+    if (std::any_of(rows->begin(), rows->end(),
+                    [](auto row) { return !(std::abs(row.second) < kLargestWeight); }))
+      rows->clear();
+  }
   for (std::size_t k = 0; k < solution.x.size(); ++k) {
     double& value = solution.x[k];
     value = std::min(std::max(std::isfinite(value) ? value : 0, problem_.ranges[k].lower),
@@ -147,7 +153,9 @@ void LinearProgram::solve(const LpLimits& limits, Basis& basis, LpSolution& solu
 
 const LpSolution& LinearProgram::optimize() {
   // The margin lets the proven bound reach the cutoff too.
-  solve_for(objective_, {cutoff_ + 1e-6 * std::abs(cutoff_) + 1e-9}, basis_, solution_);
+  do {
+    solve_for(objective_, {cutoff_ + 1e-6 * std::abs(cutoff_) + 1e-9}, basis_, solution_);
+  } while (solution_.status == LpStatus::kInfeasible && loosen_for_solver());
   if (solution_.status == LpStatus::kOptimal || solution_.status == LpStatus::kCutOff)
     pool_.age(solution_.multipliers, basis_, problem_.ranges.size());
   return solution_;

@@ -87,6 +87,8 @@ class LinearProgram {
   double least_after_mending(Span<Term> cost, const LpLimits& limits, Basis& basis,
                              LpSolution& solution);
   bool lean_costs(Span<Term> cost);
+  double forgiven_miss() const;
+  bool loosen_for_solver();
   double prove_by_ray(const Box& box);
   void narrow_by_residual(double room, Box& box);
   void log(const RowWeights& multipliers, bool with_objective, const Box& box, double bound);

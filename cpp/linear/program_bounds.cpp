@@ -180,14 +180,30 @@ void LinearProgram::log(const RowWeights& multipliers, bool with_objective, cons
   log_->log_sum(relaxation_, used_, narrowed_, box, bound);
 }
 
+// As in propagation, stated rows that miss by the rounding of their data count as met.
+double LinearProgram::forgiven_miss() const {
+  double miss = 0;
+  for (const auto& [r, weight] : solution_.ray) {
+    if (pool_.note(r).reason.type == RowReason::Type::kStated) miss += kLeniency * std::abs(weight);
+  }
+  return miss;
+}
+
+// If the ray shows no more than that, the solver may miss its stated rows from now on.
+bool LinearProgram::loosen_for_solver() {
+  const double miss = least({}, solution_.ray);
+  if (!(std::abs(miss) <= forgiven_miss())) return false;
+  bool loosened = false;
+  for (const auto& [r, weight] : solution_.ray) {
+    if (pool_.note(r).reason.type != RowReason::Type::kStated) continue;
+    loosened = std::exchange(problem_.rows[r].slack, kLeniency) == 0 || loosened;
+  }
+  return loosened;
+}
+
 // Where columns without an end spoil the ray, a long step along it from the multipliers may do.
 double LinearProgram::prove_by_ray(const Box& box) {
-  // As in propagation, stated rows that miss by the rounding of their data count as met.
-  double forgiven = 0;
-  for (const auto& [r, weight] : solution_.ray) {
-    if (pool_.note(r).reason.type == RowReason::Type::kStated)
-      forgiven += kLeniency * std::abs(weight);
-  }
+  const double forgiven = forgiven_miss();
   if (least({}, solution_.ray) > forgiven) {
     log(solution_.ray, false, box, kInfinity);
     return kInfinity;
@@ -202,10 +218,9 @@ double LinearProgram::prove_by_ray(const Box& box) {
   const double wanted = cutoff_ < kInfinity
                             ? 2 * std::abs(cutoff_ - solution_.value) + 1e-3 * std::abs(cutoff_)
                             : 10 * (1 + std::abs(solution_.value));
-  for (const auto& [r, weight] : solution_.ray)
-    solution_.multipliers.emplace_back(r, weight * wanted / gain);
-  std::map<Index, double> sums;
-  for (const auto& [r, weight] : solution_.multipliers) sums[r] += weight;
+  if (!(wanted / gain < 1e100)) return -kInfinity;
+  std::map<Index, double> sums(solution_.multipliers.begin(), solution_.multipliers.end());
+  for (const auto& [r, weight] : solution_.ray) sums[r] += weight * (wanted / gain);
   solution_.multipliers.assign(sums.begin(), sums.end());
   return -kInfinity;
 }

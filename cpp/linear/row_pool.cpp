@@ -39,6 +39,7 @@ bool RowPool::put(Span<Term> terms, bool equality, Note note) {
   if (note.holder) *note.holder = r;
   rows_[r].terms.assign(terms.begin(), terms.end());
   rows_[r].equality = equality;
+  rows_[r].slack = 0;
   rows_[r].serial = ++serial_;
   notes_[r] = std::move(note);
   work += 100 + 5.0 * terms.size();

@@ -46,6 +46,7 @@ PLUGIN(Heuristic, far_search, kNamedMethod | kMoments)
 PLUGIN(Heuristic, polish, kNamedMethod | kMoments)
 
 PLUGIN(Brancher, reliability, kLpTree)
+PLUGIN(Brancher, complementarity, kLpTree)
 PLUGIN(Brancher, lp_violation, kLpTree)
 PLUGIN(Brancher, moment_violation, kMomentTree)
 PLUGIN(Brancher, widest_range, kTrees)

@@ -2,7 +2,8 @@
 
 #include <array>
 #include <charconv>
-#include <stdexcept>
+
+#include "core/errors.hpp"
 
 namespace conepop::proof {
 
@@ -14,7 +15,7 @@ void Transcript::put(std::int64_t whole) {
 void Transcript::put(double number) {
   constexpr int kMantissa = 53;
   constexpr int kShortFraction = 10;  // bits of a denominator that is written out
-  if (!std::isfinite(number)) throw std::logic_error("a proof's number is not finite");
+  if (!std::isfinite(number)) throw ModelError("a proof's number is not finite");
   if (std::abs(number) < 0x1p62 && number == std::trunc(number)) {
     return put(static_cast<std::int64_t>(number));
   }

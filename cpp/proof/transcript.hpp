@@ -17,10 +17,17 @@ struct Nested {
 
 class Transcript {
  public:
-  // A double is a number, and any integer type an index or a name.
+  // A double is a number, and any integer type an index or a name. A number that is not finite
+  // throws ModelError, and nothing is written.
   template <class... Arguments>
   void step(std::string_view rule, const Arguments&... arguments) {
-    list(rule, arguments...);
+    const std::size_t before = text_.size();
+    try {
+      list(rule, arguments...);
+    } catch (...) {
+      text_.resize(before);
+      throw;
+    }
     text_ += '\n';
   }
 

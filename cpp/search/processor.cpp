@@ -27,6 +27,15 @@ double narrowing(const Box& before, const Box& after) {
   return std::min(most, 1.0);
 }
 
+// Where any small value closes the gap, a small model's moments still lead to a better point.
+bool needs_polish(const FocusNode& node) {
+  constexpr std::size_t kQuickToRelax = 30;  // variables
+  const SolverState& state = node.state();
+  return state.closed() && std::abs(state.best()) > 1e-12 && state.goal().dwarfs(state.best()) &&
+         state.proven() < state.best() && node.region.box.size() <= kQuickToRelax &&
+         node.context.model.objective.degree() <= 2;
+}
+
 }  // namespace
 
 NodeProcessor::NodeProcessor(Context& context, Tree& tree, HeuristicScheduler& heuristics,
@@ -119,6 +128,7 @@ void NodeProcessor::improve_bound(FocusNode& node) {
 // proof may need the steps of presolve.
 bool NodeProcessor::goes_on(const FocusNode& node) const {
   if (node.open()) return true;
+  if (node.root && node.branches() && node.relaxations == 0) return needs_polish(node);
   return !node.branches() && node.relaxations == 0 &&
          (node.use == kNamedMethod || node.tiny() || (logger_ && !node.form));
 }

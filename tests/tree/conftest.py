@@ -11,5 +11,6 @@ def _main_tree_alone(request, monkeypatch):
 
 
 @pytest.fixture
-def swept():
-    """Both trees run, as they do for users."""
+def swept(monkeypatch):
+    """Both trees run, but without the enumeration that would end small searches at the root."""
+    monkeypatch.setitem(SETTINGS, "enumeration", 0)

@@ -49,7 +49,7 @@ def test_its_nodes_are_shown_and_use_up_no_node_limit():
 
 @pytest.mark.parametrize("lent", [False, True])
 def test_its_nodes_are_stored_lent_and_proven(tmp_path, lent):
-    hard, options = subset_sum(2, 13), {"checkpoint": tmp_path / "tree", "threads": 1}
+    hard, options = subset_sum(2, 15), {"checkpoint": tmp_path / "tree", "threads": 1}
     options["proof"] = tmp_path / "proof"
     first = conepop.optimize(hard.problem, node_limit=1, **options)
     assert first.status == "node_limit"

@@ -15,6 +15,7 @@ KILLED = """
 import os, pickle, sys, conepop
 from conepop._tree import checkpoint
 checkpoint._LEAST_INTERVAL = checkpoint._INTERVAL_FACTOR = 0
+conepop._solve.options.SETTINGS["lp_tree"] = 0
 def die(progress):
     if progress.nodes >= 3:
         os._exit(9)
@@ -77,11 +78,11 @@ def test_with_workers_that_lose_answers(hard, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("constant", [1e4, 1e5, 5e5])
-@pytest.mark.parametrize("linear_columns", [0, 400])
+@pytest.mark.parametrize("lp_tree", [0, 1])
 def test_a_proof_reaches_the_last_step_of_an_integral_objective(
-    constant, linear_columns, tmp_path, monkeypatch
+    constant, lp_tree, tmp_path, monkeypatch
 ):
-    monkeypatch.setitem(SETTINGS, "lp_tree", linear_columns)
+    monkeypatch.setitem(SETTINGS, "lp_tree", lp_tree)
     x, y = conepop.variables("x", 2, kind="binary")
     problem = conepop.Problem(minimize=constant - x - y + x * y)
     result = conepop.optimize(problem, gap=0, proof=tmp_path / "proof", threads=1)

@@ -62,8 +62,8 @@ double SparseSolver::pack(const LpProblem& problem, const Basis& basis) {
       task.values[e] *= factor;
     }
     task.starts.push_back(static_cast<Index>(task.values.size()));
-    task.lower.push_back(side * factor);
-    task.upper.push_back(row.equality ? side * factor : kInfinity);
+    task.lower.push_back((side - row.slack) * factor);
+    task.upper.push_back(row.equality ? (side + row.slack) * factor : kInfinity);
     if (!basis.empty()) task.basis.push_back(static_cast<std::uint8_t>(status(n + r)));
     rows_.emplace_back(r, factor);
   }

@@ -151,7 +151,8 @@ void Vertex::read_ends(const LpProblem& problem) {
   }
   for (std::size_t r = 0; r < rows_.size(); ++r) {
     Limit& limit = limits_[size_ + r];
-    limit.upper = problem.rows[r].equality ? 0 : kInfinity;
+    limit.lower = problem.rows[r].slack == 0 ? 0 : -problem.rows[r].slack / rows_[r].norm;
+    limit.upper = problem.rows[r].equality ? -limit.lower : kInfinity;
     limit.at_upper = limit.far_upper = false;
   }
   work += 6.0 * limits_.size();

@@ -1016,7 +1016,7 @@ class Proof(Case):
             self.cones[name] = scope, u, v, squares
 
     def order(self, name: Any, pairs: Any) -> None:
-        """Names the cut x >= y, where x is the first variable that a symmetry moves, and y its image.
+        """Names the cut x >= y, for the first variable x that a symmetry moves and its image y.
 
         Of the points that symmetries map onto each other, the lexicographically largest meets all
         such cuts.
@@ -1084,7 +1084,8 @@ class Proof(Case):
         point = {v: x[0] for v, x in values.items()}
         for k, bucket in enumerate(buckets):
             scope = sorted({v for *_, free in bucket for v in free} - set(steps[k : k + 1]))
-            variables, table = [*scope, *steps[k : k + 1]], {}
+            variables = [*scope, *steps[k : k + 1]]
+            table: dict[tuple[Number, ...], Number] = {}
             each = sum(1 if kind == "table" else len(part) for part, kind, _ in bucket)
             self.spend(math.prod(len(values[v]) for v in variables) * (1 + each))
             for choice in product(*(values[v] for v in variables)):
