@@ -81,7 +81,9 @@ def test_a_contradiction_that_outlasts_the_loosening_is_infeasible(run):
 
 def test_loosened_rows_are_named_and_their_proof_and_checkpoint_hold(tmp_path, monkeypatch):
     monkeypatch.setitem(SETTINGS, "lp_tree", 0)
-    problem = conepop.read(ANSWERS / "rounded_data.lp")
+    x, y, z = variables("x", 3, lower=0, upper=2)
+    rows = [x + y == 1, x - y == -1 / 3, 3 * x == z, 1.5 * y == z + 1e-9]
+    problem = Problem(minimize=x * y + z, subject_to=rows)
     files = {"proof": tmp_path / "proof", "checkpoint": tmp_path / "tree"}
     for _ in range(2):
         result = optimize(problem, threads=1, **files)

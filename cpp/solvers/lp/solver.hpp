@@ -11,7 +11,7 @@ namespace conepop {
 struct LpRow {
   Form terms;  // none in a row that is not in use
   bool equality = false;
-  double slack = 0;  // by which a solver may miss it
+  double slack = 0;          // by which a solver may miss it
   std::uint64_t serial = 0;  // changes whenever the terms do
 };
 
