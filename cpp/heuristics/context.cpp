@@ -6,8 +6,7 @@ namespace conepop::primal {
 namespace {
 
 constexpr double kSlightFlaw = 1e-3;
-constexpr int kSteepDegree = 32;  // a higher power stands for a fractional one, of a base near 1
-constexpr double kWide = 1e3;     // an interval wider than this says little about a variable's size
+constexpr double kWide = 1e3;  // an interval wider than this says little about a variable's size
 
 }  // namespace
 
@@ -155,9 +154,6 @@ Vector SearchContext::scales(const Vector& x) {
     const double width = region()[v].upper - region()[v].lower;
     const double size = std::max(std::abs(x[v]), 1.0);
     scales[v] = width <= 1e-9 ? 1 : width <= kWide * size ? width : size;
-    int degree = kSteepDegree;
-    for (Index e : model.entries_of[v]) degree = std::max(degree, model.entries[e].degree);
-    if (degree > kSteepDegree && model.num_rows() > 1) scales[v] /= degree;
   }
   return scales;
 }

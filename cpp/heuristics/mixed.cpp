@@ -23,17 +23,18 @@ class MixedSearch {
     Restriction part = rounder_.round(first, meter_);
     Subproblem(context_, part).repair(first);
     if (context_.satisfied() || meter_.poll()) return;
-    solve(std::move(part), first, kFirstShare);
+    solve(std::move(part), first, context_.share_for_starts());
+    const bool afresh = !context_.has_incumbent();
     for (const bool weighted : {false, true}) {
-      if (context_.within() && !rounder_.contested().empty())
+      if (afresh && context_.within() && !rounder_.contested().empty())
         round_and_solve(widest_support(context_, weighted));
     }
-    if (context_.within()) dive(first, {});
+    if (afresh && context_.within()) dive(first, {});
     for (std::optional<Vector> x;
          context_.within(context_.share_for_starts()) && (x = context_.further());) {
       round_and_solve(*x);
     }
-    if (context_.has_incumbent()) current_ = {context_.best_point(), context_.best_score()};
+    if (!afresh) current_ = {context_.best_point(), context_.best_score()};
     const auto decisions = static_cast<int>(rounder_.undecided().size());
     const int patience = kPatience * (2 + 2 * decisions + context_.num_continuous);
     for (int idle = 0; context_.within() && !context_.stalled();) {

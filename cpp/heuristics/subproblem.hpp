@@ -26,7 +26,10 @@ class Subproblem {
   Scored explore(const Vector& start) {
     return solve(start, kSolveShare, any_looseness(), context_.best_score());
   }
-  double any_looseness() { return context_.meter.log_uniform(kTight, kLoose); }
+  // Many variables need a stronger barrier, or some of them jam at their bounds.
+  double any_looseness() {
+    return (context_.is_long() ? 10 : 1) * context_.meter.log_uniform(kTight, kLoose);
+  }
 
  private:
   SearchContext& context_;

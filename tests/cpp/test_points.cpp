@@ -368,6 +368,104 @@ TEST_CASE("a chain of equations matches the Riccati recursion" * doctest::test_s
   check_reaches(model, value);
 }
 
+FeasiblePoint descent_from(const Model& model, Point start) {
+  PointRequest request = request_for(std::move(start), kLargest);
+  request.depth = Depth::kDescent;
+  return checked_point(model, request);
+}
+
+// The sums of the rows and of the columns depend on each other, and each is stated twice.
+TEST_CASE("a descent from a vertex keeps the integers and passes redundant equations") {
+  constexpr std::size_t n = 12;
+  const Point c = Draws(7).vector(n * n, 0, 0.02);
+  Model model;
+  const auto x = add_variables(model, n * n, {0, 1});
+  const Polynomial total = add_variable(model, {0, 3}, Kind::kInteger);
+  model.objective = squared_distance(x, c);
+  Point start(n * n + 1, 0);
+  Point sums(2 * n, 0);
+  for (std::size_t i = 0; i < n; ++i) {
+    for (const double factor : {1, 3}) {
+      const Polynomial row = sum_over(n, [&](auto j) { return x[i * n + j]; });
+      const Polynomial column = sum_over(n, [&](auto j) { return x[j * n + i]; });
+      model.constraints.push_back(equal(factor * (row - total)));
+      model.constraints.push_back(equal(factor * (column - total)));
+    }
+    start[i * n + i] = start.back() = 1;
+    for (std::size_t j = 0; j < n; ++j) {
+      sums[i] += c[i * n + j];
+      sums[n + i] += c[j * n + i];
+    }
+  }
+  const double mean = std::accumulate(c.begin(), c.end(), 0.0) / (n * n);
+  const Point found = descent_from(model, start).x;
+  CHECK(found.back() == 1);
+  for (std::size_t k = 0; k < n * n; ++k) {
+    CHECK(found[k] == Approx(c[k] + mean + (1 - sums[k / n] - sums[n + k % n]) / n));
+  }
+}
+
+// Radii at equal angles that outline a convex shape. The first two span the line that bounds it.
+TEST_CASE("the widest convex outline is a straight line" * doctest::test_suite("large")) {
+  constexpr std::size_t n = 150;
+  constexpr double angle = 1.0 / n;
+  Model model;
+  const auto r = add_variables(model, n, {1, 2});
+  model.variables[0].bounds = model.variables[1].bounds = {1, 1};
+  model.objective = -sum(r);
+  double most = 2;
+  for (std::size_t i = 2; i < n; ++i) {
+    model.constraints.push_back(
+        at_most(2 * std::cos(angle) * (r[i - 2] * r[i]) - r[i - 1] * (r[i - 2] + r[i])));
+    most += std::cos(angle / 2) / std::cos((i - 0.5) * angle);
+  }
+  check_reaches(model, -most, 1e-6);
+}
+
+TEST_CASE("an ordering matches dynamic programming" * doctest::test_suite("large")) {
+  constexpr std::size_t n = 14;
+  const Point cost = Draws(9).vector(n * n);  // [i * n + j], of i < j if i comes first
+  Model model;
+  std::vector<Polynomial> first(n * n);
+  for (std::size_t k = 0; k < n; ++k) {
+    for (std::size_t j = 0; j < k; ++j) {
+      first[j * n + k] = add_variable(model, {0, 1}, Kind::kBinary);
+      model.objective = model.objective + cost[j * n + k] * first[j * n + k];
+      for (std::size_t i = 0; i < j; ++i) {
+        const Polynomial cycle = first[i * n + j] + first[j * n + k] - first[i * n + k];
+        model.constraints.push_back(at_least(cycle));
+        model.constraints.push_back(at_most(cycle - 1));
+      }
+    }
+  }
+  Point least(1U << n, kInfinity);  // by the set that comes first
+  least[0] = 0;
+  for (std::size_t set = 0; set < least.size(); ++set) {
+    for (std::size_t last = 0; last < n; ++last) {
+      if ((set >> last & 1) != 0) continue;
+      double value = least[set];
+      for (std::size_t i = 0; i < last; ++i) value += (set >> i & 1) * cost[i * n + last];
+      least[set | 1U << last] = std::min(least[set | 1U << last], value);
+    }
+  }
+  check_reaches(model, least.back());
+}
+
+TEST_CASE("a search that cannot pay for its many rows does not begin" *
+          doctest::test_suite("large")) {
+  Model model;
+  const auto x = add_variables(model, 40'000, {0, 1});
+  model.objective = x[0] * x[1];
+  for (std::size_t i = 2; i < x.size(); ++i) {
+    model.constraints.push_back(equal(x[i] + x[i / 2 - 1] + x[i - 1] - 1));
+  }
+  PointRequest request;
+  request.most_work = 1e7;
+  PointSearch search(model);
+  search.improve(request);
+  CHECK(search.work() < 2 * request.most_work);
+}
+
 // The files are hard seeds of tests/far_wells.py. Each depth is the value at the planted point.
 TEST_CASE("the far search finds a well off the soft axes or between last digits" *
           doctest::test_suite("large")) {
