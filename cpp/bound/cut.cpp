@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "bound/row_products.hpp"
 #include "core/deadline.hpp"
 
 namespace conepop {
@@ -101,10 +102,14 @@ Cut::Cut(CutSpace in, Polynomial row, std::string rule_name, Polynomial rule_arg
       argument(std::move(rule_argument)) {
   constexpr std::size_t kOdd = 0x9E3779B1;
   std::size_t mixed = 0;
-  for (std::size_t k = 0; k < body.size(); ++k) {
-    mixed = (mixed ^ MonomialTable::hash(body.monomials[k])) * kOdd +
-            std::hash<double>()(body.coefficients[k]);
-  }
+  const auto mix = [&mixed](const Polynomial& p) {
+    for (std::size_t k = 0; k < p.size(); ++k) {
+      mixed = (mixed ^ MonomialTable::hash(p.monomials[k])) * kOdd +
+              std::hash<double>()(p.coefficients[k]);
+    }
+  };
+  mix(body);
+  if (is_product()) mix(argument);
   hash = static_cast<std::uint32_t>(mixed ^ (mixed >> 29));
 }
 
@@ -128,24 +133,24 @@ SharedCut odd_cut(Polynomial sum) {
   return std::make_shared<const Cut>(CutSpace::kUnitBox, std::move(body), "odd", std::move(sum));
 }
 
-std::optional<UnitImage> unit_image(const Domain& domain) {
-  const auto [lower, upper] = domain.range;
-  if (!(lower >= -1 && upper <= 1)) return {};
-  return lower >= 0 && domain.kind != Kind::kSpin ? UnitImage{-1, 2} : UnitImage{0, 1};
-}
-
 std::shared_ptr<const StandardForm> with_cuts(std::shared_ptr<const StandardForm> form,
                                               const std::vector<SharedCut>& cuts) {
   if (cuts.empty() || form->infeasible) return form;
   auto result = std::make_shared<StandardForm>(*form);
   result->cuts.reserve(cuts.size());
   UnitBoxRewriter rewriter(*form);
+  const LinearFactors factors(*form);
   for (std::size_t k = 0; k < cuts.size(); ++k) {
     keep_deadline(500);
     const Cut& cut = *cuts[k];
-    std::optional<BallPolynomial> body = cut.space == CutSpace::kUnitBox
-                                             ? rewriter.rewrite(cut.body)
-                                             : rewrite_model_row(cut.body, *form);
+    std::optional<BallPolynomial> body;
+    if (cut.is_product()) {
+      body = factors.find(cut.body).body * factors.find(cut.argument).body;
+    } else if (cut.space == CutSpace::kUnitBox) {
+      body = rewriter.rewrite(cut.body);
+    } else {
+      body = rewrite_model_row(cut.body, *form);
+    }
     if (!body || body->degree() == 0) continue;
     const Origin origin(Source::kCut, cut.hash, static_cast<std::int64_t>(k));
     result->cuts.push_back({std::move(*body), origin, &kNonnegativeCone, true});

@@ -2,10 +2,10 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 #include <string>
 
 #include "presolve/standard_form.hpp"
+#include "structure/unit_box.hpp"
 
 namespace conepop {
 
@@ -17,15 +17,20 @@ enum class CutSpace : std::uint8_t {
   kUnitBox,
 };
 
+// With this rule, a cut's body and argument name two factors, as bound/row_products.hpp says.
+constexpr const char* kProductRule = "product";
+
 // body >= 0. The proof rule of that name gives it from the argument, which is in the same space.
 struct Cut {
   Cut(CutSpace in, Polynomial row, std::string rule_name, Polynomial rule_argument);
+
+  bool is_product() const { return rule == kProductRule; }
 
   CutSpace space;
   Polynomial body;
   std::string rule;
   Polynomial argument;
-  std::uint32_t hash = 0;  // of the body; a warm start finds the cut's multiplier by it
+  std::uint32_t hash = 0;  // of the row; a warm start finds the cut's multiplier by it
 };
 
 using SharedCut = std::shared_ptr<const Cut>;
@@ -33,15 +38,6 @@ using SharedCut = std::shared_ptr<const Cut>;
 // The cut (s^2 - 1 + the sum of 1 - u^2 over the variables of s) / 2 >= 0 on the unit box. The sum
 // s has the coefficients 1 and -1, and the number of its variables plus its constant is odd.
 SharedCut odd_cut(Polynomial sum);
-
-// The value  constant + slope * t  on the unit box, of a form's variable t.
-struct UnitImage {
-  double constant = 0;
-  double slope = 0;
-};
-
-// Nothing unless the range proves that the image lies in [-1, 1].
-std::optional<UnitImage> unit_image(const Domain& domain);
 
 // The form with each cut that can be written in its variables. The origin of such a row has the
 // cut's position as `detail`.

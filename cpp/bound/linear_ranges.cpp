@@ -6,6 +6,8 @@ namespace conepop {
 namespace {
 
 constexpr std::size_t kMaxLinearPrograms = 400;
+constexpr double kMostLinearWork = 1e8;     // programs times rows times terms: about half a second
+constexpr std::size_t kSpareFailures = 16;  // beyond the ends found; the others seldom exist then
 
 // The ends that are missing, if a linear condition might give them.
 std::vector<End> missing_ends(const StandardForm& form) {
@@ -20,6 +22,17 @@ std::vector<End> missing_ends(const StandardForm& form) {
   return ends;
 }
 
+bool is_affordable(std::size_t programs, const StandardForm& form) {
+  double rows = 2.0 * form.domains.size();
+  double terms = rows;
+  for (const Condition& row : form.conditions) {
+    if (row.body.degree() != 1) continue;
+    ++rows;
+    terms += row.body.size();
+  }
+  return programs <= kMaxLinearPrograms && programs * rows * terms <= kMostLinearWork;
+}
+
 // A box of the user's variables, if the linear conditions give one.
 std::optional<std::vector<Interval>> solve_for(const std::vector<End>& ends,
                                                const StandardForm& form, double cutoff,
@@ -29,6 +42,7 @@ std::optional<std::vector<Interval>> solve_for(const std::vector<End>& ends,
   const ConicForm& conic = *prepared.conic_form();
   std::vector<LinearEnd> found;
   std::vector<std::pair<End, Dual>> duals;
+  std::size_t failures = 0;
   ConicTask task;
   task.program = prepared.conic_program();
   for (const End& end : ends) {
@@ -37,7 +51,10 @@ std::optional<std::vector<Interval>> solve_for(const std::vector<End>& ends,
     const Form objective = conic.express(prepared.program()->linearize(end.objective()));
     task.cost = conic.cost(objective, 1, false);
     const ConicAnswer answer = resources.host.linear(task);
-    if (answer.status != Status::kSolved) continue;
+    if (answer.status != Status::kSolved) {
+      if (++failures > found.size() + kSpareFailures) break;
+      continue;
+    }
     Dual dual = conic.dual(answer.z);
     const Form rest = prepared.conic_certifier().unbounded_remainder(objective, dual);
     if (auto proven = read_end(end, rest, *conic.program())) found.push_back(std::move(*proven));
@@ -57,7 +74,7 @@ std::shared_ptr<const StandardForm> presolve(const Model& model, Region& region,
                                              const Resources& resources) {
   StandardForm form = standardize(model, region);
   const std::vector<End> ends = missing_ends(form);
-  if (!ends.empty() && ends.size() <= kMaxLinearPrograms) {
+  if (!ends.empty() && is_affordable(ends.size(), form)) {
     if (const auto box = solve_for(ends, form, region.cutoff, resources)) {
       region.narrow_to(*box);
       form = standardize(model, region);

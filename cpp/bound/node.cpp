@@ -11,7 +11,7 @@ void detail_fields(Archive& archive, N& node) {
   archive(region.strengthen, region.cutoff, region.impose_cutoff, region.box, region.centre,
           region.centred, region.loosened);
   if (auto* lasserre = std::get_if<LasserreOptions>(&node.method)) {
-    archive(lasserre->term_steps, lasserre->compact, lasserre->raised);
+    archive(lasserre->term_steps, lasserre->compact, lasserre->raised, lasserre->lean);
   }
 }
 
@@ -27,7 +27,7 @@ bool same_method(const Method& a, const Method& b) {
   }
   const auto key = [](const LasserreOptions& o) {
     return std::tie(o.order, o.correlative_sparsity, o.term_sparsity, o.products,
-                    o.doubly_nonnegative, o.term_steps, o.compact, o.raised);
+                    o.doubly_nonnegative, o.term_steps, o.compact, o.raised, o.lean);
   };
   return key(std::get<LasserreOptions>(a)) == key(std::get<LasserreOptions>(b));
 }

@@ -14,6 +14,11 @@ using Method = std::variant<MomentConeOptions, LasserreOptions>;
 
 bool same_method(const Method& a, const Method& b);
 
+inline bool is_lean(const Method& method) {
+  const auto* lasserre = std::get_if<LasserreOptions>(&method);
+  return lasserre && lasserre->lean;
+}
+
 // A value that refers to nothing but the model, so it can be stored or sent.
 struct Node {
   Region region;

@@ -28,6 +28,10 @@ class ProofLog {
   // The bound on `form` that the proof file establishes.
   virtual double confirm(const Evidence& evidence, const Form& form) = 0;
 
+  // The range that it establishes for the user's ratio s = p / q, where the last two forms were
+  // sign * q and sign * side * (level * q - p).
+  virtual Interval confirm_ratio(Var s, double sign, double side, double level) = 0;
+
   // The box of the user's variables that it establishes, from a linear program's multipliers.
   virtual std::vector<Interval> confirm_ends(const StandardForm& form, double cutoff,
                                              const PreparedProgram& linear,

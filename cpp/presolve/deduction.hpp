@@ -19,6 +19,7 @@ enum class Reason : std::uint8_t {
   kSubstitution,  // the next of the form's substitutions was made
   kEnvelope,      // it is the estimator of a power that meets the curve at `numbers`
   kRootCone,      // it is |v| <= s + e, for the v in `polynomials` and the e in `numbers`
+  kRowCone,       // it is |v| <= t for (v, t) in `polynomials`, by its row times `numbers`
 };
 
 struct Deduction {

@@ -25,6 +25,8 @@ enum class Source : std::uint8_t {
   kNormBound,      // fact number `detail` about the user's constraint k, which bounds a norm
   kCut,            // Node::cuts[detail], whose hash is k
   kRange,          // of a v that was substituted: its lower end, its upper end, or their product
+  kCorners,        // the equation that the user's constraint k gives, with `detail` unless absent
+  kRowCone,        // the second-order cone that the user's constraint k describes
 };
 
 // What was done to a fact, besides substituting, shifting and scaling by a positive number.

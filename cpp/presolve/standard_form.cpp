@@ -9,6 +9,7 @@
 #include "presolve/matrices.hpp"
 #include "presolve/propagate.hpp"
 #include "presolve/recognize.hpp"
+#include "presolve/row_cones.hpp"
 
 namespace conepop {
 namespace {
@@ -77,6 +78,14 @@ void fold_identities(System& system) {
 
 // Repeats the reductions until none applies. False if the system is infeasible.
 bool reduce(StandardForm& form, const Region& region, std::vector<char>& gone) {
+  const auto record = [&](std::vector<Substitution> batch) {
+    for (Substitution& step : batch) {
+      gone[step.variable] = 1;
+      form.deductions.push_back({Reason::kSubstitution});
+      form.substitutions.push_back(std::move(step));
+    }
+  };
+  if (region.strengthen) record(add_row_cones(form));
   for (int round = 0; round < kMaxRounds; ++round) {
     if (!absorb_simple_conditions(form)) return false;
     fold_identities(form);
@@ -89,11 +98,7 @@ bool reduce(StandardForm& form, const Region& region, std::vector<char>& gone) {
     if (batch.empty() && region.strengthen) batch = take_bounded_definition(form);
     if (batch.empty()) break;
     substitute(form, batch);
-    for (Substitution& step : batch) {
-      gone[step.variable] = 1;
-      form.deductions.push_back({Reason::kSubstitution});
-      form.substitutions.push_back(std::move(step));
-    }
+    record(std::move(batch));
   }
   return absorb_simple_conditions(form) && equations_are_divisible(form);
 }

@@ -45,6 +45,20 @@ std::vector<Index> restrict_to_face(const MomentProgram& program, const Block& b
   return kept;
 }
 
+// Variables that no block has, not even before facial reduction. Solving long rows for those with a
+// range would only fill in, and widen the balls.
+void mark_linear_with_range(const MomentProgram& program, std::vector<char>& marks) {
+  std::vector<char> entry(marks.size(), 0);
+  for (Index k : *program.entry_moments) {
+    if (k != kZeroMoment) entry[k] = 1;
+  }
+  for (std::size_t k = 1; k < marks.size(); ++k) {
+    const Monomial m = program.moments->monomials()[k];
+    if (entry[k] || m.size() != 1) continue;
+    if (program.structure->system.domains[m[0]].range.bounded()) marks[k] = 1;
+  }
+}
+
 // Solves the equalities for moments wherever that keeps the blocks sparse, and returns the rest.
 Forms eliminate(const Forms& equalities, const std::vector<char>& in_block, Echelon& echelon) {
   constexpr std::size_t kShortRow = 3;
@@ -115,6 +129,7 @@ ReducedProgram::ReducedProgram(std::shared_ptr<const MomentProgram> original)
       for (const Term& term : entry) in_block[term.column] = 1;
     });
   }
+  if (source.structure->degree == 2) mark_linear_with_range(source, in_block);
   for (std::size_t r = 0; r < source.equalities.size(); ++r) {
     keep_deadline(10.0 * source.equalities[r].size());
     equalities.push_back(source.equalities[r]);

@@ -60,6 +60,8 @@ class Case {
   // These two give the new fact, or kAbsent. They need `image` of the power s first.
   Index envelope(Var s, std::vector<double> points);
   Index root_cone(Var s, const std::vector<Polynomial>& v, double slack);
+  // The fact |v| <= t for the entries (v, t), or kAbsent.
+  Index cone(Index k, double weight, std::vector<Polynomial> entries);
   void cut_off(double at);
 
   // For steps that the caller has written itself: the checker's range lies within this one.

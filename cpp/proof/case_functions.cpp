@@ -1,4 +1,4 @@
-// The case's rules for defined variables.
+// The case's rules for defined variables and for cones.
 #include "functions/definitions.hpp"
 #include "proof/case.hpp"
 
@@ -64,6 +64,26 @@ Index Case::root_cone(Var s, const std::vector<Polynomial>& v, double slack) {
   if (!(slack < kInfinity)) return kAbsent;
   out_.step("root", s, v, slack);
   cone.entries.push_back(BallPolynomial::variable(s) + BallPolynomial::constant(slack));
+  facts_.push_back(std::move(cone));
+  return last_fact();
+}
+
+Index Case::cone(Index k, double weight, std::vector<Polynomial> entries) {
+  if (k == kAbsent || empty_) return kAbsent;
+  Fact cone{{}, static_cast<Index>(entries.size()), {}, &kSecondOrderCone};
+  BallPolynomial excess;
+  for (const Polynomial& entry : entries) {
+    const BallPolynomial& p = cone.entries.emplace_back(enclose(entry));
+    excess = &entry == &entries.back() ? excess + p * p : excess - p * p;
+  }
+  excess = excess - scaled(fact(k).entries[0], Ball(weight));
+  if (!(range_of(excess, domains_).lower >= 0 &&
+        range_of(cone.entries.back(), domains_).lower >= 0)) {
+    return kAbsent;
+  }
+  const Polynomial top = std::move(entries.back());
+  entries.pop_back();
+  out_.step("cone", k, weight, entries, top);
   facts_.push_back(std::move(cone));
   return last_fact();
 }

@@ -46,6 +46,9 @@ void Derivation::write(const Deduction& step) {
       return;
     case Reason::kRootCone:
       return set_fact(origin, case_.root_cone(origin.index, step.polynomials, step.numbers[0]));
+    case Reason::kRowCone:
+      return set_fact(origin, case_.cone(fact_of(Origin(Source::kConstraint, origin.index)),
+                                         step.numbers[0], step.polynomials));
   }
 }
 

@@ -131,6 +131,7 @@ const Backing& Frame::backing(Index condition) {
   std::optional<Backing>& known = backings_[condition];
   if (known) return *known;
   const Condition& stated = structure_.system.condition(condition);
+  if (stated.origin.source == Source::kCorners) return known.emplace(corners(stated));
   return known.emplace(stated.origin.source == Source::kCut
                            ? cut(*cuts_.at(stated.origin.detail), stated.body)
                            : find(reduced(stated.body), stated.origin, stated.equality()));
@@ -217,6 +218,7 @@ Backing Frame::bound_product(const BallPolynomial& body) {
 }
 
 Backing Frame::cut(const Cut& stated, const BallPolynomial& body) {
+  if (stated.is_product()) return product(stated, body);
   const Polynomial& p = stated.argument;
   if (stated.rule == "gap") {
     const auto ratio =

@@ -1,7 +1,7 @@
 // A relaxation's variables and conditions, as variables and facts of a proof.
 #pragma once
 
-#include "bound/cut.hpp"
+#include "bound/row_products.hpp"
 #include "proof/derivation.hpp"
 #include "structure/structure.hpp"
 
@@ -49,6 +49,11 @@ class Frame {
   Backing by_identity(const BallPolynomial& body, Identity identity);
   Backing bound_product(const BallPolynomial& body);
   Backing cut(const Cut& stated, const BallPolynomial& body);
+  // A linear factor by its name, and the row times that. False if it has no fact.
+  const Backing& factor(const Polynomial& name);
+  bool multiply(Row& row, const Polynomial& name);
+  Backing product(const Cut& stated, const BallPolynomial& body);
+  Backing corners(const Condition& stated);
   Backing raised(const BallPolynomial& body, const Origin& origin);
 
   Derivation& derivation_;
@@ -60,6 +65,8 @@ class Frame {
   std::vector<Index> position_;  // of each of the user's variables in the form
   std::vector<std::optional<Backing>> backings_;
   std::map<Index, MatrixBacking> matrices_;
+  LinearFactors linear_{derivation_.form()};
+  std::map<std::pair<Index, double>, Backing> factors_;  // by the name's variable and number
 };
 
 }  // namespace conepop::proof

@@ -118,6 +118,7 @@ void ProofLogger::enter(const StandardForm& form, double cutoff) {
 void ProofLogger::derive(const StandardForm& form, double cutoff) {
   frame_ = nullptr;
   framed_ = nullptr;
+  claims_ = {kAbsent, kAbsent};
   if (case_->empty()) return;
   derivation_ = nullptr;
   if (std::exchange(entered_, true)) {
@@ -193,8 +194,12 @@ double ProofLogger::bound_by(const Evidence& evidence, const Form& form, const P
     if (!more.empty()) bound = case_->least(claim, identity);
   }
   add_packing_rows(claim, claim.empty() ? 0 : evidence.proven * scale, identity, bound);
-  if (std::isfinite(bound) && bound > range_of(enclose(claim), case_->domains()).lower) {
-    case_->tighten(case_->derive(claim, bound, identity), false);
+  claims_ = {claims_.second, kAbsent};
+  const double known = range_of(enclose(claim), case_->domains()).lower;
+  if (std::isfinite(bound) && bound > known) {
+    case_->tighten(claims_.second = case_->derive(claim, bound, identity), false);
+  } else if (std::isfinite(known) && !claim.empty()) {
+    claims_.second = case_->derive(claim, known);
   }
   return bound;
 }
@@ -202,11 +207,11 @@ double ProofLogger::bound_by(const Evidence& evidence, const Form& form, const P
 double ProofLogger::confirm(const Evidence& evidence, const Form& form) {
   double bound = -kInfinity;
   attempt([&] {
-    if (!frame(evidence) || form.size() != 1) return;
+    if (!frame(evidence)) return;
     const MonomialList& moments = evidence.relaxation->as_solved().program()->moments->monomials();
-    const auto claim =
-        Polynomial::term(frame_->renamed(moments[form[0].column]), form[0].value.mid);
-    bound = bound_by(evidence, form, claim, 1);
+    TermSum<double> claim;
+    for (const auto& [k, value] : form) claim.add(frame_->renamed(moments[k]), value.mid);
+    bound = bound_by(evidence, form, claim.finish(), 1);
     derivation_->restore_ranges();
   });
   return case_->empty() ? kInfinity : bound - kCoordinateSlack * std::abs(bound);

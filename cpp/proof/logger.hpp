@@ -23,6 +23,7 @@ class ProofLogger final : public ProofLog, public LinearLog {
   void see_form(std::shared_ptr<const StandardForm> form, double cutoff) override;
   void see_bound(Evidence evidence) override;
   double confirm(const Evidence& evidence, const Form& form) override;
+  Interval confirm_ratio(Var s, double sign, double side, double level) override;
   std::vector<Interval> confirm_ends(const StandardForm& form, double cutoff,
                                      const PreparedProgram& linear,
                                      const std::vector<std::pair<End, Dual>>& duals) override;
@@ -88,7 +89,8 @@ class ProofLogger final : public ProofLog, public LinearLog {
   bool entered_ = false;  // the case has taken steps for some form
   std::unique_ptr<Derivation> derivation_;
   std::unique_ptr<Frame> frame_;
-  SharedRelaxation framed_;  // what those two are for
+  SharedRelaxation framed_;                           // what those two are for
+  std::pair<Index, Index> claims_{kAbsent, kAbsent};  // the facts for the frame's last two bounds
 
   // The forms that were seen, with their cutoffs. Each is written only when it is needed.
   std::vector<std::pair<std::shared_ptr<const StandardForm>, double>> forms_;

@@ -11,7 +11,8 @@ bool comes_before(const SharedCut& a, const SharedCut& b) {
 }
 
 bool same_row(const SharedCut& a, const SharedCut& b) {
-  return a->hash == b->hash && a->space == b->space && a->body == b->body;
+  return a->hash == b->hash && a->space == b->space && a->body == b->body &&
+         (!a->is_product() || a->argument == b->argument);
 }
 
 // `values` is by variable, and 0 for those that stay.
@@ -34,8 +35,9 @@ Polynomial with_values(const Polynomial& p, const std::vector<double>& values) {
 
 std::size_t CutPool::add(const std::vector<SharedCut>& cuts) {
   const std::size_t before = cuts_.size();
-  std::copy_if(cuts.begin(), cuts.end(), std::back_inserter(cuts_),
-               [](const SharedCut& cut) { return cut->body.degree() > 0; });
+  std::copy_if(cuts.begin(), cuts.end(), std::back_inserter(cuts_), [](const SharedCut& cut) {
+    return cut->body.degree() > 0 || (cut->is_product() && !cut->body.empty());
+  });
   std::stable_sort(cuts_.begin(), cuts_.end(), comes_before);
   cuts_.erase(std::unique(cuts_.begin(), cuts_.end(), same_row), cuts_.end());
   return cuts_.size() - before;
@@ -60,7 +62,7 @@ void CutPool::restrict_to(const StandardForm& form, const Model& model,
   std::vector<SharedCut> kept;
   kept.reserve(cuts_.size());
   for (SharedCut& cut : std::exchange(cuts_, {})) {
-    if (cut->space != CutSpace::kUnitBox || !is_touched(cut->body)) {
+    if (cut->space != CutSpace::kUnitBox || cut->is_product() || !is_touched(cut->body)) {
       kept.push_back(std::move(cut));
     } else if (Polynomial body = with_values(cut->body, values); body.degree() == 2) {
       kept.push_back(std::make_shared<const Cut>(cut->space, std::move(body), cut->rule,

@@ -102,7 +102,7 @@ Bound NodeSolver::run(const FocusNode& node, const SharedRelaxation& relaxation,
   options.gap_share = settings.rough_gap_share;
   options.observer = observer_for(node);
   // Without ranges a proof needs all that the solvers can do.
-  if (!costs.bounded || (has_rival && stalls_ > kMostlyStalls)) {
+  if (!costs.bounded || (has_rival && (stalls_ > kMostlyStalls || is_scattered(*relaxation)))) {
     stalls_ *= kStallFading;
     if (costs.bounded) options.choice.wanted = Solver::kClarabel;
     options.budget = std::min(most_work, costs.admm_seconds);

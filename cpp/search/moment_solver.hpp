@@ -15,6 +15,14 @@ inline double budget_for(const FocusNode& node, const Step& step) {
   return std::max(step.seconds, node.credit / 2);
 }
 
+// Whether it is lean, with many small blocks or none. It is then a linear program in the main, on
+// which ADMM is slow, and has too few moments for cuts.
+inline bool is_scattered(const Relaxation& relaxation) {
+  constexpr double kLeastShare = 0.5;  // of the work on all blocks, for the largest
+  return is_lean(relaxation.node().method) &&
+         relaxation.as_solved().costs().largest_share < kLeastShare;
+}
+
 // Solves with a node's cuts, only as far as a tree needs. It learns which solver suits the problem.
 class NodeSolver {
  public:

@@ -2,6 +2,7 @@
 
 #include "bound/linear_ranges.hpp"
 #include "core/errors.hpp"
+#include "search/lean_choice.hpp"
 #include "structure/cliques.hpp"
 
 namespace conepop {
@@ -11,8 +12,14 @@ constexpr double kMaxDenseOrder = 3000;
 constexpr double kDearSeconds = 1;  // a dearer order is tried with term sparsity first
 constexpr double kSecondsPerPair = 5e-6;
 constexpr double kSecondsPerEntry = 2e-5;  // no solve costs less, so more need not be assembled
+constexpr double kSecondsPerTest = 1e-7;   // of a pair of monomials, for a term pattern
+constexpr double kTestsPerEntry = 5;       // that cost as much as its assembly
+// A first relaxation beyond both sizes takes gigabytes, so it is assembled only as a last resort.
+constexpr double kModestSize = 1.5e6;
+constexpr double kModestSizePerTerm = 50;
 
 Sparsity sparsity_of(const Method& method) {
+  if (is_lean(method)) return Sparsity::kLean;
   const auto* lasserre = std::get_if<LasserreOptions>(&method);
   if (lasserre && lasserre->term_sparsity) return Sparsity::kTerms;
   return lasserre && lasserre->correlative_sparsity ? Sparsity::kCliques : Sparsity::kDense;
@@ -36,23 +43,26 @@ Planner::Planner(const Model& model, Region region, const Resources& resources, 
       choice_(choice),
       like_(like) {}
 
-bool Planner::has_small_cliques() const {
-  const auto n = static_cast<double>(form_->domains.size());
-  if (static_cast<double>(form_->objective.size()) > n * n / 8) return false;
-  const auto cost = [order = lowest_order()](double variables) {
-    return std::pow(binomial(variables + order, order), 3);
-  };
-  Structure structure = bare_structure(*form_, 2 * lowest_order());
+// Over the method's cliques, of that power of the basis's size. Infinite if they are too large.
+double Planner::sum_over_cliques(const LasserreOptions& method, int power) const {
+  Structure structure = bare_structure(*form_, 2 * method.order);
   structure.identities = Identities(*form_);
   double total = 0;
   try {
-    for (const VariableClique& clique : choose_cliques(structure, sparse(0))) {
-      total += cost(static_cast<double>(clique.variables.size()));
+    for (const auto& [variables, order] : choose_cliques(structure, method)) {
+      total += std::pow(binomial(static_cast<double>(variables.size()) + order, order), power);
     }
   } catch (const TooLargeError&) {
-    return false;
+    return kInfinity;
   }
-  return kWorthwhileSaving * total < cost(n);
+  return total;
+}
+
+bool Planner::has_small_cliques() const {
+  const auto n = static_cast<double>(form_->domains.size());
+  if (static_cast<double>(form_->objective.size()) > n * n / 8) return false;
+  const double whole = binomial(n + lowest_order(), lowest_order());
+  return kWorthwhileSaving * sum_over_cliques(sparse(0), 3) < std::pow(whole, 3);
 }
 
 LasserreOptions Planner::sparse(int level) const {
@@ -60,6 +70,17 @@ LasserreOptions Planner::sparse(int level) const {
   method.order = lowest_order() + level;
   method.correlative_sparsity = method.products = method.compact = true;
   return method;
+}
+
+const std::optional<Method>& Planner::lean() const {
+  if (!lean_) lean_ = choose_lean(*form_, sparse(0));
+  return *lean_;
+}
+
+double Planner::modest_size() const {
+  double terms = 0;
+  System::for_each_essential(*form_, [&terms](const BallPolynomial& p) { terms += p.size(); });
+  return std::max(kModestSize, kModestSizePerTerm * terms);
 }
 
 // From strong to cheap.
@@ -87,14 +108,29 @@ std::vector<Method> Planner::methods(int level) const {
   return methods;
 }
 
-std::optional<Step> Planner::build(const Method& method, int level, double seconds) const {
+std::optional<Step> Planner::build(const Method& method, int level, double seconds,
+                                   double most_size) const {
   for (const auto& [known, step] : priced_) {
     if (!same_method(known, method)) continue;
     if (step.seconds > seconds) return {};
     if (step.relaxation) return Step{step.relaxation, step.seconds, step.least_seconds, level};
   }
+  const auto too_dear = [&](double least) {
+    if (least > seconds) priced_.emplace_back(method, Step{nullptr, least});
+    return least > seconds;
+  };
+  const auto* lasserre = std::get_if<LasserreOptions>(&method);
+  if (lasserre && lasserre->term_sparsity && lasserre->correlative_sparsity) {
+    const double most_pairs = std::min(seconds / kSecondsPerTest, kTestsPerEntry * most_size);
+    const double basis = binomial(form_->domains.size() + 1.0 * lasserre->order, lasserre->order);
+    if (basis * basis / 2 > most_pairs) {
+      const double pairs = sum_over_cliques(*lasserre, 2) / 2;
+      if (too_dear(pairs * kSecondsPerTest) || pairs > most_pairs) return {};
+    }
+  }
   auto relaxation = std::make_shared<const Relaxation>(Node{region_, method, {}}, form_, like_);
-  if (relaxation->structure().layout->num_entries() * kSecondsPerEntry > seconds) return {};
+  const double size = size_of(relaxation->structure());
+  if (too_dear(size * kSecondsPerEntry) || size > most_size) return {};
   const Costs& costs = relaxation->as_solved().costs();
   Step step{std::move(relaxation), choice_.seconds(costs), choice_.least_seconds(costs), level};
   priced_.emplace_back(method, step);
@@ -103,22 +139,33 @@ std::optional<Step> Planner::build(const Method& method, int level, double secon
   return step;
 }
 
-std::optional<Step> Planner::step(const Method& method, int level, double seconds) const {
+std::optional<Step> Planner::step(const Method& method, int level, double seconds,
+                                  double most_size) const {
   try {
-    return build(method, level, seconds);
+    return build(method, level, seconds, most_size);
   } catch (const TooLargeError&) {
+    priced_.emplace_back(method, Step{nullptr, kLargest});
     return {};
   }
 }
 
 Step Planner::first() const {
-  std::optional<Step> best;
+  if (const auto& method = lean()) {
+    if (auto found = step(*method, 0, kInfinity)) return std::move(*found);
+  }
   std::string refusal;
+  std::optional<Step> best = first_within(modest_size(), refusal);
+  if (!best) best = first_within(kInfinity, refusal);
+  if (!best) throw TooLargeError(refusal);
+  return std::move(*best);
+}
+
+std::optional<Step> Planner::first_within(double most_size, std::string& refusal) const {
+  std::optional<Step> best;
   for (const Method& method : methods(0)) {
     try {
-      if (auto found = build(method, 0, best ? best->seconds / kWorthwhileSaving : kInfinity)) {
-        best = std::move(found);
-      }
+      const double seconds = best ? best->seconds / kWorthwhileSaving : kInfinity;
+      if (auto found = build(method, 0, seconds, most_size)) best = std::move(found);
     } catch (const TooLargeError& error) {
       refusal = error.what();
     }
@@ -133,8 +180,7 @@ Step Planner::first() const {
         (cone ? !gamble() : sparsity_of(method) != Sparsity::kDense))
       break;
   }
-  if (!best) throw TooLargeError(refusal);
-  return std::move(*best);
+  return best;
 }
 
 std::optional<Step> Planner::strongest(int level, double seconds, Sparsity from,
@@ -147,12 +193,18 @@ std::optional<Step> Planner::strongest(int level, double seconds, Sparsity from,
 }
 
 std::optional<Step> Planner::again(const Step& last, double seconds) const {
+  if (last.sparsity() == Sparsity::kLean) return step(last.relaxation->node().method, 0, seconds);
   const bool lowest = last.level == 0;
   return strongest(last.level, seconds, last.sparsity(),
                    lowest ? Sparsity::kTerms : std::max(last.sparsity(), Sparsity::kCliques));
 }
 
 std::optional<Step> Planner::after(const Step& last, double seconds, int top, bool denser) const {
+  if (last.sparsity() == Sparsity::kLean) {
+    auto cliques = strongest(0, seconds, Sparsity::kCliques, Sparsity::kCliques);
+    auto whole = dense(cliques ? kWorthwhileSaving * cliques->seconds : seconds);
+    return whole && whole->seconds <= seconds ? whole : cliques;
+  }
   if (last.sparsity() == Sparsity::kTerms) {
     return strongest(last.level, seconds, Sparsity::kCliques, Sparsity::kCliques);
   }

@@ -11,7 +11,7 @@ constexpr double kQuickSeconds = 0.02;   // a dense relaxation that costs no mor
 constexpr double kWorthwhileSaving = 4;  // a weaker relaxation must be this much cheaper
 
 // From strong to cheap.
-enum class Sparsity : std::uint8_t { kDense, kCliques, kTerms };
+enum class Sparsity : std::uint8_t { kDense, kCliques, kTerms, kLean };
 
 struct Step {
   SharedRelaxation relaxation;
@@ -46,8 +46,15 @@ class Planner {
   // Lasserre's relaxation on the cliques, that many orders above the lowest.
   LasserreOptions sparse(int level) const;
 
+  // The lean relaxation, if the products of all linear rows would make the others far larger.
+  const std::optional<Method>& lean() const;
+
+  // The most that is worth assembling before a cheaper relaxation has been tried.
+  double modest_size() const;
+
   // Nothing if it takes more than `seconds`, or is too large.
-  std::optional<Step> step(const Method& method, int level, double seconds) const;
+  std::optional<Step> step(const Method& method, int level, double seconds,
+                           double most_size = kInfinity) const;
 
   // The dense relaxation of the lowest degree, within `seconds`.
   std::optional<Step> dense(double seconds) const {
@@ -66,15 +73,20 @@ class Planner {
 
  private:
   std::vector<Method> methods(int level) const;
-  std::optional<Step> build(const Method& method, int level, double seconds) const;
+  double sum_over_cliques(const LasserreOptions& method, int power) const;
+  std::optional<Step> first_within(double most_size, std::string& refusal) const;
+  std::optional<Step> build(const Method& method, int level, double seconds,
+                            double most_size) const;
   std::optional<Step> strongest(int level, double seconds, Sparsity from, Sparsity to) const;
 
   Region region_;
   std::shared_ptr<const StandardForm> form_;
   SolverChoice choice_;
   const Relaxation* like_;
-  // What has been priced. Only cheap steps keep their relaxation, as dear ones are large.
+  // What has been priced. Only cheap steps keep their relaxation, as dear ones are large. One that
+  // was refused before its assembly has a lower estimate.
   mutable std::vector<std::pair<Method, Step>> priced_;
+  mutable std::optional<std::optional<Method>> lean_;
 };
 
 // The region that the default method starts from.

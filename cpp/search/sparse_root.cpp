@@ -23,7 +23,7 @@ bool mostly_continuous(const Model& model, const StandardForm& form) {
 std::unique_ptr<SparseRoot> SparseRoot::of(const FocusNode& root) {
   const StandardForm& form = *root.form;
   const Planner& planner = *root.planner;
-  if (form.infeasible || !root.context.request.recover) return {};
+  if (form.infeasible || !root.context.request.recover || planner.lean()) return {};
   const bool can_branch = root.branches() && has_ranges(form);
   if (can_branch && !mostly_continuous(root.context.model, form)) return {};
   SparseRoot sparse;
@@ -68,7 +68,7 @@ const Planner* SparseRoot::planner(FocusNode& root) {
 const std::optional<Step>& SparseRoot::cliques(FocusNode& root) {
   const Planner* own = planner(root);
   if (!cliques_) {
-    cliques_ = own ? own->step(own->sparse(0), 0, kInfinity) : std::nullopt;
+    cliques_ = own ? own->step(own->sparse(0), 0, kInfinity, own->modest_size()) : std::nullopt;
     dear_ = !*cliques_ || (*cliques_)->seconds > kDearCliques;
   }
   return *cliques_;

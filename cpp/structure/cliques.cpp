@@ -129,4 +129,32 @@ std::vector<VariableClique> choose_cliques(const Structure& structure,
   return cliques;
 }
 
+std::vector<VariableClique> cliques_of_products(const Structure& structure,
+                                                const std::vector<VariablePair>& pairs,
+                                                bool sparse) {
+  const std::size_t n = structure.system.domains.size();
+  std::vector<char> used(n, 0);
+  Graph graph(sparse ? n : 0);
+  const auto join = [&](Var a, Var b) {
+    used[a] = used[b] = 1;
+    if (sparse && a != b) graph.connect(a, b);
+  };
+  for_each_product(structure.system, join);
+  for (const auto& [a, b] : pairs) join(a, b);
+  std::vector<VariableClique> cliques;
+  if (sparse) {
+    for (const Clique& clique : std::move(graph).maximal_cliques()) {
+      if (used[clique[0]]) cliques.push_back({{clique.begin(), clique.end()}, 1});
+    }
+    merge_by_cost(structure, cliques);
+    return cliques;
+  }
+  VariableClique all{{}, 1};
+  for (Var v = 0; v < n; ++v) {
+    if (used[v]) all.variables.push_back(v);
+  }
+  if (!all.variables.empty()) cliques.push_back(std::move(all));
+  return cliques;
+}
+
 }  // namespace conepop

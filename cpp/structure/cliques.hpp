@@ -20,4 +20,32 @@ struct VariableClique {
 std::vector<VariableClique> choose_cliques(const Structure& structure,
                                            const LasserreOptions& options);
 
+// Calls visit(a, b) for each term a b of a system of degree 2.
+template <class Visit>
+void for_each_product(const System& system, Visit&& visit) {
+  const auto scan = [&visit](const BallPolynomial& p) {
+    for (std::size_t t = 0; t < p.size(); ++t) {
+      if (p.monomials[t].size() == 2) visit(p.monomials[t][0], p.monomials[t][1]);
+    }
+  };
+  scan(system.objective);
+  for (const Condition& condition : system.conditions) scan(condition.body);
+  for (const MatrixCondition& matrix : system.matrices) {
+    for (const BallPolynomial& entry : matrix.entries) scan(entry);
+  }
+}
+
+// By variable: whether it is a factor of some term.
+inline std::vector<char> in_products(const System& system) {
+  std::vector<char> marks(system.domains.size(), 0);
+  for_each_product(system, [&marks](Var a, Var b) { marks[a] = marks[b] = 1; });
+  return marks;
+}
+
+// Of order 1. They hold each such term and each of the pairs, and no other variable. Unless
+// `sparse`, there is one at most.
+std::vector<VariableClique> cliques_of_products(const Structure& structure,
+                                                const std::vector<VariablePair>& pairs,
+                                                bool sparse);
+
 }  // namespace conepop

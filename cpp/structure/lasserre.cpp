@@ -184,6 +184,9 @@ class LayoutBuilder {
 
   // A product with a single term is among the rows that the reach of the other factor gives.
   void add_products() {
+    constexpr double kMostTerms = 1e6;  // for the default method, or if that is more
+    constexpr double kMostTermsPerEntry = 20;
+    const double most = std::max(kMostTerms, kMostTermsPerEntry * layout_.num_entries());
     double terms = 0;
     for (std::size_t k = 0; k < cliques_.size(); ++k) {
       const std::vector<Index>& members = members_[k];
@@ -203,6 +206,10 @@ class LayoutBuilder {
           terms += static_cast<double>(g.size()) * h.size();
         }
         keep_deadline(20.0 * j);
+        if (options_.compact && terms > most) {
+          throw TooLargeError("the products of the constraints have over " + count_text(most) +
+                              " terms; try Lasserre's relaxation without products");
+        }
         require_memory(100 * terms, "the products of the constraints", "try without products");
       }
     }
@@ -228,6 +235,7 @@ class LayoutBuilder {
 Structure lasserre_structure(const StandardForm& form, const LasserreOptions& options,
                              const Structure* like) {
   const int lowest = std::max(1, half_up(form.degree()));
+  if (options.lean && lowest == 1) return lean_structure(form, options.correlative_sparsity, like);
   const int order = options.order == 0 ? lowest : options.order;
   if (order < lowest) {
     throw OptionError("order " + std::to_string(order) + " is too low for a problem of degree " +

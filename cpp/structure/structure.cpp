@@ -32,6 +32,15 @@ Structure bare_structure(const StandardForm& form, int degree) {
   return structure;
 }
 
+double size_of(const Structure& structure) {
+  const std::vector<Condition>& conditions = structure.system.conditions;
+  const auto terms = [&](Index c) { return static_cast<double>(conditions[c].body.size()); };
+  double size = structure.layout->num_entries();
+  for (const Condition& condition : conditions) size += static_cast<double>(condition.body.size());
+  for (const auto& [a, b] : structure.layout->products) size += terms(a) * terms(b);
+  return size;
+}
+
 bool same_supports(const Structure& a, const Structure& b) {
   const System& p = a.system;
   const System& q = b.system;

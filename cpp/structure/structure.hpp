@@ -114,6 +114,7 @@ struct LasserreOptions {
   // the others have one less. At the lowest order, only the conditions on marked variables join
   // theirs in a clique, and the others are multiplied only where the terms' cliques hold them.
   std::vector<char> raised{};
+  bool lean = false;  // see lean_structure; only correlative_sparsity then matters
 };
 
 // Relaxations (33) and (37), and (41) and (42). `like`, if given, was built with the same
@@ -122,6 +123,13 @@ Structure moment_cone_structure(const StandardForm& form, const MomentConeOption
                                 const Structure* like);
 Structure lasserre_structure(const StandardForm& form, const LasserreOptions& options,
                              const Structure* like);
+
+// For degree 2, with a size that follows the problem's. Its moment matrices hold only the variables
+// in products: all in one, or if `sparse` by cliques. No inequality is multiplied.
+Structure lean_structure(const StandardForm& form, bool sparse, const Structure* like);
+
+// The entries of its blocks, and the terms of its conditions and of their listed products.
+double size_of(const Structure& structure);
 
 // No blocks: the linear conditions and bounds alone, over the first moments.
 Structure linear_structure(const StandardForm& form);

@@ -1,34 +1,10 @@
 // Brings the node to its standard form, which shrinks ranges and removes fixed variables.
 #include "bound/linear_ranges.hpp"
 #include "search/focus_node.hpp"
+#include "structure/spins.hpp"
 
 namespace conepop::plugins {
 namespace {
-
-// A quadratic of binaries without constraints, written in spins. Cuts then have half the terms, and
-// the first-order solver is several times faster on them. Other forms are returned as they are.
-std::shared_ptr<const StandardForm> in_spins(std::shared_ptr<const StandardForm> form) {
-  if (form->objective.degree() != 2 || !form->conditions.empty() || !form->exclusive.empty() ||
-      !form->matrices.empty() || !form->defined.empty()) {
-    return form;
-  }
-  std::vector<Substitution> batch;
-  for (Var t = 0; t < form->domains.size(); ++t) {
-    const Coordinate& to = form->coordinates[t];
-    if (form->domains[t].kind == Kind::kSpin) continue;
-    if (form->domains[t].kind != Kind::kBinary || to.shift != 0 || to.scale != 1) return form;
-    batch.push_back({t, BallPolynomial::constant(0.5) + BallPolynomial::term({&t, 1}, 0.5)});
-  }
-  if (batch.empty()) return form;
-  auto result = std::make_shared<StandardForm>(*form);
-  substitute(*result, batch);
-  for (const Substitution& step : batch) {
-    Domain& domain = result->domains[step.variable];
-    domain = {Kind::kSpin, {}, {-1, 1}, domain.lower_origin, domain.upper_origin};
-    result->coordinates[step.variable].shift = result->coordinates[step.variable].scale = 0.5;
-  }
-  return result;
-}
 
 // The LP tree needs only the root's ranges, and propagation gives a large model most of them.
 bool lp_needs_ranges(const FocusNode& node) {
@@ -80,7 +56,10 @@ class Presolve final : public Propagator {
     if (!node.subproblem.path && first && node.branches() && node.relaxations == 0) {
       context.shared.root_ranges.get([&] { return RootRanges(*form); });
     }
-    node.form = node.use == kMomentTree ? in_spins(std::move(form)) : std::move(form);
+    // Without constraints, spins pay only through cuts, which `solve` then does not add.
+    const bool spins =
+        node.use == kMomentTree || (node.use == kDefaultMethod && !form->conditions.empty());
+    node.form = spins ? in_spins(std::move(form)) : std::move(form);
     node.narrow(region.box);
     node.planner = std::make_unique<Planner>(std::move(region), node.form, node.solver_choice(),
                                              first ? context.request.like : nullptr);

@@ -1,4 +1,5 @@
 // Adds the separators' cuts in rounds, while a few more at the recent pace would reach the cutoff.
+// A lean relaxation relies on cuts, so at a root it gets them while they pay, in `solve` too.
 #include "search/moment_solver.hpp"
 
 namespace conepop::plugins {
@@ -6,6 +7,7 @@ namespace {
 
 constexpr int kProofAttempts = 3;      // full runs at a node whose value is past the cutoff
 constexpr double kPastCutoff = 2;      // rounds, as a brief run overstates its value
+constexpr double kLeastPace = 0.03;    // of all that the rounds have gained, which still pays
 constexpr double kRecentWeight = 0.6;  // of the last round, in the pace
 
 class CutRounds final : public Relaxator {
@@ -17,8 +19,13 @@ class CutRounds final : public Relaxator {
 
   Forecast forecast(const FocusNode& node, const ActionRecord& /*record*/) override {
     const MomentState& moments = node.moments;
-    if (!moments.step || moments.form != node.form || !node.guide() ||
+    if (!moments.step || (node.branches() && moments.form != node.form) || !node.guide() ||
         moments.latest->relaxation->structure().degree != 2) {
+      return {};
+    }
+    const Relaxation& last = *moments.latest->relaxation;
+    if (is_scattered(last) || !node.wants_more() ||
+        !(node.branches() || is_lean(last.node().method))) {
       return {};
     }
     if (form_ != node.form) return {Urgency::kAtOnce, "the moments may violate cuts"};
@@ -69,15 +76,24 @@ class CutRounds final : public Relaxator {
   bool is_promising(const FocusNode& node) const {
     const Settings& settings = node.settings();
     const double ahead = node.root ? settings.root_cut_rounds_ahead : settings.cut_rounds_ahead;
-    return rounds_ < settings.most_cut_rounds && node.guide() &&
-           node.moments.value() + ahead * std::max(pace_, 0.0) >= node.state().cutoff();
+    if (rounds_ >= settings.most_cut_rounds || !node.guide()) return false;
+    if (!node.branches() && node.context.meter.seconds() > settings.solve_work) return false;
+    const double value = node.moments.value();
+    return value + ahead * std::max(pace_, 0.0) >= node.state().cutoff() ||
+           (node.root && is_lean(choice_of(node.moments.step).method) &&
+            pace_ > kLeastPace * (value - uncut_value_));
   }
 
   void end(FocusNode& node) {
     MomentState& moments = node.moments;
+    if (!node.branches() && !moments.cuts.empty() && node.open()) {
+      const Step step = moments.step;
+      solve_thoroughly(node, {step.relaxation->starting_from(moments.iterate)},
+                       budget_for(node, step));
+    }
     const double gap = node.state().cutoff() - uncut_value_;
     const bool useful = moments.value() - uncut_value_ >= node.settings().inherited_cut_gain * gap;
-    if (!inherited_ && !useful) {
+    if (!inherited_ && !useful && !is_lean(choice_of(moments.step).method)) {
       moments.cuts = {};
       moments.iterate = uncut_iterate_;
     }

@@ -18,6 +18,8 @@ class Stronger final : public Relaxator {
     const MomentState& moments = node.moments;
     if (!moments.step || !node.presolved() || (!node.thorough && record.calls > 0)) return {};
     if (node.sparse && node.sparse->pending) return {};
+    // Below the root, cuts bring the products that a lean relaxation needs.
+    if (!node.root && moments.step.sparsity() == Sparsity::kLean) return {};
     if (shelved_)
       return {Urgency::kOptional, "the weaker one has done all it can", kAfterTightening};
     // A relaxation that was too hard would be harder still, and a smaller box is easier.
