@@ -57,10 +57,23 @@ std::vector<std::vector<const Condition*>> short_inequalities(const System& syst
   return rows;
 }
 
+// A square root needs none beside its identity.
+template <class C>
+bool has_estimators(const BasicDefinition<C>& call) {
+  return call.arguments.size() == 1 && !(call.numerator == 1 && call.denominator <= 2 && call.arguments[0].degree() <= 4);
+}
+
+// A cone stands for a norm's squared bound, and estimators for a power's long identity.
+bool is_stated_otherwise(const Condition& condition, const Model& model) {
+  const Origin& origin = condition.origin;
+  if (!condition.optional || origin.source != Source::kDefinition) return condition.optional && origin.source == Source::kNormBound;
+  return condition.body.size() > 2 && has_estimators(model.definitions[origin.index - model.num_plain()]);
+}
+
 }  // namespace
 
 LpRelaxation::LpRelaxation(const Model& model, bool loosened)
-    : system_(system_of(model, loosened)), identities_(system_), domains_(system_.domains) {
+    : system_(system_of(model, loosened)), identities_(system_), domains_(system_.domains), variable_sides_(domains_.size(), 0) {
   if (!propagate(system_, kInfinity, domains_)) domains_ = system_.domains;
   for (Var v = 0; v < system_.domains.size(); ++v) monomials_.insert({&v, 1});
   monomials_.insert({});
@@ -68,8 +81,7 @@ LpRelaxation::LpRelaxation(const Model& model, bool loosened)
   const std::vector<std::vector<const Condition*>> short_rows = short_inequalities(system_);
   const std::vector<double> costs = objective_variables(system_);
   for (const Condition& condition : system_.conditions) {
-    if (condition.optional && condition.origin.source == Source::kNormBound)
-      continue;  // a cone follows
+    if (is_stated_otherwise(condition, model)) continue;
     const bool curved = condition.equality() && condition.body.degree() > 1;
     const double half = curved ? needed_half(condition.body, costs, system_) : 0;
     add_condition(condition, half < 0 ? -1 : 1, condition.equality() && half == 0, short_rows);
@@ -117,6 +129,7 @@ void LpRelaxation::add_condition(const Condition& condition, double sign, bool b
       rows.insert(rows.end(), short_rows[v].begin(), short_rows[v].end());
     }
     if (std::optional<RotatedCone> cone = cone_of(body, domains_, rows)) {
+      for (const Var v : variables_of(body)) variable_sides_[v] = kBothSides;
       cones_.push_back({std::move(*cone), body, reason_for(side)});
     } else if (const ConvexParts parts = convex_parts(scaled(body, Ball(-1)), domains_);
                !parts.squares.empty()) {
@@ -193,7 +206,7 @@ Index LpRelaxation::column_for(Monomial monomial, Sides sides) {
     auto rest = static_cast<std::size_t>(std::find(m.begin(), m.end(), v) - m.begin());
     const auto exponent = static_cast<Index>(m.size());
     if (rest == 0 && exponent % 2 == 1 && curvature(domains_[v].range, exponent) == 0) rest = 1;
-    Link link{LinkType::kPower, 0, find({&v, 1}), exponent};
+    Link link{LinkType::kPower, 0, column_for({&v, 1}, kBothSides), exponent};
     if (rest > 0) {
       link = {LinkType::kProduct, 0, column_for({m.data(), rest}, kBothSides),
               column_for({m.data() + rest, m.size() - rest}, kBothSides)};
@@ -201,7 +214,7 @@ Index LpRelaxation::column_for(Monomial monomial, Sides sides) {
     column = link.column = monomials_.insert(m);
     links_.push_back(link);
   }
-  if (column > one()) links_[column - one() - 1].sides |= sides;
+  if (column != one()) (column > one() ? links_[column - one() - 1].sides : variable_sides_[column]) |= sides;
   return column;
 }
 
@@ -227,18 +240,17 @@ Var LpRelaxation::variable_for(const Polynomial& p) {
   return v;
 }
 
-// Those of one argument that have estimators. A square root needs none beside its identity.
 void LpRelaxation::add_functions() {
   std::vector<Link> functions;
   for (std::size_t k = 0; k < system_.defined.size(); ++k) {
     const auto& [value, call, source] = system_.defined[k];
-    if (call.arguments.size() != 1 ||
-        (call.numerator == 1 && call.denominator <= 2 && call.arguments[0].degree() <= 4))
-      continue;
+    if (!has_estimators(call)) continue;
     const Var argument = variable_for(midpoints(call.arguments[0]));
+    column_for({&argument, 1}, kBothSides);
     functions.push_back({LinkType::kFunction, static_cast<Index>(source), find({&argument, 1}),
-                         static_cast<Index>(k), kBothSides});
+                         static_cast<Index>(k)});
   }
+  for (Link& link : functions) link.sides = variable_sides_[link.column];
   links_.insert(links_.end(), functions.begin(), functions.end());
 }
 

@@ -13,6 +13,8 @@ constexpr double kSecondsPerSize = 3e-4;  // which pricing the moment relaxation
 constexpr double kSmallSolve =
     150;  // variables and rows, up to which `solve` does not begin with an LP
 
+constexpr double kSmallLp = 400;  // variables and nonlinear terms; such an LP tree is always worth a try
+
 }  // namespace
 
 LpOutlook::LpOutlook(const Model& model, const Settings& settings)
@@ -34,6 +36,7 @@ LpOutlook::LpOutlook(const Model& model, const Settings& settings)
                      settings.lp_most_share);
   const bool dense =
       static_cast<double>(model.variables.size()) + nonlinear / 2 <= settings.dense_lp_columns;
+  small = static_cast<double>(model.variables.size()) + nonlinear <= kSmallLp;
   first_work = kSecondsPerTerm * terms + (dense ? 0 : kSecondsToLoad);
 }
 
@@ -42,9 +45,8 @@ double lp_share(SharedContext& shared, double moment_bound) {
   const LpOutlook& outlook = shared.lp_outlook();
   const double own = shared.lp_tree.status().bound;
   const double best = shared.state.best();
-  const bool small = outlook.first_work < settings.lp_head_start;
   const double least =
-      small ? settings.lp_shortest_turn : std::min(outlook.share, settings.lp_shortest_turn);
+      outlook.small ? settings.lp_shortest_turn : std::min(outlook.share, settings.lp_shortest_turn);
   if (own == -kInfinity) return least;
   // Without a point, the better bound decides alone.
   const double ratio = best < kInfinity     ? (best - moment_bound) / (best - own)
@@ -70,13 +72,13 @@ double lp_head_start(const FocusNode& root, double upcoming) {
   if (!root.branches())
     return first + (upcoming > settings.dear_work ? outlook.share * upcoming : 0);
   const double least = tiny ? settings.lp_tiny_head_start : settings.lp_head_start;
-  if (outlook.first_work < least) first += least;
+  if (outlook.small) first += least;
   const bool has_bound = shared.lp_tree.status().bound > -kInfinity;
   // Estimates are several times a relaxation's usual work. The bound of intervals says too little.
   const double share =
       root.relaxations > 0 ? settings.lp_advance * lp_share(shared, root.bound) : outlook.share;
   const double ahead =
-      std::max(share, has_bound && outlook.first_work < least ? settings.lp_shortest_turn : 0) *
+      std::max(share, has_bound && outlook.small ? settings.lp_shortest_turn : 0) *
       upcoming;
   return first + std::max(ahead, root.lacked_ranges && has_bound ? settings.lp_unbounded_work : 0);
 }

@@ -50,7 +50,7 @@ class Pump final : public Heuristic {
 
   static std::vector<double> pump(FocusNode& node, LinearProgram& program) {
     const std::vector<Var>& discrete = program.relaxation().discrete();
-    const double last_work = program.work() + 1e9 * kLongestPump;
+    const double last_work = program.work() + std::min(1e9 * kLongestPump, program.work() + 1e6);
     std::vector<double> objective = program.problem().cost;
     objective[program.relaxation().one()] = 0;
     const double norm =
