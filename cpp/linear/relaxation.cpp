@@ -60,20 +60,26 @@ std::vector<std::vector<const Condition*>> short_inequalities(const System& syst
 // A square root needs none beside its identity.
 template <class C>
 bool has_estimators(const BasicDefinition<C>& call) {
-  return call.arguments.size() == 1 && !(call.numerator == 1 && call.denominator <= 2 && call.arguments[0].degree() <= 4);
+  return call.arguments.size() == 1 &&
+         !(call.numerator == 1 && call.denominator <= 2 && call.arguments[0].degree() <= 4);
 }
 
 // A cone stands for a norm's squared bound, and estimators for a power's long identity.
 bool is_stated_otherwise(const Condition& condition, const Model& model) {
   const Origin& origin = condition.origin;
-  if (!condition.optional || origin.source != Source::kDefinition) return condition.optional && origin.source == Source::kNormBound;
-  return condition.body.size() > 2 && has_estimators(model.definitions[origin.index - model.num_plain()]);
+  if (!condition.optional || origin.source != Source::kDefinition)
+    return condition.optional && origin.source == Source::kNormBound;
+  return condition.body.size() > 2 &&
+         has_estimators(model.definitions[origin.index - model.num_plain()]);
 }
 
 }  // namespace
 
 LpRelaxation::LpRelaxation(const Model& model, bool loosened)
-    : system_(system_of(model, loosened)), identities_(system_), domains_(system_.domains), variable_sides_(domains_.size(), 0) {
+    : system_(system_of(model, loosened)),
+      identities_(system_),
+      domains_(system_.domains),
+      variable_sides_(domains_.size(), 0) {
   if (!propagate(system_, kInfinity, domains_)) domains_ = system_.domains;
   for (Var v = 0; v < system_.domains.size(); ++v) monomials_.insert({&v, 1});
   monomials_.insert({});
@@ -214,7 +220,8 @@ Index LpRelaxation::column_for(Monomial monomial, Sides sides) {
     column = link.column = monomials_.insert(m);
     links_.push_back(link);
   }
-  if (column != one()) (column > one() ? links_[column - one() - 1].sides : variable_sides_[column]) |= sides;
+  if (column != one())
+    (column > one() ? links_[column - one() - 1].sides : variable_sides_[column]) |= sides;
   return column;
 }
 

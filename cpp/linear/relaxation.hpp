@@ -103,10 +103,10 @@ class LpRelaxation {
 
   System system_;
   Identities identities_;
-  std::vector<Domain> domains_;  // after propagation
+  std::vector<Domain> domains_;        // after propagation
   std::vector<Sides> variable_sides_;  // as for a link
-  MonomialTable monomials_;      // by column
-  std::vector<Link> links_;      // by column after the constant, and then the functions
+  MonomialTable monomials_;            // by column
+  std::vector<Link> links_;            // by column after the constant, and then the functions
   std::vector<Symbol> symbols_;
   std::multimap<std::uint32_t, Var> symbol_numbers_;  // by a hash of the meaning
   Row objective_;

@@ -13,7 +13,8 @@ constexpr double kSecondsPerSize = 3e-4;  // which pricing the moment relaxation
 constexpr double kSmallSolve =
     150;  // variables and rows, up to which `solve` does not begin with an LP
 
-constexpr double kSmallLp = 400;  // variables and nonlinear terms; such an LP tree is always worth a try
+constexpr double kSmallLp =
+    400;  // variables and nonlinear terms; such an LP tree is always worth a try
 
 }  // namespace
 
@@ -31,12 +32,12 @@ LpOutlook::LpOutlook(const Model& model, const Settings& settings)
   const auto is_discrete = [](const Variable& v) { return v.kind != Kind::kContinuous; };
   const bool mixed = !model.constraints.empty() &&
                      std::any_of(model.variables.begin(), model.variables.end(), is_discrete);
+  small = static_cast<double>(model.variables.size()) + nonlinear <= kSmallLp;
   const double sparsity = kEvenDensity * size / (1 + nonlinear);
-  share = std::clamp(sparsity * sparsity * (mixed ? 1 : kContinuousShare), settings.lp_least_share,
-                     settings.lp_most_share);
+  share = std::clamp(sparsity * sparsity * (mixed || small ? 1 : kContinuousShare),
+                     settings.lp_least_share, settings.lp_most_share);
   const bool dense =
       static_cast<double>(model.variables.size()) + nonlinear / 2 <= settings.dense_lp_columns;
-  small = static_cast<double>(model.variables.size()) + nonlinear <= kSmallLp;
   first_work = kSecondsPerTerm * terms + (dense ? 0 : kSecondsToLoad);
 }
 
@@ -45,8 +46,11 @@ double lp_share(SharedContext& shared, double moment_bound) {
   const LpOutlook& outlook = shared.lp_outlook();
   const double own = shared.lp_tree.status().bound;
   const double best = shared.state.best();
-  const double least =
-      outlook.small ? settings.lp_shortest_turn : std::min(outlook.share, settings.lp_shortest_turn);
+  // A root that has not ended yet says little of its tree.
+  const bool begun = shared.lp_tree.status().nodes == 0 && !shared.stated.constraints.empty() &&
+                     outlook.share > settings.lp_least_share;
+  const double least = outlook.small || begun ? settings.lp_shortest_turn
+                                              : std::min(outlook.share, settings.lp_shortest_turn);
   if (own == -kInfinity) return least;
   // Without a point, the better bound decides alone.
   const double ratio = best < kInfinity     ? (best - moment_bound) / (best - own)
@@ -78,8 +82,7 @@ double lp_head_start(const FocusNode& root, double upcoming) {
   const double share =
       root.relaxations > 0 ? settings.lp_advance * lp_share(shared, root.bound) : outlook.share;
   const double ahead =
-      std::max(share, has_bound && outlook.small ? settings.lp_shortest_turn : 0) *
-      upcoming;
+      std::max(share, has_bound && outlook.small ? settings.lp_shortest_turn : 0) * upcoming;
   return first + std::max(ahead, root.lacked_ranges && has_bound ? settings.lp_unbounded_work : 0);
 }
 

@@ -50,7 +50,8 @@ void Worker::pause(const FocusNode& node, double upcoming, double done) {
     lp_advance_ = std::max(lp_advance_, wanted);
   }
   lp_credit_ += done * lp_share(shared, node.root ? node.bound : tree_.status().bound);
-  if (lp_processor_ || lp_credit_ >= shared.lp_outlook().first_work || shared.lp_outlook().small) run_lp_tree();
+  if (lp_processor_ || lp_credit_ >= shared.lp_outlook().first_work || shared.lp_outlook().small)
+    run_lp_tree();
   context_.stopwatch.skip();
 }
 
@@ -68,7 +69,8 @@ void Worker::run_lp_tree() {
     context_.lp_turn_ends = before + 2 * lp_credit_ + lp_work_;
     NodeResult result = lp_processor_->process(ticket->node);
     lp_work_ += context_.meter.seconds() - before;
-    lp_credit_ -= result.work + kHeuristicsCharge * (context_.meter.seconds() - before - result.work);
+    lp_credit_ -=
+        result.work + kHeuristicsCharge * (context_.meter.seconds() - before - result.work);
     ticket = tree.settle(ticket->number, std::move(result), kNoNodeLimit);
     lp_is_done_ = !context_.request.branches && !lp_processor_->was_cut_short();
     if (lp_processor_->was_cut_short()) lp_credit_ = std::min(lp_credit_, -lp_work_ / 2);

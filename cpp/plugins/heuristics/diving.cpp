@@ -7,7 +7,7 @@ namespace {
 
 constexpr std::size_t kFractionalPerFixing = 12;  // for each solve of a large LP
 constexpr double kLongestDive = 0.5;              // estimated seconds
-constexpr double kTimesTheLp = 3;  // of its work so far
+constexpr double kTimesTheLp = 3;                 // of its work so far
 
 enum class DiveRule : std::uint8_t { kUpward, kNearest, kPseudocost, kGuided };
 constexpr int kDiveRules = 4;
@@ -56,7 +56,8 @@ class Diving final : public Heuristic {
   // The last point, if it has no fraction.
   static std::vector<double> dive(FocusNode& node, LinearProgram& program, DiveRule rule) {
     const double cutoff = node.state().cutoff();
-    const double last_work = program.work() + std::min(1e9 * kLongestDive, kTimesTheLp * program.work() + 1e6);
+    const double last_work =
+        program.work() + std::min(1e9 * kLongestDive, kTimesTheLp * program.work() + 1e6);
     const std::vector<double> best = node.state().best_point();
     std::vector<double> x = program.solution().x;
     Box box = node.region.box;

@@ -33,8 +33,10 @@ class LpTightening final : public Propagator {
       done_at_ = node.relaxations;
       LinearProgram& program = node.context.linear_program(node);
       box_ = node.region.box;
-      double most = free_ ? kInfinity : kTimesTheRest * 1e-9 * (program.work() - spent_) + kLeastTightening;
- if (node.subproblem.depth == 0) most = std::min(most, node.context.lp_turn_ends - node.context.meter.seconds());
+      double most =
+          free_ ? kInfinity : kTimesTheRest * 1e-9 * (program.work() - spent_) + kLeastTightening;
+      if (node.subproblem.depth == 0)
+        most = std::min(most, node.context.lp_turn_ends - node.context.meter.seconds());
       program.tighten(variables_for(node, program), box_,
                       std::min(node.settings().tightening_work, most));
       node.narrow(box_);

@@ -9,10 +9,13 @@ namespace {
 constexpr double kLeastDepth = 1e-4;   // of a cut: its miss over its length
 constexpr double kMostParallel = 0.9;  // the cosine between two cuts of one round
 constexpr double kRootGain = 0.002;    // of what all rounds have gained, or of the gap
+constexpr double kBriskGain = 0.1;     // of the gap; such rounds may take four times the work
 constexpr int kIdleRounds = 3;
-constexpr std::size_t kCutsAtRoot = 150;
+constexpr std::size_t kCutsAtRoot = 150;  // in a round, beside short ones
 constexpr std::size_t kCutsBelow = 20;
-constexpr double kDensity = 0.1;  // of the columns, and 40 more, that a cut may have
+constexpr std::size_t kShortCut = 3;    // in terms
+constexpr double kShareIfAllGap = 0.4;  // more, below a root whose cuts have closed its gap
+constexpr double kDensity = 0.1;        // of the columns, and 40 more, that a cut may have
 
 struct Candidate {
   SharedLinearCut cut;
@@ -32,9 +35,10 @@ class LpCuts final : public Relaxator {
     const bool due =
         node.subproblem.depth == 0
             ? rounds_ < settings.lp_root_rounds && idle_ < kIdleRounds &&
-                  (rounds_ == 0 || program.work() < started_ + 1e9 * settings.lp_root_cut_work)
+                  (rounds_ == 0 ||
+                   program.work() < started_ + 1e9 * settings.lp_root_cut_work * (brisk_ ? 4 : 1))
             : rounds_ == 0 &&
-                  spent_ * (1 + failures_) < settings.lp_cut_share * (program.work() - started_);
+                  spent_ * (1 + failures_) < share_below(node) * (program.work() - started_);
     return {due ? Urgency::kAtOnce : Urgency::kNever, "the LP's point may violate cuts"};
   }
 
@@ -43,6 +47,12 @@ class LpCuts final : public Relaxator {
   }
 
  private:
+  double share_below(const FocusNode& node) const {
+    const double closed = (last_value_ - first_value_) / (node.state().best() - first_value_);
+    return node.settings().lp_cut_share +
+           (closed > 0 ? kShareIfAllGap * std::pow(std::min(closed, 1.0), 4) : 0);
+  }
+
   void run_round(FocusNode& node) {
     Context& context = node.context;
     LinearProgram& program = context.linear_program(node);
@@ -75,11 +85,12 @@ class LpCuts final : public Relaxator {
   }
 
   void note_progress(const FocusNode& node, double value, double work) {
-    if (rounds_ == 0)
-      std::tie(first_value_, last_value_, started_) = std::tuple(value, -kInfinity, work);
+    if (started_ == 0) first_value_ = value;
+    if (rounds_ == 0) std::tie(last_value_, started_) = std::pair(-kInfinity, work);
     const double cutoff = node.state().cutoff();
     const double unit =
         std::max(value - first_value_, cutoff < kInfinity ? cutoff - value : 0.1 * std::abs(value));
+    brisk_ = cutoff < kInfinity && value - last_value_ > kBriskGain * (cutoff - value);
     idle_ = value - std::exchange(last_value_, value) > kRootGain * unit ? 0 : idle_ + 1;
   }
 
@@ -101,8 +112,12 @@ class LpCuts final : public Relaxator {
                      [](auto& a, auto& b) { return a.score > b.score; });
     std::vector<double> direction(x.size(), 0.0);
     std::vector<const Candidate*> taken;
-    for (std::size_t c = 0; c < candidates.size() && taken.size() < most; ++c) {
-      const Candidate& candidate = candidates[c];
+    bool added = false;
+    for (const Candidate& candidate : candidates) {
+      const auto life = static_cast<int>(node.settings().cut_life);
+      if (candidate.cut->body.size() <= kShortCut)
+        added = program.pool().add(candidate.cut, life) || added;
+      if (candidate.cut->body.size() <= kShortCut || taken.size() == most) continue;
       for (const auto& [k, a] : candidate.cut->body)
         direction[k] = k == one ? 0 : a.mid / candidate.norm;
       const bool is_new = std::none_of(taken.begin(), taken.end(), [&](const Candidate* other) {
@@ -110,22 +125,22 @@ class LpCuts final : public Relaxator {
         return value_of(other->cut->body, direction) > kMostParallel * other->norm;
       });
       for (const auto& [k, a] : candidate.cut->body) direction[k] = 0;
-      if (is_new && program.pool().add(candidate.cut, static_cast<int>(node.settings().cut_life)))
-        taken.push_back(&candidate);
+      if (is_new && program.pool().add(candidate.cut, life)) taken.push_back(&candidate);
     }
-    return !taken.empty();
+    return added || !taken.empty();
   }
 
   std::optional<std::vector<Installed<LpSeparator>>> separators_;
   double started_ = 0;  // the program's work at the root's first round
   double spent_ = 0;    // below the root
   double failures_ = 0;
+  double first_value_ = 0;  // of the root, before its cuts
+  double last_value_ = 0;
   // Of the node in hand.
   int seen_ = 0;  // relaxations
   int rounds_ = 0;
   int idle_ = 0;
-  double first_value_ = 0;
-  double last_value_ = 0;
+  bool brisk_ = false;
 };
 
 }  // namespace

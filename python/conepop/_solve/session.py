@@ -102,7 +102,7 @@ class Session:
             result = noting_unused_start(result, self.options.warm_start)
         if file is None:
             return result
-        file.add([outcome.steps])
+        file.add([b""] * outcome.proof_tree + [outcome.steps])
         return with_proof(result, file, outcome)
 
 

@@ -1,0 +1,123 @@
+"""The rules for cuts, symmetries and enumeration, on proofs that are written by hand."""
+
+import pytest
+from specimens import store
+
+import conepop
+
+X, Y, ONE = [1, [0]], [1, [1]], [1, []]
+OPEN, ALL = ["open", 0], ["scope", 7, [], []]
+
+
+def times(c, term):
+    return [c, term[1]]
+
+
+def problem(objective, *rows, kind="integer", upper=(3, 3)):
+    return {
+        "sense": "min",
+        "variables": [{"kind": kind, "lower": 0, "upper": end} for end in upper],
+        "objective": objective,
+        "constraints": [{"relation": ">=", "body": body} for body in rows],
+        "definitions": [],
+        "squares": [],
+    }
+
+
+def check(stated, steps, tmp_path):
+    lines = [{"format": "conepop proof", "version": 3}, stated, OPEN, *steps, ["close"]]
+    return conepop.verify(store([*lines, ["end", -100]], tmp_path / "proof"))
+
+
+def bound_by(*rows):
+    """The objective's fact comes after the one constraint, and z after the two variables."""
+    return ["linear", [2], [-1, 1], *rows]
+
+
+# 2x + 2y >= 3 gives x + y >= 2.
+HALVES = problem([X, Y], [times(2, X), times(2, Y), times(-3, ONE)])
+SPLIT = [X, Y, times(-1, ONE)]
+
+
+def rounding(side=2, split=SPLIT, scope=7):
+    return ["cut", 1, scope, [X, Y, times(-side, ONE)], split, [[1, [], [1, 0]], [1, []]]]
+
+
+# x y >= 4 gives x + y >= 4.
+PRODUCT = [[1, [0, 1]], times(-4, ONE)]
+HYPERBOLA = problem([X, Y], PRODUCT, kind="continuous")
+CONE = ["rotated", 1, 7, [X], [Y], [[4, [ONE]]], [1, 0]]
+# (x - y)^2 + x, with the symbol -1 for x - y.
+VALLEY = problem([[1, [0, 0]], [-2, [0, 1]], [1, [1, 1]], X], [ONE], kind="continuous")
+SYMBOL = ["symbolize", [[X, times(-1, Y)]]]
+RESTATED = ["cut", 1, 7, [[1, [2]], [-1, [-1, -1]], times(-1, X)], [], [[0, [], [-1, 1]]]]
+SWAP = ["order", 1, [[0, 1], [1, 0]]]
+
+
+@pytest.mark.parametrize(
+    ("stated", "steps", "bound"),
+    [
+        (HALVES, [ALL, rounding(), bound_by([1, "cut", 1])], 2),
+        (HYPERBOLA, [ALL, CONE, bound_by([1, "cone", 1, ["1/2"]])], 4),
+        (VALLEY, [SYMBOL, ALL, RESTATED, ["linear", [2], [1, "cut", 1], [1, -1, 2, 0]]], 0),
+        (HALVES, [["enumerate", [0, 1], []]], 2),
+        (HALVES, [["enumerate", [0], []]], 0),
+        (HALVES, [SWAP, ["linear", [0], [1, 0], [2, "cut", 1]], bound_by()], 1),
+        (problem([[1, [0, 0]], times(-3, X)], [ONE]), [bound_by([1, "chord", 0, 1])], -2),
+    ],
+)
+def test_each_gives_its_bound(stated, steps, bound, tmp_path):
+    found = check(stated, steps, tmp_path)
+    assert (found.valid, found.bound) == (True, bound), found.reason
+
+
+@pytest.mark.parametrize(
+    ("stated", "steps", "reason"),
+    [
+        (HALVES, [ALL, rounding(side=3)], "remainder"),
+        (HALVES, [ALL, rounding(split=[times("1/2", X), Y])], "fractions"),
+        (HALVES | {"variables": HYPERBOLA["variables"]}, [ALL, rounding()], "fractions"),
+        (HALVES, [ALL, [*rounding()[:5], rounding()[5][:1]]], "malformed"),
+        (HALVES, [ALL, [*rounding()[:5], [[-1, []], [1, []]]]], "negative"),
+        (HALVES, [ALL, [*rounding()[:5], [[1, [["range", 0, 1]]], [1, []]]]], "own facts"),
+        (HALVES, [ALL, [*rounding()[:5], [[1, [["cutoff", 0]]], [1, []]]]], "own facts"),
+        (HALVES, [ALL, rounding(), bound_by([-1, "cut", 1])], "negative"),
+        (HALVES, [bound_by([1, "cut", 1])], "no cut"),
+        (HALVES, [ALL, ["scope", 7, [[0, 1]], []]], "not new"),
+        (
+            HALVES,
+            [["scope", 8, [[0, 2]], []], ["cut", 1, 8, [X, times(-2, ONE)], [], [[0, []]]]]
+            + [bound_by([1, "cut", 1])],
+            "out of scope",
+        ),
+        (  # a fact of the open case is of no use to a cut, which outlasts it
+            HALVES,
+            [["split", 0, "<=", 1, 5], ["derive", [X, times(-2, ONE)]], ALL]
+            + [["cut", 1, 7, [X, times(-2, ONE)], [], [[0, [], [1, 2]]]]],
+            "no fact",
+        ),
+        (HYPERBOLA, [ALL, [*CONE[:5], [[5, [ONE]]], [1, 0]]], "remainder"),
+        (
+            HYPERBOLA,
+            [ALL, ["rotated", 1, 7, [times(-1, X)], [times(-1, Y)], *CONE[5:]]],
+            "negative",
+        ),
+        (HYPERBOLA, [bound_by([1, "chord", 0, 1])], "fractions"),
+        (HYPERBOLA, [bound_by([1, "times", 0, 0, 1, 1])], "negative"),
+        (HYPERBOLA, [["enumerate", [0, 1], []]], "too many values"),
+        (VALLEY, [["symbolize", [[X, times(-2, Y)]]], ALL, RESTATED], "remainder"),
+        (
+            VALLEY,
+            [SYMBOL, ALL, RESTATED, ["symbolize", [[X]]], ["linear", [2], [1, "cut", 1]]],
+            "no cut",
+        ),
+        (problem([X, times(2, Y)], [ONE]), [SWAP], "changes the problem"),
+        (problem([X, Y], [X, times(-1, ONE)]), [SWAP], "changes the problem"),
+        (problem([X, Y], [ONE], upper=(2, 3)), [SWAP], "different values"),
+        (HALVES, [["order", 1, [[0, 1]]]], "no permutation"),
+    ],
+)
+def test_each_refuses_what_it_cannot_conclude(stated, steps, reason, tmp_path):
+    found = check(stated, steps, tmp_path)
+    assert not found.valid
+    assert reason in found.reason
