@@ -13,6 +13,8 @@ constexpr double kDoubtfulSpacing = 2;  // in place of multistart_spacing
 constexpr double kDoubtfulShare = 0.6;  // of all work so far
 constexpr int kDoubtfulFailures = 2;    // searches in a row that find nothing, and end the doubt
 
+constexpr std::size_t kFewVariables = 50;  // among which the brief searches seldom miss a point
+
 // Once, before dear work or in the end.
 bool is_due_at_root(const FocusNode& node, const Occasion& occasion) {
   if (!node.context.request.recover ||
@@ -30,7 +32,8 @@ bool is_due_at_root(const FocusNode& node, const Occasion& occasion) {
 double dear_work_ahead(const FocusNode& node, const Occasion& occasion) {
   const Settings& settings = node.settings();
   const bool dear = occasion.kind == When::kBeforeAction && occasion.work > settings.dear_work;
-  return dear ? std::min(occasion.work, settings.long_root_work) : 0;
+  const bool large = node.context.model.variables.size() > kFewVariables;
+  return dear && large ? std::min(occasion.work, settings.long_root_work) : 0;
 }
 
 void search_from_best(FocusNode& node, double work) {
