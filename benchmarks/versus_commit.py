@@ -64,7 +64,11 @@ def measure(row: dict, limit: float, proof: str | None, verify: bool) -> dict:
     record["crosses"] = excess > GAP * size + (workload.rounding if workload else 0)
     record["statistics"] = getattr(result, "statistics", {})
     if proof and closed and verify:
+        started = time.process_time()
         record["closed"] = Path(proof).exists() and conepop.verify(proof, problem).valid
+        if record["closed"]:
+            size, seconds = Path(proof).stat().st_size, time.process_time() - started
+            record["proof"] = f"  {size / 1e3:,.0f} kB, checked in {seconds:.2f} s"
     return record
 
 
@@ -95,7 +99,9 @@ class Variant:
 
 def describe(record: dict) -> str:
     state = "CROSSES" if record.get("crosses") else "closed" if record["closed"] else "open"
-    return f"{state:>8}{record['seconds']:9.3f} s{record.get('nodes', 0):>7}"
+    return f"{state:>8}{record['seconds']:9.3f} s{record.get('nodes', 0):>7}" + record.get(
+        "proof", ""
+    )
 
 
 def print_table(records: list[dict], limit: float) -> None:

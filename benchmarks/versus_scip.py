@@ -1,18 +1,19 @@
 """`conepop.optimize` against SCIP, each on one thread and to a gap of 1e-4.
 
 It prints a line for each instance, and a table by suite. Times are CPU seconds without the reading.
-SCIP has its default settings. It reads LP files itself, gets spins as binaries, and sits out the
-algebraic set, for which there is no converter.
+SCIP has its default settings. It reads LP files itself, gets GAMS files through a reader that owes
+nothing to conepop, and gets spins as binaries. `--solvers solve` runs `conepop.solve`.
 """
 
 import argparse
-import csv
 import json
 import math
 import re
+import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -34,26 +35,43 @@ def instances() -> list[dict[str, str]]:
         for row in rows(pattern)
         if row["best_value"]
     ]
-    with (DATA / "search.csv").open() as search, (DATA / "algebraic.csv").open() as algebraic:
-        defined = [row | {"suite": "algebraic"} for row in csv.DictReader(algebraic)]
-        return [*csv.DictReader(search), *small, *defined]
+    listed = [
+        {"suite": suite} | row
+        for suite in ("search", "algebraic", "wide")
+        if (DATA / f"{suite}.csv").is_file()
+        for row in rows(among=suite)
+        if row.get("kind") != "transcendental"
+    ]
+    return listed + small
 
 
-def by_conepop(row, limit):
+def by_conepop(row, limit, search=True):
     problem = load(row)
     started = time.process_time()
-    result = conepop.optimize(problem, gap=GAP, time_limit=limit, threads=1)
+    call, options = (conepop.optimize, {"gap": GAP}) if search else (conepop.solve, {})
+    result = call(problem, time_limit=limit, threads=1, **options)
     seconds = time.process_time() - started
-    return result.optimal, seconds, result.nodes, result.bound, result.objective
+    bound = result.bound if result.certified else math.nan
+    return (
+        result.optimal,
+        seconds,
+        (result.nodes or 0) + (result.lp_nodes or 0),
+        bound,
+        result.objective,
+    )
 
 
 def scip_model(row):
+    import gams_for_scip
     import pyscipopt
 
     model = pyscipopt.Model()
     model.hideOutput()
     if row["file"].endswith(".lp"):
         model.readProblem(str(DATA / row["file"]))
+        return model
+    if row["file"].endswith(".gms") and row["suite"] in ("wide", "algebraic"):
+        gams_for_scip.build(model, DATA / row["file"])
         return model
     problem, x = load(row), {}
     domains = zip(problem.variable_names, problem.kinds, problem.lower, problem.upper, strict=True)
@@ -110,10 +128,13 @@ def run(task):
     gap = math.inf if value is None else abs(value - bound) / max(1, abs(value))
     crosses = sign * (bound - best) > GAP * max(1, abs(best))
     note = f"{nodes:,} nodes, gap {gap:.1e}" + (f", BOUND {bound} PASSES {best}" if crosses else "")
+    record["bounded"], record["crosses"] = abs(bound) < 1e19, crosses
+    record["near"] = value is not None and sign * (value - best) <= 0.01 * max(1, abs(best))
+    record["megabytes"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
     return record | {"closed": closed, "seconds": seconds, "note": note}
 
 
-SOLVERS = {"conepop": by_conepop, "scip": by_scip}
+SOLVERS = {"conepop": by_conepop, "scip": by_scip, "solve": partial(by_conepop, search=False)}
 
 
 def shifted_mean(records):
@@ -129,7 +150,7 @@ def print_table(records):
     for title, suites in groups.items():
         ours, theirs = (
             {r["name"]: r for r in records if r["solver"] == solver and r["suite"] in suites}
-            for solver in SOLVERS
+            for solver in ("conepop", "scip")
         )
         both = [n for n in ours.keys() & theirs.keys() if ours[n]["closed"] and theirs[n]["closed"]]
         ratios = [theirs[name]["seconds"] / ours[name]["seconds"] for name in both]
@@ -140,6 +161,22 @@ def print_table(records):
         if ours or theirs:
             print("| " + " | ".join(map(str, cells)) + " |")
     print("\nTimes are geometric means, shifted by 1 s. The speed-up is on those that both close.")
+
+
+def print_counts(records):
+    print(
+        "\n| Solver | Instances | Closed | A finite bound | A point within 1% | Crosses | Most MB |"
+    )
+    print("| --- |" + " ---: |" * 6)
+    closed = {}
+    for solver in dict.fromkeys(r["solver"] for r in records):
+        own = [r for r in records if r["solver"] == solver]
+        counts = [sum(r.get(k, 0) for r in own) for k in ("closed", "bounded", "near", "crosses")]
+        cells = [solver, len(own), *counts, max(r.get("megabytes", 0) for r in own)]
+        print("| " + " | ".join(map(str, cells)) + " |")
+        closed[solver] = {r["name"] for r in own if r["closed"]}
+    if closed.keys() >= {"conepop", "scip"}:
+        print("\nOnly SCIP closes:", *sorted(closed["scip"] - closed["conepop"]))
 
 
 def draw(records, path):
@@ -157,7 +194,7 @@ def main():
     parser.add_argument("pattern", nargs="?", default="", help="of 'suite/file'; all by default")
     parser.add_argument("--limit", type=float, help="seconds; 60, and 30 for the small sets")
     parser.add_argument("--processes", type=int, default=1)
-    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=["conepop", "scip"])
     parser.add_argument("--out", type=Path, help="for the records, as JSON lines")
     parser.add_argument("--plot", help="draw the performance profile to this file")
     arguments = parser.parse_args()
@@ -166,12 +203,12 @@ def main():
         for row in instances()
         for solver in arguments.solvers
         if re.search(arguments.pattern, f"{row['suite']}/{row['file']}")
-        and (solver, row["suite"]) != ("scip", "algebraic")
     ]
     if not tasks:
         sys.exit("no instance matches")
     records = []
-    with ProcessPoolExecutor(arguments.processes) as pool:
+    # A process for each run, so that its peak of memory is its own.
+    with ProcessPoolExecutor(arguments.processes, max_tasks_per_child=1) as pool:
         for r in pool.map(run, tasks):
             records.append(r)
             state = "closed" if r["closed"] else "OPEN"
@@ -180,6 +217,7 @@ def main():
     if arguments.out:
         arguments.out.write_text("".join(json.dumps(record) + "\n" for record in records))
     print_table(records)
+    print_counts(records)
     if arguments.plot:
         draw(records, arguments.plot)
 

@@ -86,14 +86,21 @@ def test_each_gives_its_bound(stated, steps, bound, tmp_path):
         (HALVES, [ALL, ["scope", 7, [[0, 1]], []]], "not new"),
         (
             HALVES,
-            [["scope", 8, [[0, 2]], []], ["cut", 1, 8, [X, times(-2, ONE)], [], [[0, []]]]]
-            + [bound_by([1, "cut", 1])],
+            [
+                ["scope", 8, [[0, 2]], []],
+                ["cut", 1, 8, [X, times(-2, ONE)], [], [[0, []]]],
+                bound_by([1, "cut", 1]),
+            ],
             "out of scope",
         ),
         (  # a fact of the open case is of no use to a cut, which outlasts it
             HALVES,
-            [["split", 0, "<=", 1, 5], ["derive", [X, times(-2, ONE)]], ALL]
-            + [["cut", 1, 7, [X, times(-2, ONE)], [], [[0, [], [1, 2]]]]],
+            [
+                ["split", 0, "<=", 1, 5],
+                ["derive", [X, times(-2, ONE)]],
+                ALL,
+                ["cut", 1, 7, [X, times(-2, ONE)], [], [[0, [], [1, 2]]]],
+            ],
             "no fact",
         ),
         (HYPERBOLA, [ALL, [*CONE[:5], [[5, [ONE]]], [1, 0]]], "remainder"),
