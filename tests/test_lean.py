@@ -20,7 +20,7 @@ HEURISTICS = ("trivial", "local_search", "multistart", "neighbourhood")
 @pytest.fixture
 def moments_alone(monkeypatch):
     """No LP and no lucky point can then hide a wrong row."""
-    for name in (*HEURISTICS, "lp", "lp_tightening", "propagation"):
+    for name in (*HEURISTICS, "lp_tree"):
         monkeypatch.setitem(options.SETTINGS, name, 0)
 
 
@@ -140,8 +140,10 @@ def test_a_rotated_cone_needs_signs(tmp_path):
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("power", [0.5, 1])
-def test_return_for_risk(seed, power, tmp_path):
+def test_return_for_risk(seed, power, tmp_path, monkeypatch):
     """The ratio is quasiconcave, so a local maximum is global. Odd seeds negate both its parts."""
+    for name in ("lp_tree", "far_search"):  # they only take time
+        monkeypatch.setitem(options.SETTINGS, name, 0)
     random = np.random.default_rng(seed)
     n = 12
     factors = random.normal(size=(n, 3))
