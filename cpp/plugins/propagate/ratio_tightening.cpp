@@ -119,7 +119,8 @@ class RatioTightening final : public Propagator {
     if (wanted_ratio_ends(node).empty()) return {};
     // A new cutoff reaches the ratio's range through presolve.
     if (record.calls > 0 && node.planner->region().cutoff == cutoff_) return {};
-    return {Urgency::kOptional, "a ratio's range may shrink", node.settings().tightening_gain};
+    const double gain = node.bound > -kInfinity ? node.settings().tightening_gain : 1;
+    return {Urgency::kOptional, "a ratio's range may shrink", gain};
   }
 
   std::optional<Action> plan(FocusNode& node, double most_work) override {
