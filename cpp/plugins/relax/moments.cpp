@@ -67,7 +67,12 @@ class Moments final : public Relaxator {
         return {};
       }
     }
-    return action_for(first_, [this, &node] { solve_first(node); });
+    Action action = action_for(first_, [this, &node] { solve_first(node); });
+    // Before its cuts, one lean matrix takes about the iterations of a lucky run.
+    if (first_.sparsity() == Sparsity::kLean && !is_scattered(*first_.relaxation)) {
+      action.work = action.least_work;
+    }
+    return action;
   }
 
   void solve_first(FocusNode& node) {
