@@ -5,16 +5,17 @@ namespace {
 
 constexpr double kSecondsPerTerm = 1e-5;
 constexpr double kSecondsToLoad = 0.05;  // of the sparse solver
-constexpr double kEvenDensity =
-    0.5;  // nonlinear terms for each variable and row; the share is then 1
-constexpr double kContinuousShare =
-    0.2;  // of that, as the LP's strength is with discrete variables
-constexpr double kSecondsPerSize = 3e-4;  // which pricing the moment relaxations may take
-constexpr double kSmallSolve =
-    150;  // variables and rows, up to which `solve` does not begin with an LP
+// The share is 1 at this many nonlinear terms for each variable and row, and a fifth of that for a
+// large model without discrete variables.
+constexpr double kEvenDensity = 0.5;
+constexpr double kContinuousShare = 0.2;
+constexpr double kSmallLp = 400;  // columns; such an LP tree is always worth a try
 
-constexpr double kSmallLp =
-    400;  // variables and nonlinear terms; such an LP tree is always worth a try
+// Pricing the moment relaxations takes long on a large model, so the LP's first turn comes before.
+constexpr double kSmallModel = 150;  // variables and rows
+constexpr double kLargeModel = 1000;
+constexpr double kSecondsPerSize = 3e-4;
+constexpr double kLeastLargeShare = 0.5;
 
 }  // namespace
 
@@ -24,14 +25,16 @@ LpOutlook::LpOutlook(const Model& model, const Settings& settings)
   double nonlinear = 0;
   const auto count = [&](const Polynomial& p) {
     terms += static_cast<double>(p.size());
-    for (std::size_t t = p.size(); t-- > 0 && p.monomials[t].size() > 1;) ++nonlinear;
+    for (std::size_t t = p.size(); t-- > 0 && p.monomials[t].size() > 1;) {
+      nonlinear += static_cast<double>(p.monomials[t].size()) / 2;
+    }
   };
   Model::for_each_stated(model, count);
   for (const Definition& definition : model.definitions)
     std::for_each(definition.arguments.begin(), definition.arguments.end(), count);
   const auto is_discrete = [](const Variable& v) { return v.kind != Kind::kContinuous; };
-  const bool mixed = !model.constraints.empty() &&
-                     std::any_of(model.variables.begin(), model.variables.end(), is_discrete);
+  mixed = !model.constraints.empty() &&
+          std::any_of(model.variables.begin(), model.variables.end(), is_discrete);
   small = static_cast<double>(model.variables.size()) + nonlinear <= kSmallLp;
   const double sparsity = kEvenDensity * size / (1 + nonlinear);
   share = std::clamp(sparsity * sparsity * (mixed || small ? 1 : kContinuousShare),
@@ -72,11 +75,16 @@ double lp_head_start(const FocusNode& root, double upcoming) {
   if (tiny && (!root.branches() || (root.searched_at < 0 && (box_qp || has_no_bounds(model)))))
     return 0;
   const LpOutlook& outlook = shared.lp_outlook();
-  double first = outlook.size > kSmallSolve ? outlook.share * kSecondsPerSize * outlook.size : 0;
+  const bool large = outlook.size > kLargeModel && !model.constraints.empty();
+  double first =
+      std::max(outlook.share, large ? kLeastLargeShare : 0) * kSecondsPerSize * outlook.size;
+  if (outlook.size <= kSmallModel) first = 0;
   if (!root.branches())
     return first + (upcoming > settings.dear_work ? outlook.share * upcoming : 0);
   const double least = tiny ? settings.lp_tiny_head_start : settings.lp_head_start;
   if (outlook.small) first += least;
+  if (outlook.mixed && outlook.size > kSmallModel)
+    first += settings.lp_mixed_head_start * outlook.share * outlook.share;
   const bool has_bound = shared.lp_tree.status().bound > -kInfinity;
   // Estimates are several times a relaxation's usual work. The bound of intervals says too little.
   const double share =

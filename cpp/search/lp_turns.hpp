@@ -12,7 +12,8 @@ struct LpOutlook {
   double share = 0;       // of the moment tree's work. It is high where few terms are nonlinear
   double first_work = 0;  // of the LP's first solve
   bool small = false;
-  double size = 0;  // the variables and rows
+  bool mixed = false;  // it has rows and discrete variables
+  double size = 0;     // the variables and rows
 };
 
 // The share that the LP tree deserves by the two trees' bounds.

@@ -37,6 +37,7 @@ SETTING(lp_tree, 1)            // 0 leaves it out
 SETTING(lp_least_share, 0.02)  // of the other tree's work, by the model's shape
 SETTING(lp_most_share, 2)
 SETTING(lp_head_start, 0.03)       // the most work before the root's first moment relaxation
+SETTING(lp_mixed_head_start, 1)    // more for a mixed-integer model, times the square of its share
 SETTING(lp_tiny_head_start, 0.01)  // the same for a tiny one
 SETTING(lp_unbounded_work, 0.3)    // the same where the LP has a bound, though ranges are missing
 SETTING(lp_shortest_turn, 0.1)     // of the other tree's work; a turn is the ratio of the two gaps
@@ -49,13 +50,9 @@ SETTING(lp_lent_nodes, 64)      // for one task of a worker, as a subtree may ta
 
 // The linear program and its cuts.
 SETTING(dense_lp_columns, 600)  // up to which the dense simplex method is the quicker one
-SETTING(x1, 0)
-SETTING(x2, 0)
-SETTING(x3, 0)
-SETTING(x4, 0)
-SETTING(recalled_cuts, 5)     // the most that come back at a node
-SETTING(cut_life, 20)         // solves without a multiplier, after which a cut leaves the LP
-SETTING(lp_round_gain, 0.02)  // of the gap, which missed estimators must gain to earn more rounds
+SETTING(recalled_cuts, 5)       // the most that come back at a node
+SETTING(cut_life, 20)           // solves without a multiplier, after which a cut leaves the LP
+SETTING(lp_round_gain, 0.02)    // of the gap, which missed estimators must gain to earn more rounds
 SETTING(lp_fractional_rounds, 2)  // of those at a node that will be split anyway; twice at the root
 SETTING(lp_root_rounds, 40)       // of cuts
 SETTING(lp_root_cut_work, 1)      // for those

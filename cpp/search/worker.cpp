@@ -3,11 +3,6 @@
 #include "search/lp_turns.hpp"
 
 namespace conepop {
-namespace {
-
-constexpr double kHeuristicsCharge = 0.5;  // to the LP tree, as points serve both
-
-}  // namespace
 
 Worker::Worker(SharedContext& shared, TreeKind primary, bool races, const Resources& resources,
                const Listener& listener, bool reports)
@@ -66,11 +61,12 @@ void Worker::run_lp_tree() {
     }
     if (!lp_processor_) lp_processor_.emplace(context_, tree, heuristics_, kLpTree, nullptr);
     const double before = context_.meter.seconds();
-    context_.lp_turn_ends = before + 2 * lp_credit_ + lp_work_;
+    context_.lp_turn_ends = before + 1.5 * lp_credit_ + lp_work_ / 2;
     NodeResult result = lp_processor_->process(ticket->node);
     lp_work_ += context_.meter.seconds() - before;
-    lp_credit_ -=
-        result.work + kHeuristicsCharge * (context_.meter.seconds() - before - result.work);
+    // Points serve both trees, so only a tree with a small share pays for the search for them.
+    const double charged = 1 - std::min(context_.shared.lp_outlook().share, 1.0);
+    lp_credit_ -= result.work + charged * (context_.meter.seconds() - before - result.work) / 2;
     ticket = tree.settle(ticket->number, std::move(result), kNoNodeLimit);
     lp_is_done_ = !context_.request.branches && !lp_processor_->was_cut_short();
     if (lp_processor_->was_cut_short()) lp_credit_ = std::min(lp_credit_, -lp_work_ / 2);

@@ -1,5 +1,6 @@
 // A thorough search, which may take seconds.
 #include "plugins/heuristics/requests.hpp"
+#include "search/lp_turns.hpp"
 
 namespace conepop::plugins {
 namespace {
@@ -11,6 +12,7 @@ constexpr double kDoubtfulGap = 0.02;
 constexpr double kDoubtfulHaste = 2;    // divides multistart_work
 constexpr double kDoubtfulSpacing = 2;  // in place of multistart_spacing
 constexpr double kDoubtfulShare = 0.6;  // of all work so far
+constexpr double kShareBesideLp = 0.3;  // of that, where dives and mixed-integer LPs do better
 constexpr int kDoubtfulFailures = 2;    // searches in a row that find nothing, and end the doubt
 
 constexpr std::size_t kFewVariables = 50;  // among which the brief searches seldom miss a point
@@ -34,6 +36,16 @@ double dear_work_ahead(const FocusNode& node, const Occasion& occasion) {
   const bool dear = occasion.kind == When::kBeforeAction && occasion.work > settings.dear_work;
   const bool large = node.context.model.variables.size() > kFewVariables;
   return dear && large ? std::min(occasion.work, settings.long_root_work) : 0;
+}
+
+bool suits_lp_heuristics(const Context& context) {
+  const std::vector<Variable>& variables = context.model.variables;
+  const auto continuous = std::count_if(variables.begin(), variables.end(), [](const Variable& v) {
+    return v.kind == Kind::kContinuous;
+  });
+  const LpOutlook& outlook = context.shared.lp_outlook();
+  return context.lp_relaxation() && outlook.mixed &&
+         5.0 * static_cast<double>(continuous) > static_cast<double>(variables.size());
 }
 
 void search_from_best(FocusNode& node, double work) {
@@ -74,8 +86,9 @@ class Multistart final : public Heuristic {
     const double best = context.state.best();
     const double ahead = in_doubt(node) ? dear_work_ahead(node, occasion) : 0;
     if (in_doubt(node)) {
-      search_from_best(
-          node, kDoubtfulShare * context.meter.seconds() + context.settings.search_share * ahead);
+      const double work =
+          kDoubtfulShare * context.meter.seconds() + context.settings.search_share * ahead;
+      search_from_best(node, work * (suits_lp_heuristics(context) ? kShareBesideLp : 1));
     } else {
       search_node(node, Depth::kThorough, 0, node.thorough ? node.credit : 0);
     }

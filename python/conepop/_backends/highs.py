@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from conepop._core.backends import ConicAnswer, ConicTask, LpAnswer, LpTask
+from conepop._core.backends import ConicAnswer, ConicProgram, ConicTask, LpAnswer, LpTask
 
 _BY_COLUMNS, _BY_ROWS, _MINIMIZE, _DEVEX = 1, 2, 1, 1
 _LARGEST_COUNT = 2**31 - 1
@@ -43,6 +43,7 @@ class Highs(threading.local):
     """Each thread has its own solver, which is made on first use."""
 
     _solver: Any = None
+    _program: ConicProgram | None = None  # that the solver holds
 
     def _load(self, *model: object, seconds: float, **options: object) -> Any:
         if self._solver is None:
@@ -53,7 +54,7 @@ class Highs(threading.local):
             self._statuses = np.array([statuses.kLower, statuses.kBasic, statuses.kUpper], object)
             self._options: dict[str, object] = {}
             options = _OPTIONS | {"threads": 1} | options
-        solver = self._solver
+        solver, self._program = self._solver, None
         options["time_limit"] = solver.getRunTime() + min(max(seconds, 0.0), 1e9)
         for name, value in options.items():
             if self._options.get(name) != value:
@@ -76,7 +77,7 @@ class Highs(threading.local):
         """Leaves the caller free to choose HiGHS's number of threads."""
         if self._solver is not None and self._options["threads"] == 1:
             self._solver.resetGlobalScheduler(False)
-        self._solver = None
+        self._solver = self._program = None
 
     @contextlib.contextmanager
     def _watching(self, event: str, stops: Callable[[Any], bool]) -> Iterator[None]:
@@ -159,18 +160,23 @@ class Highs(threading.local):
         return LpAnswer(status, max(iterations, 0), nodes, x, (), (), (), [])
 
     def solve_conic(self, task: ConicTask) -> ConicAnswer:
-        """For a program without blocks."""
-        (values, rows, starts, rhs), cost = task.program.arrays(), task.cost
-        n, lower = len(cost), np.where(np.arange(len(rhs)) < task.program.num_zeros, rhs, -np.inf)
-        solver = self._load(
-            *(n, len(rhs), len(values), _BY_COLUMNS, _MINIMIZE, 0.0, cost),
-            *(np.full(n, -np.inf), np.full(n, np.inf), lower, rhs, starts, rows, values),
-            np.zeros(n, np.int32),
-            seconds=task.seconds,
-            presolve="off",
-            objective_bound=np.inf,
-            simplex_iteration_limit=_LARGEST_COUNT,
-        )
+        """For a program without blocks. Another cost for the same one starts from its basis."""
+        program, cost = task.program, task.cost
+        if program is self._program:
+            self._solver.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+        else:
+            values, rows, starts, rhs = program.arrays()
+            n, lower = len(cost), np.where(np.arange(len(rhs)) < program.num_zeros, rhs, -np.inf)
+            self._load(
+                *(n, len(rhs), len(values), _BY_COLUMNS, _MINIMIZE, 0.0, cost),
+                *(np.full(n, -np.inf), np.full(n, np.inf), lower, rhs, starts, rows, values),
+                np.zeros(n, np.int32),
+                seconds=task.seconds,
+                presolve="off",
+                objective_bound=np.inf,
+                simplex_iteration_limit=_LARGEST_COUNT,
+            )
+        solver, self._program = self._solver, program
         if (status := self._run()) != "optimal":
             return ConicAnswer("failed", status)
         solution, info = solver.getSolution(), solver.getInfo()
