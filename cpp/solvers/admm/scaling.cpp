@@ -1,6 +1,19 @@
 #include "solvers/admm/scaling.hpp"
 
 namespace conepop {
+namespace {
+
+// An early iterate can have all binaries near zero. A scaling for that would leave the constant too
+// light to pull them up again.
+bool has_collapsed(const MomentProgram& program, double trace) {
+  constexpr double kLeastTrace = 2;  // the constant, and one binary
+  const std::vector<Domain>& domains = program.structure->system.domains;
+  const auto binary = [](const Domain& domain) { return domain.kind == Kind::kBinary; };
+  return trace < kLeastTrace && !program.structure->homogeneous &&
+         std::all_of(domains.begin(), domains.end(), binary);
+}
+
+}  // namespace
 
 Scaling::Scaling(const MomentProgram& program, const std::vector<double>* moments)
     : program_(program) {
@@ -28,6 +41,7 @@ bool Scaling::follow(const std::vector<double>& moments, double share) {
       const Index k = entries[triangle(i, i)];
       mean += (rows[i] = k == kZeroMoment ? 0 : std::max(moments[k], 0.0)) / order;
     }
+    if (has_collapsed(program_, mean * order)) return false;
     double level = 0;
     for (std::size_t i = 0; i < order; ++i) {
       rows[i] = mean > 0 && mean < kInfinity ? -0.5 * std::log(rows[i] / mean + kFloor) : 0;
