@@ -98,7 +98,8 @@ bool Enumeration::choose_order(double most_terms) {
     order_.push_back(v);
     Step& step = steps_.emplace_back(Step{{v}, {}, {}, {}});
     step.scope.insert(step.scope.end(), neighbours[v].begin(), neighbours[v].end());
-    if ((entries += std::exp2(step.scope.size())) > most_terms) return false;
+    entries += std::exp2(step.scope.size());
+    if (entries > most_terms) return false;
     for (const Var w : neighbours[v]) {
       left.erase({neighbours[w].size(), w});
       neighbours[w].erase(v);
@@ -191,8 +192,8 @@ std::pair<double, std::vector<double>> Enumeration::run() const {
   }
   const double bound = cost_of(steps_.back(), tables, choice);
   for (std::size_t k = order_.size(); k-- > 0;) choose_best(steps_[k]);
-  std::vector<double> x;
-  for (Var v = 0; v < values_.size(); ++v) x.push_back(values_[v][choice[v]]);
+  std::vector<double> x(values_.size());
+  for (Var v = 0; v < x.size(); ++v) x[v] = values_[v][choice[v]];
   if (stated_) x[stated_->first] = evaluate(stated_->second, x.data());
   return {bound, std::move(x)};
 }

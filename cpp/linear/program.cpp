@@ -24,6 +24,7 @@ RowReason reason_of(SharedLinearCut cut) {
 LinearProgram::LinearProgram(const LpRelaxation& relaxation, const LpBackend& backend,
                              Deadline& deadline, LinearLog* log, double dense_columns)
     : relaxation_(relaxation),
+      deadline_(deadline),
       log_(log),
       pool_(problem_.rows),
       prover_(relaxation, log != nullptr),

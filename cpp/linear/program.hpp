@@ -94,6 +94,7 @@ class LinearProgram {
   void log(const RowWeights& multipliers, bool with_objective, const Box& box, double bound);
 
   const LpRelaxation& relaxation_;
+  Deadline& deadline_;
   LinearLog* log_;
   LpProblem problem_;
   RowPool pool_;

@@ -300,29 +300,29 @@ void LinearProgram::tighten(const std::vector<Var>& variables, Box& box, double 
   Basis basis = basis_;
   LpSolution found = solution_;
   std::vector<Interval> reached(variables.size(), {kInfinity, -kInfinity});
-  try {
-    for (std::size_t i = 0; i < 2 * variables.size() && work() < last_work; ++i) {
-      for (std::size_t j = i / 2; j < variables.size() && found.status == LpStatus::kOptimal; ++j) {
-        reached[j] = {std::min(reached[j].lower, found.x[variables[j]]),
-                      std::max(reached[j].upper, found.x[variables[j]])};
-      }
-      const Var v = variables[i / 2];
-      Interval& range = box[v];
-      const double sign = i % 2 == 0 ? 1 : -1;
-      const double room =
-          sign > 0 ? reached[i / 2].lower - range.lower : range.upper - reached[i / 2].upper;
-      if (!(range.lower < range.upper) || room < kAtAnEnd * (range.upper - range.lower)) continue;
-      const Term cost{static_cast<Index>(v), sign};
-      solve_for({&cost, 1}, {}, basis, found);
-      if (found.status == LpStatus::kInfeasible) break;
-      const double end = sign > 0 ? range.lower : -range.upper;
-      if (found.status != LpStatus::kOptimal || !(found.value > end)) continue;
-      const Interval proven{least_after_mending({&cost, 1}, {}, basis, found), kInfinity};
-      if (!shrink(range, sign > 0 ? proven : -proven, relaxation_.whole(cost.column))) continue;
-      narrowed_.assign(1, v);
-      log(found.multipliers, false, box, -kInfinity);
+  Deadline none(kInfinity);  // the cutoff's row must leave again, so the loop is not abandoned
+  const DeadlineScope scope(none, kInfinity);
+  for (std::size_t i = 0; i < 2 * variables.size() && work() < last_work && !deadline_.stopped();
+       ++i) {
+    for (std::size_t j = i / 2; j < variables.size() && found.status == LpStatus::kOptimal; ++j) {
+      reached[j] = {std::min(reached[j].lower, found.x[variables[j]]),
+                    std::max(reached[j].upper, found.x[variables[j]])};
     }
-  } catch (const Abandoned&) {  // what it has found so far holds
+    const Var v = variables[i / 2];
+    Interval& range = box[v];
+    const double sign = i % 2 == 0 ? 1 : -1;
+    const double room =
+        sign > 0 ? reached[i / 2].lower - range.lower : range.upper - reached[i / 2].upper;
+    if (!(range.lower < range.upper) || room < kAtAnEnd * (range.upper - range.lower)) continue;
+    const Term cost{static_cast<Index>(v), sign};
+    solve_for({&cost, 1}, {}, basis, found);
+    if (found.status == LpStatus::kInfeasible) break;
+    const double end = sign > 0 ? range.lower : -range.upper;
+    if (found.status != LpStatus::kOptimal || !(found.value > end)) continue;
+    const Interval proven{least_after_mending({&cost, 1}, {}, basis, found), kInfinity};
+    if (!shrink(range, sign > 0 ? proven : -proven, relaxation_.whole(cost.column))) continue;
+    narrowed_.assign(1, v);
+    log(found.multipliers, false, box, -kInfinity);
   }
   std::swap(leaning_, other_leaning_);
   if (cutoff_row != kAbsent) pool_.remove(cutoff_row);

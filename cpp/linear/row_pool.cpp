@@ -65,7 +65,7 @@ void RowPool::clear() {
   names_.clear();
 }
 
-bool RowPool::add(SharedLinearCut cut, int life) {
+bool RowPool::add(const SharedLinearCut& cut, int life) {
   if (!cut || !names_.insert(cut->name).second) return false;
   RowReason reason{RowReason::Type::kCut};
   reason.cut = cut;

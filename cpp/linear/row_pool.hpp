@@ -44,7 +44,7 @@ class RowPool {
   void clear();
 
   // False if it is known.
-  bool add(SharedLinearCut cut, int life);
+  bool add(const SharedLinearCut& cut, int life);
   // Returns how many cuts have come back.
   std::size_t recall_violated(const std::vector<double>& x, Index one, int life, std::size_t most);
   std::vector<SharedLinearCut> cuts_in_use() const;

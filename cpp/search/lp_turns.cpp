@@ -25,8 +25,9 @@ LpOutlook::LpOutlook(const Model& model, const Settings& settings)
   double nonlinear = 0;
   const auto count = [&](const Polynomial& p) {
     terms += static_cast<double>(p.size());
-    for (std::size_t t = p.size(); t-- > 0 && p.monomials[t].size() > 1;) {
-      nonlinear += static_cast<double>(p.monomials[t].size()) / 2;
+    for (std::size_t t = 0; t < p.size(); ++t) {
+      const auto degree = static_cast<double>(p.monomials[t].size());
+      nonlinear += degree > 1 ? degree / 2 : 0;
     }
   };
   Model::for_each_stated(model, count);

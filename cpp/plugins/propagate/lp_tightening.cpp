@@ -23,7 +23,7 @@ class LpTightening final : public Propagator {
     const bool due =
         free_ ? record.calls < node.settings().lp_rounds
         : node.subproblem.depth == 0
-            ? record.calls < (small ? 3 : 1)
+            ? root_calls_ < (small ? 3 : 1)
             : record.calls == 0 && spent_ < node.settings().tightening_share * program.work();
     return {due ? Urgency::kAtOnce : Urgency::kNever, "the LP has a basis to start from"};
   }
@@ -31,6 +31,7 @@ class LpTightening final : public Propagator {
   std::optional<Action> plan(FocusNode& node, double /*most_work*/) override {
     return Action{[this, &node] {
       done_at_ = node.relaxations;
+      root_calls_ += node.subproblem.depth == 0 ? 1 : 0;
       LinearProgram& program = node.context.linear_program(node);
       box_ = node.region.box;
       double most =
@@ -72,7 +73,8 @@ class LpTightening final : public Propagator {
   }
 
   int done_at_ = 0;
-  bool free_ = false;  // of the last forecast: it does not count against the share
+  int root_calls_ = 0;  // the root may be taken several times
+  bool free_ = false;   // of the last forecast: it does not count against the share
   double spent_ = 0;
   Box box_;
 };

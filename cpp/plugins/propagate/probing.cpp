@@ -11,11 +11,9 @@ constexpr double kProbingGain = 0.05;  // of a range's width
 
 class Probing final : public Propagator {
  public:
-  void begin_node() override { fruitful_ = true; }
-
-  Forecast forecast(const FocusNode& node, const ActionRecord& record) override {
+  Forecast forecast(const FocusNode& node, const ActionRecord& /*record*/) override {
     const bool due =
-        node.subproblem.depth == 0 && node.fractional && fruitful_ && record.calls < kProbingPasses;
+        node.subproblem.depth == 0 && node.fractional && fruitful_ && passes_ < kProbingPasses;
     return {due ? Urgency::kAtOnce : Urgency::kNever, "binaries may imply ranges"};
   }
 
@@ -28,6 +26,7 @@ class Probing final : public Propagator {
     LinearProgram& program = node.context.linear_program(node);
     const std::vector<Var>& discrete = program.relaxation().discrete();
     const double last_work = program.work() + 1e9 * node.settings().probing_work / kProbingPasses;
+    ++passes_;
     const int version = node.box_version;
     Box box = node.region.box;
     program.set_scope(box);
@@ -65,6 +64,7 @@ class Probing final : public Propagator {
     return true;
   }
 
+  int passes_ = 0;
   bool fruitful_ = true;
   std::size_t next_ = 0;
 };

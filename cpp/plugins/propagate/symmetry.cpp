@@ -8,13 +8,14 @@ namespace {
 
 class SymmetryBreaking final : public Propagator {
  public:
-  Forecast forecast(const FocusNode& node, const ActionRecord& record) override {
-    const bool due = node.subproblem.depth == 0 && record.calls == 0 && node.latest_is_lp;
+  Forecast forecast(const FocusNode& node, const ActionRecord& /*record*/) override {
+    const bool due = node.subproblem.depth == 0 && !done_ && node.latest_is_lp;
     return {due ? Urgency::kAtOnce : Urgency::kNever, "the model may have symmetries"};
   }
 
   std::optional<Action> plan(FocusNode& node, double /*most_work*/) override {
-    return Action{[&node] {
+    return Action{[this, &node] {
+      done_ = true;
       LinearProgram& program = node.context.linear_program(node);
       const double allowed = 1e9 * node.settings().symmetry_work + program.work() / 2;
       double left = allowed;
@@ -25,6 +26,9 @@ class SymmetryBreaking final : public Propagator {
       node.context.meter.spend(allowed - left);
     }};
   }
+
+ private:
+  bool done_ = false;  // the root may be taken several times
 };
 
 }  // namespace

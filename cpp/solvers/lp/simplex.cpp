@@ -211,11 +211,10 @@ LpStatus Simplex::optimize(const LpProblem& problem, double cutoff) {
       const bool doubtful = vertex_.limits()[unmet_].at_far_end() ||
                             rests_on_far_end(vertex_.express(unmet_), kLeastPivot);
       if (!doubtful || !vertex_.widen(problem)) return status;
-    } else if (status != LpStatus::kOptimal) {
-      return status;
-    } else if (perturbed_ && attempts < 2) {
+    } else if (status == LpStatus::kOptimal && perturbed_ && attempts < 2) {
       vertex_.reprice();
-    } else if (!rests_on_far_end(vertex_.prices(), 10 * kPriceTolerance)) {
+    } else if (status != LpStatus::kOptimal ||
+               !rests_on_far_end(vertex_.prices(), 10 * kPriceTolerance)) {
       return status;
     } else if (!vertex_.widen(problem)) {
       return LpStatus::kUnbounded;
