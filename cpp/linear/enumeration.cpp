@@ -128,8 +128,10 @@ void Enumeration::fill_steps() {
       first_step({step.scope.data() + 1, step.scope.size() - 1}).earlier.push_back(k);
     double entries = 1;
     for (const Var v : step.scope) entries *= static_cast<double>(values_[v].size());
-    auto each = static_cast<double>(1 + step.terms.size() + step.earlier.size());
-    for (const Condition* row : step.rows) each += static_cast<double>(row->body.size());
+    double each = 1 + 3.0 * step.earlier.size();
+    for (const std::size_t t : step.terms) each += 1 + objective_.monomials[t].size() / 8.0;
+    for (const Condition* row : step.rows)
+      each += row->body.size() + row->body.monomials.num_factors() / 8.0;
     num_terms_ += entries * each;
   }
 }

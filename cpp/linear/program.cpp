@@ -152,10 +152,12 @@ void LinearProgram::solve(const LpLimits& limits, Basis& basis, LpSolution& solu
   }
 }
 
-const LpSolution& LinearProgram::optimize() {
+const LpSolution& LinearProgram::optimize(double most_work) {
   // The margin lets the proven bound reach the cutoff too.
   do {
-    solve_for(objective_, {cutoff_ + 1e-6 * std::abs(cutoff_) + 1e-9}, basis_, solution_);
+    solve_for(objective_,
+              {cutoff_ + 1e-6 * std::abs(cutoff_) + 1e-9, LpLimits().iterations, 1e9 * most_work},
+              basis_, solution_);
   } while (solution_.status == LpStatus::kInfeasible && loosen_for_solver());
   if (solution_.status == LpStatus::kOptimal || solution_.status == LpStatus::kCutOff)
     pool_.age(solution_.multipliers, basis_, problem_.ranges.size());

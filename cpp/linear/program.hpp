@@ -51,8 +51,8 @@ class LinearProgram {
 
   // Takes up a box. The basis may be null.
   void begin(Box& box, double cutoff, const Basis* start);
-  // Solves the LP with its present rows. That proves nothing.
-  const LpSolution& optimize();
+  // Solves the LP with its present rows. That proves nothing. The limit is in seconds.
+  const LpSolution& optimize(double most_work = kInfinity);
   // Adds the estimators that the point misses. Returns how many.
   std::size_t add_missed(const std::vector<double>& x);
   // Returns a proven bound, which is infinite if there is no point below the cutoff. It shrinks the

@@ -49,10 +49,10 @@ SETTING(lp_round_shrink, 0.7)   // of some range's width, which a round must lea
 SETTING(lp_lent_nodes, 64)      // for one task of a worker, as a subtree may take a millisecond
 
 // The linear program and its cuts.
-SETTING(dense_lp_columns, 600)  // up to which the dense simplex method is the quicker one
-SETTING(recalled_cuts, 5)       // the most that come back at a node
-SETTING(cut_life, 20)           // solves without a multiplier, after which a cut leaves the LP
-SETTING(lp_round_gain, 0.02)    // of the gap, which missed estimators must gain to earn more rounds
+SETTING(dense_lp_columns, 1200)  // up to which the dense simplex method is the quicker one
+SETTING(recalled_cuts, 5)        // the most that come back at a node
+SETTING(cut_life, 20)            // solves without a multiplier, after which a cut leaves the LP
+SETTING(lp_round_gain, 0.02)  // of the gap, which missed estimators must gain to earn more rounds
 SETTING(lp_fractional_rounds, 2)  // of those at a node that will be split anyway; twice at the root
 SETTING(lp_root_rounds, 40)       // of cuts
 SETTING(lp_root_cut_work, 1)      // for those

@@ -24,8 +24,8 @@ def problem(objective, *rows, kind="integer", upper=(3, 3)):
     }
 
 
-def check(stated, steps, tmp_path):
-    lines = [{"format": "conepop proof", "version": 3}, stated, OPEN, *steps, ["close"]]
+def check(stated, steps, tmp_path, version=3):
+    lines = [{"format": "conepop proof", "version": version}, stated, OPEN, *steps, ["close"]]
     return conepop.verify(store([*lines, ["end", -100]], tmp_path / "proof"))
 
 
@@ -51,6 +51,7 @@ CONE = ["rotated", 1, 7, [X], [Y], [[4, [ONE]]], [1, 0]]
 VALLEY = problem([[1, [0, 0]], [-2, [0, 1]], [1, [1, 1]], X], [ONE], kind="continuous")
 SYMBOL = ["symbolize", [[X, times(-1, Y)]]]
 RESTATED = ["cut", 1, 7, [[1, [2]], [-1, [-1, -1]], times(-1, X)], [], [[0, [], [-1, 1]]]]
+HUGE = {"kind": "integer", "lower": 10**998, "upper": 10**998 + 1}
 SWAP = ["order", 1, [[0, 1], [1, 0]]]
 
 
@@ -121,6 +122,11 @@ def test_each_gives_its_bound(stated, steps, bound, tmp_path):
         (problem([X, times(2, Y)], [ONE]), [SWAP], "changes the problem"),
         (problem([X, Y], [X, times(-1, ONE)]), [SWAP], "changes the problem"),
         (problem([X, Y], [ONE], upper=(2, 3)), [SWAP], "different values"),
+        (
+            problem([X], [[1, [0] * 999]]) | {"variables": [HUGE] * 2},
+            [["enumerate", [0, 1], []]],
+            "bits",
+        ),
         (HALVES, [["order", 1, [[0, 1]]]], "no permutation"),
     ],
 )
@@ -128,3 +134,18 @@ def test_each_refuses_what_it_cannot_conclude(stated, steps, reason, tmp_path):
     found = check(stated, steps, tmp_path)
     assert not found.valid
     assert reason in found.reason
+
+
+@pytest.mark.parametrize("version", [1, 3])
+def test_enumeration_begins_at_a_value_of_the_variable(version, tmp_path):
+    stated = problem([times(-1, X)], [ONE])
+    stated["variables"][0]["lower"] = "1/2"
+    assert check(stated, [["enumerate", [0], []]], tmp_path, version).bound == -3
+
+
+def test_a_variable_at_its_ends_can_be_exchanged_with_a_spin(tmp_path):
+    stated = problem([[1, [0, 1]]], [ONE])
+    stated["variables"] = [{"kind": "spin"}, {"kind": "continuous", "lower": -1, "upper": 1}]
+    lines = [{"format": "conepop proof", "version": 3}, stated, ["ends", [1]], OPEN, SWAP]
+    lines += [["enumerate", [0, 1], []], ["close"], ["end", -1]]
+    assert conepop.verify(store(lines, tmp_path / "proof")).valid

@@ -6,6 +6,7 @@ namespace conepop::plugins {
 namespace {
 
 constexpr double kWorkPerSolve = 3000;  // beside the program's, in nanoseconds
+constexpr double kLeastSolve = 0.05;    // estimated seconds, at the end of the root's turn
 constexpr int kMostRounds = 300;
 constexpr int kIdleRoundsAtRoot = 5;
 constexpr double kNegligibleError = 1e-6;
@@ -62,7 +63,11 @@ class Lp final : public Relaxator {
     double last = -kInfinity;
     bool last_round = false;
     for (int round = 0, idle = 0;; ++round) {
-      const LpSolution& solution = program.optimize();
+      const double spent = node.context.meter.seconds() + 1e-9 * (program.work() - started);
+      const LpSolution& solution = program.optimize(
+          root ? std::max(node.context.lp_turn_ends - spent, kLeastSolve) : kInfinity);
+      if (solution.status == LpStatus::kUnfinished)
+        node.lp_has_new_rows = node.turn_is_over(1e-9 * (program.work() - started));
       node.fractional = false;
       if (solution.status != LpStatus::kOptimal && solution.status != LpStatus::kUnbounded) return;
       node.fractional = !program.fractional_variables(solution.x).empty();

@@ -15,6 +15,7 @@ constexpr double kMostPriceError = 1e-11;  // the inverse is made anew if its pr
 constexpr double kPerturbation = 1e-8;
 constexpr int kIdleSteps = 12;        // without progress, after which prices are perturbed
 constexpr std::size_t kFewFlips = 2;  // which are quicker one by one
+constexpr double kLeastWork = 1e7;    // under a limit on it, in nanoseconds
 constexpr long kStepsPerLimit = 5;
 
 // Of an active limit's price, in the direction in which it may move.
@@ -158,7 +159,7 @@ Index Simplex::leaving_place(const std::vector<double>& weights, double sign, do
 LpStatus Simplex::take_dual_steps(double cutoff) {
   std::vector<Vertex::Limit>& limits = vertex_.limits();
   std::vector<double>& prices = vertex_.prices();
-  for (int idle = 0; steps_left_-- > 0;) {
+  for (int idle = 0; steps_left_-- > 0 && work_ + vertex_.work < last_work_;) {
     const Index entering = most_missed();
     if (entering == kAbsent) return LpStatus::kOptimal;
     if (cutoff < kInfinity && vertex_.cost() > cutoff &&
@@ -231,6 +232,7 @@ void Simplex::solve(const LpProblem& problem, const LpLimits& limits, Basis& bas
   }
   steps_left_ =
       std::min(limits.iterations, kStepsPerLimit * static_cast<long>(vertex_.limits().size()) + 10);
+  last_work_ = work_ + vertex_.work + kLeastWork + limits.work;
   solution.status = optimize(problem, limits.cutoff);
   if (solution.status == LpStatus::kUnbounded) {  // a nearer point is of more use for cuts
     vertex_.forget_widening();

@@ -31,6 +31,7 @@ class Simplex final : public LpSolver {
 
   Vertex vertex_;
   long steps_left_ = 0;
+  double last_work_ = 0;
   bool perturbed_ = false;
   bool settled_ = false;       // the active limits are at their ends
   Index unmet_ = kAbsent;      // the limit that the basis contradicts

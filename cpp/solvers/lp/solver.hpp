@@ -43,6 +43,7 @@ enum class LpStatus : std::uint8_t {
 struct LpLimits {
   double cutoff = kInfinity;
   long iterations = 1L << 30;
+  double work = kInfinity;  // in rough nanoseconds
 };
 
 struct LpSolution {

@@ -3,7 +3,8 @@
 namespace conepop {
 namespace {
 
-constexpr double kEndless = 1e13;   // an end beyond this only harms the solver's accuracy
+constexpr double kEndless = 1e13;          // an end beyond this only harms the solver's accuracy
+constexpr double kFewestIterations = 100;  // under a limit on the work
 constexpr double kFarEnd = 1e7;     // stands in for it, to get a point of an unbounded program
 constexpr double kUsualCost = 100;  // the largest, at which the solver's tolerances are right
 // Of a mixed-integer search, in nanoseconds. An iteration's includes the cuts and heuristics around
@@ -110,7 +111,9 @@ void SparseSolver::solve(const LpProblem& problem, const LpLimits& limits, Basis
                          LpSolution& solution) {
   const double constant = pack(problem, basis);
   const std::size_t n = problem.ranges.size();
-  task_.limits = {(limits.cutoff - constant) / cost_scale_, limits.iterations};
+  task_.limits = {(limits.cutoff - constant) / cost_scale_,
+                  std::lround(std::min<double>(
+                      limits.iterations, kFewestIterations + limits.work / iteration_work()))};
   LpAnswer answer = call();
   if (answer.status == LpStatus::kFailed && !task_.basis.empty()) {
     task_.basis.clear();
@@ -125,7 +128,8 @@ void SparseSolver::solve(const LpProblem& problem, const LpLimits& limits, Basis
     answer = call();
   }
   read_basis(problem, answer, basis);
-  if (answer.x.size() != n && solution.status != LpStatus::kInfeasible)
+  if (answer.x.size() != n && solution.status != LpStatus::kInfeasible &&
+      solution.status != LpStatus::kUnfinished)
     solution.status = LpStatus::kFailed;
   solution.x = std::move(answer.x);
   solution.x.resize(n);

@@ -908,7 +908,8 @@ class Proof(Case):
     def _vector_row(self, k: Any, vector: Any) -> tuple[Polynomial, bool]:
         u, total = list(map(number, vector)), self.add({}, {})
         for (i, j), p in self._fact(k).entries.items():
-            self.add(total, p, u[i] * u[j] * (1 if i == j else 2))
+            self.spend(1)
+            self.add(total, p, self.sized(u[i] * u[j] * (1 if i == j else 2)))
         return self._expanded(total), False
 
     def _cone_row(self, name: Any, point: Any) -> tuple[Polynomial, bool]:
@@ -1059,9 +1060,13 @@ class Proof(Case):
         for v in steps:
             (low, high), lattice = own[v], self.lattices[v]
             require(lattice and high - low < 1000 * lattice[1], "a variable has too many values")
-            step = lattice[1] if lattice else 1
+            step, low = lattice[1] if lattice else 1, onto(low, lattice, True)
+            self.spend(int(1 + (high - low) // step) * (1 + (bits(low) >> 9)))
             values[v] = [over(low + k * step, 1) for k in range((high - low) // step + 1)]
-        self.spend(len(own) + sum(map(len, values.values())))
+            if not values[v]:
+                raise Empty
+        self.spend(len(own))
+        sizes = {v: max(bits(x[0]), bits(x[-1])) for v, x in values.items()}
         places = {v: k for k, v in enumerate(steps)}
         # By step: each a polynomial with the fact that it is of, or a table; and its variables.
         buckets: list[list[tuple[Any, Any, list[int]]]] = [[] for _ in range(len(steps) + 1)]
@@ -1086,7 +1091,12 @@ class Proof(Case):
             scope = sorted({v for *_, free in bucket for v in free} - set(steps[k : k + 1]))
             variables = [*scope, *steps[k : k + 1]]
             table: dict[tuple[Number, ...], Number] = {}
-            each = sum(1 if kind == "table" else len(part) for part, kind, _ in bucket)
+            terms = [t for part, kind, _ in bucket if kind != "table" for t in part.items()]
+            each = sum(1 + len(free) // 8 for _, kind, free in bucket if kind == "table")
+            for m, c in terms:
+                size = bits(c) + sum(map(sizes.__getitem__, m))
+                require(size <= MAX_BITS, f"a number has more than {MAX_BITS} bits")
+                each += 1 + len(m) // 8 + (size >> 9) ** 2
             self.spend(math.prod(len(values[v]) for v in variables) * (1 + each))
             for choice in product(*(values[v] for v in variables)):
                 point.update(zip(variables, choice, strict=True))
@@ -1102,11 +1112,14 @@ class Proof(Case):
         total: Number = 0
         for part, kind, free in bucket:
             if kind == "table":
-                total = plus(total, part[tuple(map(point.__getitem__, free))])
+                total = self.sized(plus(total, part[tuple(map(point.__getitem__, free))]))
                 continue
-            value = sum(c * x for m, c in part.items() if (x := math.prod(point[v] for v in m)))
+            value = 0
+            for m, c in part.items():
+                if x := math.prod(map(point.__getitem__, m)):
+                    value = self.sized(value + c * x)
             if kind is None:
-                total = plus(total, self.sized(value))
+                total = self.sized(plus(total, value))
             elif value < 0 or (kind.equality and value):
                 return INF
         return total
@@ -1228,7 +1241,7 @@ class Proof(Case):
             low, high = self.box[index(v, len(self.plain), "variable")]
             require(v not in excluded and self.lattices[v] is None, "its ends may not suffice")
             require(-INF < low < high < INF, "it has no two ends")
-            self.lattices[v] = (low, high - low)
+            self.lattices[v] = (low % (high - low), high - low)
 
     def flip(self, v: Any) -> None:
         """If negating all spins changes no term, one of them may be taken to be 1."""
