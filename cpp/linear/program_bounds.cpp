@@ -156,7 +156,7 @@ double LinearProgram::least_after_mending(Span<Term> cost, const LpLimits& limit
        ++round) {
     Basis next_basis = basis;
     LpSolution next;
-    solve_for(cost, {}, next_basis, next);
+    solve_for(cost, {kInfinity, LpLimits().iterations, work()}, next_basis, next);
     if (!solved(next)) break;
     const double other = least(cost, next.multipliers);
     if (other < bound) return least(cost, solution.multipliers);
@@ -315,7 +315,7 @@ void LinearProgram::tighten(const std::vector<Var>& variables, Box& box, double 
         sign > 0 ? reached[i / 2].lower - range.lower : range.upper - reached[i / 2].upper;
     if (!(range.lower < range.upper) || room < kAtAnEnd * (range.upper - range.lower)) continue;
     const Term cost{static_cast<Index>(v), sign};
-    solve_for({&cost, 1}, {}, basis, found);
+    solve_for({&cost, 1}, {kInfinity, LpLimits().iterations, last_work - work()}, basis, found);
     if (found.status == LpStatus::kInfeasible) break;
     const double end = sign > 0 ? range.lower : -range.upper;
     if (found.status != LpStatus::kOptimal || !(found.value > end)) continue;

@@ -56,8 +56,7 @@ class Diving final : public Heuristic {
   // The last point, if it has no fraction.
   static std::vector<double> dive(FocusNode& node, LinearProgram& program, DiveRule rule) {
     const double cutoff = node.state().cutoff();
-    const double last_work =
-        program.work() + std::min(1e9 * kLongestDive, kTimesTheLp * program.work() + 1e6);
+    const double last_work = last_work_for(node, program, kLongestDive, kTimesTheLp);
     const std::vector<double> best = node.state().best_point();
     std::vector<double> x = program.solution().x;
     Box box = node.region.box;
@@ -70,7 +69,8 @@ class Diving final : public Heuristic {
     const auto solve = [&] {
       for (const Var v : program.relaxation().discrete())
         trial.confine(static_cast<Index>(v), box[v]);
-      const LpSolution& found = trial.solve({cutoff});
+      const LpSolution& found =
+          trial.solve({cutoff, LpLimits().iterations, last_work - program.work()});
       const bool alive = found.status == LpStatus::kOptimal && found.value < cutoff;
       if (alive) x = found.x;
       return alive;

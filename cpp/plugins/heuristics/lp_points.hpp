@@ -11,7 +11,7 @@ class Account {
  public:
   bool has_credit(const FocusNode& node, double share) const {
     const double without_point = node.state().best() < kInfinity ? 1 : kWithoutPoint;
-    return node.context.request.recover &&
+    return node.context.request.recover && !node.turn_is_over() &&
            spent_ <= without_point * share * node.context.meter.seconds();
   }
 
@@ -38,6 +38,15 @@ class Account {
   double spent_ = 0;
   double failures_ = 0;
 };
+
+// The program's work at which a heuristic ends: after that many seconds, that multiple of the LP's
+// work so far, or the root's turn.
+inline double last_work_for(const FocusNode& node, LinearProgram& program, double seconds,
+                            double multiple) {
+  if (node.subproblem.depth == 0)
+    seconds = std::min(seconds, node.context.lp_turn_ends - node.context.meter.seconds());
+  return program.work() + std::min(1e9 * seconds, multiple * program.work()) + 1e6;
+}
 
 // Offers what a local solve makes of an LP's point, whose discrete variables are decided.
 inline void offer_completion(Context& context, std::vector<double> x) {

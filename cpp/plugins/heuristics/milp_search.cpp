@@ -164,8 +164,8 @@ class MilpSearch final : public Heuristic {
                                                     double work) {
     part.begin(box, cutoff, nullptr);
     for (int round = 0; round < kTangentRounds; ++round) {
-      const LpSolution& found = part.optimize();
-      if (found.status != LpStatus::kOptimal) return {{}, true};
+      const LpSolution& found = part.optimize(work);
+      if (found.status != LpStatus::kOptimal) return {{}, found.status != LpStatus::kUnfinished};
       if (part.add_missed(found.x) == 0) break;
     }
     std::vector<Index> whole;

@@ -13,6 +13,7 @@ constexpr double kDoubtfulHaste = 2;    // divides multistart_work
 constexpr double kDoubtfulSpacing = 2;  // in place of multistart_spacing
 constexpr double kDoubtfulShare = 0.6;  // of all work so far
 constexpr double kShareBesideLp = 0.3;  // of that, where dives and mixed-integer LPs do better
+constexpr double kLongAction = 3;       // estimated seconds
 constexpr int kDoubtfulFailures = 2;    // searches in a row that find nothing, and end the doubt
 
 constexpr std::size_t kFewVariables = 50;  // among which the brief searches seldom miss a point
@@ -33,7 +34,7 @@ bool is_due_at_root(const FocusNode& node, const Occasion& occasion) {
 // A time limit may fall within a dear action, so a search gets its share of that in advance.
 double dear_work_ahead(const FocusNode& node, const Occasion& occasion) {
   const Settings& settings = node.settings();
-  const bool dear = occasion.kind == When::kBeforeAction && occasion.work > settings.dear_work;
+  const bool dear = occasion.kind == When::kBeforeAction && occasion.work > kLongAction;
   const bool large = node.context.model.variables.size() > kFewVariables;
   return dear && large ? std::min(occasion.work, settings.long_root_work) : 0;
 }
@@ -65,7 +66,9 @@ class Multistart final : public Heuristic {
     const Context& context = node.context;
     const Settings& settings = context.settings;
     const double spent = context.meter.seconds();
-    const bool relaxed = occasion.kind == When::kAfterRelaxation;
+    // The bound of the LP's root is no reason for doubt, as a stronger one may be about to come.
+    const bool relaxed = occasion.kind == When::kAfterRelaxation &&
+                         (node.use != kLpTree || node.subproblem.depth > 0);
     if (in_doubt(node)) {
       const double ahead = dear_work_ahead(node, occasion);
       const double next =

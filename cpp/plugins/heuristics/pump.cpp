@@ -50,7 +50,7 @@ class Pump final : public Heuristic {
 
   static std::vector<double> pump(FocusNode& node, LinearProgram& program) {
     const std::vector<Var>& discrete = program.relaxation().discrete();
-    const double last_work = program.work() + std::min(1e9 * kLongestPump, program.work() + 1e6);
+    const double last_work = last_work_for(node, program, kLongestPump, 1);
     std::vector<double> objective = program.problem().cost;
     objective[program.relaxation().one()] = 0;
     const double norm =
@@ -73,7 +73,8 @@ class Pump final : public Heuristic {
         cost[v] += target[v] <= range.lower ? 1 : target[v] >= range.upper ? -1 : x[v] - target[v];
       }
       trial.set_cost(std::move(cost));
-      const LpSolution& found = trial.solve();
+      const LpSolution& found =
+          trial.solve({kInfinity, LpLimits().iterations, last_work - program.work()});
       if (found.status != LpStatus::kOptimal) break;
       x = found.x;
       if (program.fractional_variables(x).empty()) return x;

@@ -232,7 +232,7 @@ void Simplex::solve(const LpProblem& problem, const LpLimits& limits, Basis& bas
   }
   steps_left_ =
       std::min(limits.iterations, kStepsPerLimit * static_cast<long>(vertex_.limits().size()) + 10);
-  last_work_ = work_ + vertex_.work + kLeastWork + limits.work;
+  last_work_ = work_ + vertex_.work + kLeastWork + std::max(limits.work, 0.0);
   solution.status = optimize(problem, limits.cutoff);
   if (solution.status == LpStatus::kUnbounded) {  // a nearer point is of more use for cuts
     vertex_.forget_widening();

@@ -111,9 +111,10 @@ void SparseSolver::solve(const LpProblem& problem, const LpLimits& limits, Basis
                          LpSolution& solution) {
   const double constant = pack(problem, basis);
   const std::size_t n = problem.ranges.size();
-  task_.limits = {(limits.cutoff - constant) / cost_scale_,
-                  std::lround(std::min<double>(
-                      limits.iterations, kFewestIterations + limits.work / iteration_work()))};
+  task_.limits = {
+      (limits.cutoff - constant) / cost_scale_,
+      std::lround(std::min<double>(
+          limits.iterations, kFewestIterations + std::max(limits.work, 0.0) / iteration_work()))};
   LpAnswer answer = call();
   if (answer.status == LpStatus::kFailed && !task_.basis.empty()) {
     task_.basis.clear();
