@@ -9,7 +9,8 @@ constexpr double kSecondsToLoad = 0.05;  // of the sparse solver
 // large model without discrete variables.
 constexpr double kEvenDensity = 0.5;
 constexpr double kContinuousShare = 0.2;
-constexpr double kSmallLp = 400;  // columns; such an LP tree is always worth a try
+constexpr std::size_t kRowsPerVariable = 3;  // more do not make the products any sparser
+constexpr double kSmallLp = 400;             // columns; such an LP tree is always worth a try
 
 // Pricing the moment relaxations takes long on a large model, so the LP's first turn comes before.
 constexpr double kSmallModel = 150;  // variables and rows
@@ -20,7 +21,9 @@ constexpr double kLeastLargeShare = 0.5;
 }  // namespace
 
 LpOutlook::LpOutlook(const Model& model, const Settings& settings)
-    : size(static_cast<double>(model.variables.size() + model.constraints.size())) {
+    : size(static_cast<double>(
+          model.variables.size() +
+          std::min(model.constraints.size(), kRowsPerVariable * model.variables.size()))) {
   double terms = 0;
   double nonlinear = 0;
   const auto count = [&](const Polynomial& p) {

@@ -1,4 +1,5 @@
 // A thorough search, which may take seconds.
+#include "linear/relaxation.hpp"
 #include "plugins/heuristics/requests.hpp"
 #include "search/lp_turns.hpp"
 
@@ -104,8 +105,10 @@ class Multistart final : public Heuristic {
   bool in_doubt(const FocusNode& node) const {
     const Context& context = node.context;
     const double best = context.state.best();
-    return node.branches() && !context.joined_late && !context.model.constraints.empty() &&
-           failures_ < kDoubtfulFailures &&
+    const LpRelaxation* lp = context.lp_relaxation();
+    const bool convex = lp && lp->nonconvex().empty() && lp->discrete().empty();
+    return !convex && node.branches() && !context.joined_late &&
+           !context.model.constraints.empty() && failures_ < kDoubtfulFailures &&
            !(best - context.state.proven() < kDoubtfulGap * std::abs(best));
   }
 

@@ -78,9 +78,10 @@ double SparseSolver::iteration_work() const {
 
 LpAnswer SparseSolver::call() {
   LpAnswer answer = backend_(task_);
-  work_ += 2e5 + 500.0 * task_.lower.size() + 70.0 * task_.values.size() +
-           answer.iterations * (task_.nodes > 0 ? kWorkPerMixedIteration + 5.0 * task_.values.size()
-                                                : iteration_work());
+  work_ +=
+      2e5 + 500.0 * task_.lower.size() + 70.0 * task_.values.size() +
+      answer.iterations * (task_.nodes > 0 ? kWorkPerMixedIteration + 15.0 * task_.values.size()
+                                           : iteration_work());
   return answer;
 }
 
@@ -161,7 +162,7 @@ std::pair<std::vector<double>, bool> SparseSolver::search(const LpProblem& probl
   task_.nodes =
       1 +
       std::lround(1e9 * work /
-                  (kWorkPerNodeAndRow * (200.0 + task_.lower.size() + task_.values.size() / 8.0)));
+                  (kWorkPerNodeAndRow * (200.0 + task_.lower.size() + task_.values.size() / 4.0)));
   LpAnswer answer = call();
   work_ += 3e6 + 3e3 * task_.lower.size() + 2e5 * answer.nodes;
   return {std::move(answer.x), answer.status != LpStatus::kUnfinished};
