@@ -8,11 +8,12 @@ nothing to conepop, and gets spins as binaries. `--solvers solve` runs `conepop.
 import argparse
 import json
 import math
+import multiprocessing
 import re
 import resource
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
@@ -117,18 +118,24 @@ def by_scip(row, limit):
     return closed, seconds, model.getNNodes(), model.getDualbound(), objective
 
 
-def run(task):
+def run_apart(task):
+    """In a process of its own, so that a crash or a peak of memory is this run's alone."""
     solver, row, limit = task
     record = {"solver": solver, "suite": row["suite"], "name": short_name(row), "limit": limit}
     try:
-        closed, seconds, nodes, bound, value = SOLVERS[solver](row, limit)
-    except conepop.ConepopError as error:
-        return record | {"closed": False, "seconds": limit, "note": f"refused: {error}"}
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            return record | pool.submit(run, solver, row, limit).result()
+    except (conepop.ConepopError, BrokenExecutor) as error:
+        return record | {"closed": False, "seconds": limit, "note": f"FAILED: {error}"}
+
+
+def run(solver, row, limit):
+    closed, seconds, nodes, bound, value = SOLVERS[solver](row, limit)
     best, sign = float(row["best_value"]), 1 if row["sense"] == "min" else -1
     gap = math.inf if value is None else abs(value - bound) / max(1, abs(value))
     crosses = sign * (bound - best) > GAP * max(1, abs(best))
     note = f"{nodes:,} nodes, gap {gap:.1e}" + (f", BOUND {bound} PASSES {best}" if crosses else "")
-    record["bounded"], record["crosses"] = abs(bound) < 1e19, crosses
+    record = {"bounded": abs(bound) < 1e19, "crosses": crosses}
     record["near"] = value is not None and sign * (value - best) <= 0.01 * max(1, abs(best))
     record["megabytes"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
     return record | {"closed": closed, "seconds": seconds, "note": note}
@@ -207,9 +214,8 @@ def main():
     if not tasks:
         sys.exit("no instance matches")
     records = []
-    # A process for each run, so that its peak of memory is its own.
-    with ProcessPoolExecutor(arguments.processes, max_tasks_per_child=1) as pool:
-        for r in pool.map(run, tasks):
+    with ThreadPoolExecutor(arguments.processes) as pool:
+        for r in pool.map(run_apart, tasks):
             records.append(r)
             state = "closed" if r["closed"] else "OPEN"
             line = f"{r['name']:<24}{r['solver']:<9}{state:<7}{r['seconds']:7.2f} s  {r['note']}"

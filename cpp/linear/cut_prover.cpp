@@ -1,6 +1,6 @@
 #include "linear/cut_prover.hpp"
 
-#include <cstring>
+#include "core/hashing.hpp"
 
 namespace conepop {
 namespace {
@@ -8,21 +8,10 @@ namespace {
 constexpr int kMendingRounds = 3;
 constexpr double kLargestWhole = 0x1p50;
 
-class Hash {
- public:
-  void add(double value) {
-    std::uint64_t bits = 0;
-    value += 0.0;
-    std::memcpy(&bits, &value, sizeof bits);
-    state_ = (state_ + bits + 1) * 0x9E3779B97F4A7C15ULL;
-    state_ = (state_ ^ (state_ >> 32)) * 0xD6E8FEB86659FD93ULL;
-    state_ ^= state_ >> 29;
-  }
-  std::int64_t name() const { return static_cast<std::int64_t>(state_ >> 12); }
-
- private:
-  std::uint64_t state_ = 0;
-};
+// It is exact as a double.
+std::int64_t name_from(const NumberHash& hash) {
+  return static_cast<std::int64_t>(hash.state >> 12);
+}
 
 void add_to(Form& form, Index column, double amount, bool up) {
   const auto before = [](const Term& term, Index k) { return term.column < k; };
@@ -37,19 +26,19 @@ void CutProver::set_scope(const Box& box) {
   Scope scope{box_ = box, {}};
   relaxation_.find_ranges(box, scope.ranges);
   domains_ = relaxation_.system().domains;
-  Hash hash;
+  NumberHash hash;
   for (std::size_t v = 0; v < box.size(); ++v) {
     domains_[v].range = box[v];
     hash.add(box[v].lower);
     hash.add(box[v].upper);
   }
-  scope.name = hash.name();
+  scope.name = name_from(hash);
   scope_ = std::make_shared<const Scope>(std::move(scope));
   work_ += 50.0 * sums_.size();
 }
 
 SharedLinearCut CutProver::finish(LinearCut cut) const {
-  Hash hash;
+  NumberHash hash;
   hash.add(static_cast<double>(cut.scope ? cut.scope->name : 0));
   for (const auto& [column, value] : cut.body) {
     if (!std::isfinite(value.mid)) return nullptr;
@@ -63,7 +52,7 @@ SharedLinearCut CutProver::finish(LinearCut cut) const {
       hash.add(part);
     }
   }
-  cut.name = hash.name();
+  cut.name = name_from(hash);
   if (!with_proof_) cut.sides.clear();
   return std::make_shared<const LinearCut>(std::move(cut));
 }

@@ -3,12 +3,12 @@
 // goes back, which suffices where whole blocks of variables can be exchanged.
 #include "linear/symmetry.hpp"
 
-#include <cstring>
 #include <map>
 #include <numeric>
 #include <optional>
 
 #include "core/deadline.hpp"
+#include "core/hashing.hpp"
 
 namespace conepop {
 namespace {
@@ -20,13 +20,6 @@ Colour mixed(Colour a, Colour b) {
   Colour state = (a + 0x9E3779B97F4A7C15ULL * (b + 1)) * 0xD6E8FEB86659FD93ULL;
   state = (state ^ (state >> 32)) * 0xD6E8FEB86659FD93ULL;
   return state ^ (state >> 29);
-}
-
-Colour bits_of(double value) {
-  Colour bits = 0;
-  value += 0.0;
-  std::memcpy(&bits, &value, sizeof bits);
-  return bits;
 }
 
 std::size_t count_distinct(Colours colours) {

@@ -1,8 +1,7 @@
 #include "proof/cover.hpp"
 
-#include <cstring>
-
 #include "certificate/linear_ends.hpp"
+#include "core/hashing.hpp"
 #include "linear/row.hpp"
 
 namespace conepop::proof {
@@ -103,17 +102,12 @@ class Cover {
 }  // namespace
 
 CaseName name_of(const std::vector<Interval>& box) {
-  std::uint64_t state = 0;
+  NumberHash hash;
   for (const Interval range : box) {
-    for (const double end : {range.lower + 0.0, range.upper + 0.0}) {
-      std::uint64_t bits = 0;
-      std::memcpy(&bits, &end, sizeof bits);
-      state = (state + bits + 1) * 0x9E3779B97F4A7C15ULL;
-      state = (state ^ (state >> 32)) * 0xD6E8FEB86659FD93ULL;
-      state ^= state >> 29;
-    }
+    hash.add(range.lower);
+    hash.add(range.upper);
   }
-  return static_cast<CaseName>(state >> 2) + 1;
+  return static_cast<CaseName>(hash.state >> 2) + 1;
 }
 
 bool write_cover(const Case& open, const Model& model, const std::vector<char>& at_ends,

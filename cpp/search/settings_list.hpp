@@ -37,14 +37,14 @@ SETTING(lp_tree, 1)            // 0 leaves it out
 SETTING(lp_least_share, 0.02)  // of the other tree's work, by the model's shape
 SETTING(lp_most_share, 2)
 SETTING(lp_head_start, 0.03)       // the most work before the root's first moment relaxation
-SETTING(lp_mixed_head_start, 1)    // more for a mixed-integer model, times the square of its share
 SETTING(lp_tiny_head_start, 0.01)  // the same for a tiny one
 SETTING(lp_unbounded_work, 0.3)    // the same where the LP has a bound, though ranges are missing
+SETTING(lp_mixed_head_start, 1)    // more for a mixed-integer model, times the square of its share
 SETTING(lp_shortest_turn, 0.1)     // of the other tree's work; a turn is the ratio of the two gaps
 SETTING(lp_longest_turn, 20)
 SETTING(lp_advance, 0.2)        // of such a turn, which is taken before an action at the root
 SETTING(lp_memory_share, 0.25)  // of what the other tree's open nodes may take
-SETTING(lp_rounds, 3)           // solves at a node
+SETTING(lp_rounds, 3)           // solves at a node, beside those for cuts
 SETTING(lp_round_shrink, 0.7)   // of some range's width, which a round must leave to earn another
 SETTING(lp_lent_nodes, 64)      // for one task of a worker, as a subtree may take a millisecond
 
@@ -58,11 +58,11 @@ SETTING(lp_root_rounds, 40)       // of cuts
 SETTING(lp_root_cut_work, 1)      // for those
 SETTING(lp_cut_share, 0.02)       // of the LP's work, for cuts below the root
 SETTING(symmetry_work, 0.03)      // and half of what the LP has taken
-SETTING(probing_work, 0.3)
-SETTING(tightening_work, 0.5)   // at the root
-SETTING(tightening_share, 0.1)  // of the LP's work, at nodes that are fractional or large
-SETTING(reliable_splits, 2)     // measurements of each side, after which a pseudocost is believed
-SETTING(strong_share, 0.4)      // of the LP's work, for strong branching
+SETTING(probing_work, 0.3)        // at the root
+SETTING(tightening_work, 0.5)     // at the root
+SETTING(tightening_share, 0.1)    // of the LP's work, at nodes that are fractional or large
+SETTING(reliable_splits, 2)       // measurements of each side, after which a pseudocost is believed
+SETTING(strong_share, 0.4)        // of the LP's work, for strong branching
 
 // Heuristics.
 SETTING(heuristic_share, 0.15)  // of the work on bounds
