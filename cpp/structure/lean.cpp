@@ -119,9 +119,9 @@ Structure lean_structure(const StandardForm& form, bool sparse, const Structure*
   for (const Condition& condition : structure.system.conditions) {
     structure.reach.push_back(condition.equality() ? 2 - condition.body.degree() : 0);
   }
-  Layout layout = layout_on(cliques, structure);
+  const Layout layout = layout_on(cliques, structure);
   const bool same = like && same_supports(structure, *like) && layout.bases == like->layout->bases;
-  structure.layout = same ? like->layout : std::make_shared<Layout>(std::move(layout));
+  structure.layout = same ? like->layout : std::make_shared<Layout>(layout);
   return structure;
 }
 
