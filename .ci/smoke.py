@@ -12,7 +12,7 @@ import conepop
 
 
 def check(what: str, value: float) -> None:
-    """Every problem here is the least of x + y on a disc of radius sqrt(2)."""
+    """The optimum of every problem here is -2, as is that of x + y on a disc of radius sqrt(2)."""
     assert math.isclose(value, -2, abs_tol=1e-2), (what, value)
     print("ok", what, flush=True)
 
@@ -29,6 +29,15 @@ def through_the_library(problem: conepop.Problem) -> None:
         check("dask", next(iter(conepop.solve_many([problem], executor=client))).bound)
     check("workers", next(iter(conepop.solve_many([problem] * 2, workers=2))).bound)
     conepop.plot_convergence(result).figure.savefig("run.png")
+
+
+def through_highs() -> None:
+    """An odd cycle that is too long for the dense simplex method."""
+    n = 3001
+    x = conepop.variables("x", n, lower=0, upper=1)
+    rows = [x[i - 1] + x[i] <= 1 for i in range(n)]
+    problem = conepop.Problem(minimize=-4 / n * x.sum(), subject_to=[*rows, x[0] * x[2] <= 0.3])
+    check("highs", conepop.optimize(problem, threads=1, time_limit=30).bound)
 
 
 def through_other_modellers() -> None:
@@ -76,6 +85,7 @@ if __name__ == "__main__":
     text = b"min x + y\nst\n x^2 + y^2 <= 2\nbounds\n x free\n y free\nend\n"
     Path("disc.pip.xz").write_bytes(lzma.compress(text))
     through_the_library(conepop.read("disc.pip.xz"))
+    through_highs()
     through_other_modellers()
     through_the_command()
     owners = importlib.metadata.packages_distributions()
