@@ -16,6 +16,9 @@ std::optional<Ray> SolverState::ray() const {
 bool SolverState::offer(const std::optional<FeasiblePoint>& point) {
   if (!point) return false;
   const std::scoped_lock lock(mutex_);
+  // An unbounded objective can be followed until a cutoff, or a shift to the point, overflows.
+  constexpr double kRunaway = -1e250;
+  if (point_ && point->value < kRunaway) return false;
   const bool sharper = !request_.branches && point_ && point->sharp && !point_->sharp;
   if (!(point->value < best_) && !sharper) return false;
   point_ = point;

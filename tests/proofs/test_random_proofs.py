@@ -4,6 +4,8 @@ import math
 import os
 import random
 
+import pytest
+
 import conepop
 from conepop import Problem, variable
 
@@ -106,4 +108,17 @@ def test_a_deep_search_on_a_long_exponent_stays_within_the_checkers_work(tmp_pat
     problem = Problem(maximize=2.7 * y**2 + base**9.99 + 2.2)
     result = conepop.optimize(problem, proof=tmp_path / "proof", threads=1, gap=0.02)
     assert result.optimal
+    assert fault_of(problem, result, tmp_path / "proof") is None
+
+
+@pytest.mark.parametrize("call", [conepop.solve, conepop.optimize])
+def test_an_unbounded_objective_is_not_followed_into_overflow(call):
+    x, s, t = variable("x", lower=-2.8), variable("s", kind="spin"), variable("t", kind="spin")
+    problem = Problem(minimize=x**2 * s + 0.4 * x + 2.8 * t - 0.7 * t ** (1 / 3) - 4)
+    assert call(problem, threads=1, time_limit=0.25).bound == -math.inf
+
+
+def test_an_estimator_is_accepted_where_the_base_has_no_value_left(tmp_path):
+    problem = random_problem(1465)
+    result = conepop.optimize(problem, proof=tmp_path / "proof", threads=1, node_limit=5)
     assert fault_of(problem, result, tmp_path / "proof") is None

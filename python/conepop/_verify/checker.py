@@ -762,8 +762,8 @@ class Proof(Case):
         derivative = sign * math.prod(exponent - i for i in range(len(x)))  # has the sign of this
         error: Range = (derivative, derivative)
         for at, count in Counter(x).items():
-            low, high = (plus(end, -at) for end in self.span((base,)))
-            error = times(error, self.power((max(low, -at), high), count))
+            low, high = (plus(max(end, 0), -at) for end in self.span((base,)))
+            error = times(error, self.power((low, high), count))
         require(error[0] >= 0, "the power can lie on the other side")
 
         def difference(y: list[Number]) -> Range:
