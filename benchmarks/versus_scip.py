@@ -3,6 +3,7 @@
 It prints a line for each instance, and a table by suite. Times are CPU seconds without the reading.
 SCIP has its default settings. It reads LP files itself, gets GAMS files through a reader that owes
 nothing to conepop, and gets spins as binaries. `--solvers solve` runs `conepop.solve`.
+With `--cpu-limit` the limit counts CPU seconds too, for a machine that has other work.
 """
 
 import argparse
@@ -11,6 +12,7 @@ import math
 import multiprocessing
 import re
 import resource
+import signal
 import sys
 import time
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
@@ -46,11 +48,16 @@ def instances() -> list[dict[str, str]]:
     return listed + small
 
 
-def by_conepop(row, limit, search=True):
+def by_conepop(row, limit, on_cpu, search=True):
     problem = load(row)
+    if on_cpu:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(signal.SIGPROF, lambda *_: signal.raise_signal(signal.SIGINT))
+        signal.setitimer(signal.ITIMER_PROF, limit)
     started = time.process_time()
     call, options = (conepop.optimize, {"gap": GAP}) if search else (conepop.solve, {})
-    result = call(problem, time_limit=limit, threads=1, **options)
+    result = call(problem, time_limit=None if on_cpu else limit, threads=1, **options)
+    signal.setitimer(signal.ITIMER_PROF, 0)
     seconds = time.process_time() - started
     bound = result.bound if result.certified else math.nan
     return (
@@ -107,9 +114,10 @@ def scip_model(row):
     return model
 
 
-def by_scip(row, limit):
+def by_scip(row, limit, on_cpu):
     model = scip_model(row)
     model.setParams({"limits/time": limit, "limits/gap": GAP, "limits/absgap": GAP})
+    model.setParam("timing/clocktype", 1 if on_cpu else 2)
     started = time.process_time()
     model.optimize()
     seconds = time.process_time() - started
@@ -120,17 +128,21 @@ def by_scip(row, limit):
 
 def run_apart(task):
     """In a process of its own, so that a crash or a peak of memory is this run's alone."""
-    solver, row, limit = task
+    solver, row, limit, on_cpu = task
     record = {"solver": solver, "suite": row["suite"], "name": short_name(row), "limit": limit}
     try:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            return record | pool.submit(run, solver, row, limit).result()
+            return record | pool.submit(run, solver, row, limit, on_cpu).result()
     except (conepop.ConepopError, BrokenExecutor) as error:
         return record | {"closed": False, "seconds": limit, "note": f"FAILED: {error}"}
 
 
-def run(solver, row, limit):
-    closed, seconds, nodes, bound, value = SOLVERS[solver](row, limit)
+def run(solver, row, limit, on_cpu):
+    most = math.ceil(
+        2 * limit + 20
+    )  # a solver that ignores its limit is killed, and counts as open
+    resource.setrlimit(resource.RLIMIT_CPU, (most, most))
+    closed, seconds, nodes, bound, value = SOLVERS[solver](row, limit, on_cpu)
     best, sign = float(row["best_value"]), 1 if row["sense"] == "min" else -1
     gap = math.inf if value is None else abs(value - bound) / max(1, abs(value))
     crosses = sign * (bound - best) > GAP * max(1, abs(best))
@@ -200,13 +212,19 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pattern", nargs="?", default="", help="of 'suite/file'; all by default")
     parser.add_argument("--limit", type=float, help="seconds; 60, and 30 for the small sets")
+    parser.add_argument("--cpu-limit", action="store_true", help="the limit is of CPU time")
     parser.add_argument("--processes", type=int, default=1)
     parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=["conepop", "scip"])
     parser.add_argument("--out", type=Path, help="for the records, as JSON lines")
     parser.add_argument("--plot", help="draw the performance profile to this file")
     arguments = parser.parse_args()
     tasks = [
-        (solver, row, arguments.limit or (60 if row["suite"] in SEARCH_SUITES else 30))
+        (
+            solver,
+            row,
+            arguments.limit or (60 if row["suite"] in SEARCH_SUITES else 30),
+            arguments.cpu_limit,
+        )
         for row in instances()
         for solver in arguments.solvers
         if re.search(arguments.pattern, f"{row['suite']}/{row['file']}")
