@@ -46,6 +46,7 @@ class Function {
     std::optional<std::size_t> pole{};  // the argument at whose zero f is undefined
     bool singular_at_zero = false;      // f has a value but no gradient where all arguments are 0
     bool has_exponent = false;          // a positive fraction that is not whole; otherwise it is 1
+    bool of_length = false;             // f depends only on the sum of its arguments' squares
   };
   using Call = BasicDefinition<Ball>;
 

@@ -47,7 +47,10 @@ Interval sum_of_squares(Span<Interval> x) {
 
 class Norm final : public Function {
  public:
-  Norm() : Function({"norm", 0, {0, kInfinity}, {}, /*singular_at_zero=*/true}) {}
+  Norm()
+      : Function(
+            {"norm", 0, {0, kInfinity}, {}, /*singular_at_zero=*/true, false, /*of_length=*/true}) {
+  }
 
   double value(Span<double> x, Fraction) const override {
     double length = 0;

@@ -45,7 +45,8 @@ SharedLinearCut CutProver::finish(LinearCut cut) const {
     hash.add(column);
     hash.add(value.mid);
   }
-  if (cut.bounds_objective || cut.cone) {
+  if (cut.bounds_objective) hash.add(1);
+  if (cut.cone) {
     const RowReason& reason = cut.sides[0].rows[0];
     for (const double part : {reason.weight, 1.0 * reason.origin.index, 1.0 * reason.origin.detail,
                               1.0 * static_cast<int>(reason.origin.source)}) {
@@ -105,7 +106,8 @@ double CutProver::least_remainder(Form& claim, const Form& split, const Argument
   return mended && least > -kInfinity ? NAN : least;
 }
 
-SharedLinearCut CutProver::prove(Form claim, Form split, Span<Argument> arguments) {
+SharedLinearCut CutProver::prove(Form claim, Form split, Span<Argument> arguments,
+                                 bool bounds_objective) {
   const auto is_whole = [this](const Term& term) {
     return (relaxation_.whole(term.column) || term.column == relaxation_.one()) &&
            term.value.radius == 0 && std::abs(term.value.mid) < kLargestWhole &&
@@ -129,11 +131,12 @@ SharedLinearCut CutProver::prove(Form claim, Form split, Span<Argument> argument
   if (!(least > -kInfinity)) return nullptr;
   if (least == kInfinity) {
     claim = {{relaxation_.one(), -1}};
+    bounds_objective = false;
   } else {
     add_to(claim, relaxation_.one(), -least, true);
   }
   merge_terms(claim);
-  LinearCut cut{scope_, std::move(claim)};
+  LinearCut cut{scope_, std::move(claim), 0, bounds_objective};
   for (std::size_t k = 0; with_proof_ && k < arguments.size(); ++k) {
     const auto& [weight, premises, probe] = arguments[k];
     LinearCut::Side& side =

@@ -40,13 +40,15 @@ class CutProver {
   const std::shared_ptr<const Scope>& scope() const { return scope_; }
   void set_scope(const Box& box);
 
-  // Each is null if no constant will do. The claim's midpoints count.
-  SharedLinearCut prove(Form claim, const Argument& argument) {
-    return prove(std::move(claim), {}, {&argument, 1});
+  // Each is null if no constant will do. The claim's midpoints count. With `bounds_objective`,
+  // the first premise and the cut both have the objective as a further term.
+  SharedLinearCut prove(Form claim, const Argument& argument, bool bounds_objective = false) {
+    return prove(std::move(claim), {}, {&argument, 1}, bounds_objective);
   }
   // `split` has whole coefficients in whole columns. It is at most 0 for the first argument, and at
   // least 1 for the second.
-  SharedLinearCut prove(Form claim, Form split, Span<Argument> arguments);
+  SharedLinearCut prove(Form claim, Form split, Span<Argument> arguments,
+                        bool bounds_objective = false);
   // The premise as it stands.
   SharedLinearCut prove(const Form& terms, const RowReason& reason, bool equality = false);
   SharedLinearCut prove(const LpRelaxation::Row& restated);

@@ -51,8 +51,12 @@ double LinearProgram::take_work() {
   return taken_ - before;
 }
 
+bool LinearProgram::in_scope(const Box& box) const {
+  return scope() && box_within(box, scope()->box);
+}
+
 void LinearProgram::set_scope(const Box& box) {
-  const bool first = !scope() || !box_within(box, scope()->box);
+  const bool first = !in_scope(box);
   if (!first && box_within(scope()->box, box)) return;
   if (first) {
     pool_.clear();
@@ -122,7 +126,7 @@ bool LinearProgram::propagate(Box& box, double cutoff) {
 void LinearProgram::begin(Box& box, double cutoff, const Basis* start) {
   if (log_) log_->begin_linear(box, cutoff);
   cutoff_ = cutoff;
-  if (!scope() || !box_within(box, scope()->box)) {
+  if (!in_scope(box)) {
     Box hull = box;
     for (std::size_t v = 0; scope() && v < box.size(); ++v) {
       hull[v] = {std::min(box[v].lower, scope()->box[v].lower),

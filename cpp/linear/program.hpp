@@ -47,7 +47,13 @@ class LinearProgram {
 
   // Each shrinks the box to its points that are not above the cutoff, and is false if it has none.
   bool propagate(Box& box, double cutoff);
-  bool deduce(const SharedLinearCut& cut, Box& box);
+  bool deduce(const SharedLinearCut& cut, Box& box, double cutoff = kInfinity);
+  bool has_narrowed() const { return !narrowed_.empty(); }  // in the last deduction
+  bool in_scope(const Box& box) const;
+
+  // The cut that the last LP without a point below the cutoff has left. It may be null.
+  bool has_conflict() const { return conflict_ != nullptr; }
+  SharedLinearCut take_conflict() { return std::exchange(conflict_, nullptr); }
 
   // Takes up a box. The basis may be null.
   void begin(Box& box, double cutoff, const Basis* start);
@@ -89,6 +95,7 @@ class LinearProgram {
   bool lean_costs(Span<Term> cost);
   double forgiven_miss() const;
   bool loosen_for_solver();
+  void learn(const RowWeights& multipliers, bool with_objective);
   double prove_by_ray(const Box& box);
   void narrow_by_residual(double room, Box& box);
   void log(const RowWeights& multipliers, bool with_objective, const Box& box, double bound);
@@ -124,6 +131,7 @@ class LinearProgram {
   std::vector<Var> narrowed_;          // by the last proof
   std::vector<RowReason> used_;
   Deductions deductions_;
+  SharedLinearCut conflict_;
   double work_ = 0;
   double taken_ = 0;
 };

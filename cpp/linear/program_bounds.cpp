@@ -14,6 +14,9 @@ constexpr double kLeaningGrowth = 30;
 constexpr int kLeaningRounds = 4;
 constexpr double kUprightSolves = 100;   // after which a column of a ray may lean again
 constexpr double kTolerableLoss = 1e-6;  // of the solver's value, by proving it
+// A conflict may have so many terms, and one more for this share of the columns.
+constexpr double kShortConflict = 15;
+constexpr double kConflictShare = 0.15;
 
 }  // namespace
 
@@ -187,11 +190,37 @@ bool LinearProgram::loosen_for_solver() {
   return loosened;
 }
 
+// Leaves the sum of the rows that hold on the whole scope, if that alone refutes the box.
+void LinearProgram::learn(const RowWeights& multipliers, bool with_objective) {
+  Argument argument;
+  Form negated = with_objective ? objective_ : Form();
+  for (Term& term : negated) term.value = -term.value;
+  if (with_objective && objective_reason_)
+    argument.premises.push_back({1, negated, &*objective_reason_});
+  for (const auto& [r, weight] : multipliers) {
+    if (pool_.holds_on(r, scope()->ranges) && (weight > 0 || pool_.row(r).equality))
+      argument.premises.push_back(pool_.premise(r, weight));
+  }
+  if (argument.premises.size() < 2) return;
+  Form sum;
+  for (const Premise& premise : argument.premises) {
+    for (const auto& [k, a] : premise.terms) sum.push_back({k, premise.weight * a.mid});
+  }
+  work_ += 30.0 * sum.size();
+  merge_terms(sum);
+  const auto cancelled = [](const Term& term) { return std::abs(term.value.mid) < kNoiseShare; };
+  sum.erase(std::remove_if(sum.begin(), sum.end(), cancelled), sum.end());
+  const bool refutes = range_of(sum, problem_.ranges).upper + (with_objective ? cutoff_ : 0) < 0;
+  if (refutes && sum.size() <= kShortConflict + kConflictShare * problem_.ranges.size())
+    conflict_ = prover_.prove(std::move(sum), argument, with_objective);
+}
+
 // Where columns without an end spoil the ray, a long step along it from the multipliers may do.
 double LinearProgram::prove_by_ray(const Box& box) {
   const double forgiven = forgiven_miss();
   if (least({}, solution_.ray) > forgiven) {
     log(solution_.ray, false, box, kInfinity);
+    learn(solution_.ray, false);
     return kInfinity;
   }
   double gain = 0;
@@ -216,6 +245,7 @@ double LinearProgram::prove(Box& box) {
   if (solution_.status == LpStatus::kInfeasible && prove_by_ray(box) == kInfinity) return kInfinity;
   if (!objective_reason_) return -kInfinity;
   const double bound = least_after_mending(objective_, {cutoff_}, basis_, solution_);
+  if (bound >= cutoff_) learn(solution_.multipliers, true);
   narrow_by_residual(add_up(cutoff_, -bound), box);
   log(solution_.multipliers, true, box, bound);
 

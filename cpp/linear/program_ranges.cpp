@@ -35,9 +35,10 @@ void LinearProgram::narrow_by_residual(double room, Box& box) {
   }
 }
 
-bool LinearProgram::deduce(const SharedLinearCut& cut, Box& box) {
+bool LinearProgram::deduce(const SharedLinearCut& cut, Box& box, double cutoff) {
   narrowed_.clear();
-  double most = 0;
+  double most = cut->bounds_objective ? cutoff : 0;
+  if (most == kInfinity) return true;
   Index endless = kAbsent;
   const auto top = [&](const Term& term) {
     return (term.value.interval() * relaxation_.range_on(box, term.column)).upper;

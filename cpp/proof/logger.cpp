@@ -42,16 +42,20 @@ void ProofLogger::attempt(Work&& work) {
   seconds_ += no_limit_.elapsed();
 }
 
-void ProofLogger::restrict_from(const Model& stated) {
+void ProofLogger::restrict_from(const Model& stated,
+                                const std::vector<std::vector<std::pair<Var, Var>>>& phases) {
   std::vector<Var> concave;
   for (Var v = 0; v < at_ends_.size(); ++v) {
     if (at_ends_[v]) concave.push_back(v);
   }
   if (!concave.empty()) out_.step("ends", concave);
   for (Var v = 0; v < at_ends_.size(); ++v) {
-    if (model_.variables[v].bounds.lower != stated.variables[v].bounds.lower) out_.step("flip", v);
+    const auto& [kind, bounds] = model_.variables[v];
+    if (kind == Kind::kSpin && bounds.lower != stated.variables[v].bounds.lower)
+      out_.step("flip", v);
   }
   out_.append(restriction_ = out_.take());
+  for (const auto& pairs : phases) out_.step("turn", pairs);
 }
 
 void ProofLogger::open(CaseName name, const std::vector<Interval>& box) {

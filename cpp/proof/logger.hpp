@@ -15,7 +15,8 @@ class ProofLogger final : public ProofLog, public LinearLog {
   explicit ProofLogger(const Model& model, std::vector<char> at_ends = {});
 
   // Before the first case: the steps that restrict the user's problem to the model.
-  void restrict_from(const Model& stated);
+  void restrict_from(const Model& stated,
+                     const std::vector<std::vector<std::pair<Var, Var>>>& phases);
 
   // The checker's box for the case must lie within this one. Empty stands for the model's own.
   void open(CaseName name, const std::vector<Interval>& box = {});

@@ -82,8 +82,13 @@ RestrictedModel restrict_by_dominance(const Model& model) {
     if (bounds.lower == -1) kind = Kind::kSpin;
   }
   if (const Index v = spin_to_fix(*copy); v != kAbsent) copy->variables[v].bounds.lower = 1;
+  std::vector<Phase> phases = free_phases(model);
+  for (const Phase& phase : phases) {
+    copy->variables[phase[0].first].bounds.lower = 0;
+    copy->variables[phase[0].second].bounds = {0, 0};
+  }
   const Model& restricted = *copy;
-  return {std::move(copy), restricted, std::move(at_ends)};
+  return {std::move(copy), restricted, std::move(at_ends), std::move(phases)};
 }
 
 }  // namespace conepop

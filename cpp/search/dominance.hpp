@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "core/model.hpp"
+#include "search/phases.hpp"
 
 namespace conepop {
 
@@ -11,7 +11,8 @@ namespace conepop {
 struct RestrictedModel {
   std::unique_ptr<const Model> copy;  // null if `model` is the user's own
   const Model& model;
-  std::vector<char> at_ends;  // by variable: only the two ends of its bounds need a search
+  std::vector<char> at_ends;    // by variable: only the two ends of its bounds need a search
+  std::vector<Phase> phases{};  // each with its first pair on the positive real axis
 };
 
 // The model must outlive either.

@@ -161,7 +161,8 @@ void NodeProcessor::open_proof(const FocusNode& node) {
   if (!logger_) return;
   const Subproblem& subproblem = node.subproblem;
   const bool first = subproblem.depth == 0;
-  if (!subproblem.path) logger_->restrict_from(context_.shared.stated);
+  if (!subproblem.path)
+    logger_->restrict_from(context_.shared.stated, context_.shared.restricted.phases);
   logger_->open(first ? proof::kFirstCase : proof::name_of(node.region.box), node.region.box);
 }
 

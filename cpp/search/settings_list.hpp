@@ -52,6 +52,7 @@ SETTING(lp_lent_nodes, 64)      // for one task of a worker, as a subtree may ta
 SETTING(dense_lp_columns, 1200)  // up to which the dense simplex method is the quicker one
 SETTING(recalled_cuts, 5)        // the most that come back at a node
 SETTING(cut_life, 20)            // solves without a multiplier, after which a cut leaves the LP
+SETTING(conflict_life, 100)      // nodes without a deduction, after which a conflict is forgotten
 SETTING(lp_round_gain, 0.02)  // of the gap, which missed estimators must gain to earn more rounds
 SETTING(lp_fractional_rounds, 2)  // of those at a node that will be split anyway; twice at the root
 SETTING(lp_root_rounds, 40)       // of cuts

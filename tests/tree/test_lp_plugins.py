@@ -135,3 +135,15 @@ def test_the_callers_own_use_of_highs_is_not_disturbed(monkeypatch):
         own.maximize(own.addVariable(ub=1))
         assert own.getObjectiveValue() == 1
     own.resetGlobalScheduler(True)
+
+
+def test_conflicts_discard_nodes_of_market_splits(prove, monkeypatch):
+    monkeypatch.setitem(SETTINGS, "enumeration", 0)
+    points, gains = np.array(list(itertools.product((0, 1), repeat=15))), 0
+    for random in map(np.random.default_rng, range(4)):
+        A, c = random.integers(0, 100, (2, 15)), random.random(15)
+        b, x = A @ random.integers(0, 2, 15), variables("x", 15, kind="binary")
+        optimum = (points[(points @ A.T >= b).all(1) & (points @ A.T <= b + 3).all(1)] @ c).min()
+        result = prove(Problem(minimize=c @ x, subject_to=[A @ x >= b, A @ x <= b + 3]), optimum)
+        gains += result.statistics.get("conflicts", {}).get("gains", 0)
+    assert gains > 0

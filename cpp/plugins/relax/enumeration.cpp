@@ -12,6 +12,7 @@ constexpr double kTermsAtRoot = 2e6;
 constexpr double kTermsBelow = 1e4;
 constexpr double kWorkPerTerm = 12;  // in nanoseconds
 constexpr double kWorkPerPlannedTerm = 100;
+constexpr double kQuickWork = 1e-3;  // seconds; a dearer root waits until as much else is done
 
 class Enumerating final : public Relaxator {
  public:
@@ -29,9 +30,10 @@ class Enumerating final : public Relaxator {
     if (terms_ == 0)
       Model::for_each_stated(
           model, [this](const Polynomial& p) { terms_ += static_cast<double>(p.size()); });
-    const bool due = (node.subproblem.depth == 0 && points > 1) ||
-                     (points > 1 && points * terms_ < 4 * kTermsBelow);
-    return {due ? Urgency::kAtOnce : Urgency::kNever, "all variables are discrete"};
+    const bool root = node.subproblem.depth == 0;
+    if (!(points > 1) || (!root && points * terms_ >= 4 * kTermsBelow)) return {};
+    const bool cheap = !root || work_at_root(node) < kQuickWork + node.context.meter.seconds();
+    return {cheap ? Urgency::kAtOnce : Urgency::kRequired, "all variables are discrete"};
   }
 
   std::optional<Action> plan(FocusNode& node, double /*most_work*/) override {
@@ -39,6 +41,16 @@ class Enumerating final : public Relaxator {
   }
 
  private:
+  double work_at_root(const FocusNode& node) {
+    if (!root_work_) {
+      const auto plan =
+          Enumeration::plan(node.context.lp_relaxation()->system(), node.region.box, kTermsAtRoot);
+      node.context.meter.spend(kWorkPerPlannedTerm * terms_);
+      root_work_ = plan ? 1e-9 * kWorkPerTerm * plan->num_terms() : kInfinity;
+    }
+    return *root_work_;
+  }
+
   void run(FocusNode& node) const {
     Context& context = node.context;
     Box box = node.region.box;
@@ -54,7 +66,8 @@ class Enumerating final : public Relaxator {
     node.raise(bound);
   }
 
-  double terms_ = 0;  // of the model
+  double terms_ = 0;                 // of the model
+  std::optional<double> root_work_;  // on its first box
 };
 
 }  // namespace

@@ -622,6 +622,7 @@ class Proof(Case):
         self.cones: dict[int, tuple[int, Polynomial, Polynomial, list[Any]]] = {}
         self.inside: set[int | None] = {None}  # the scopes that are known to hold the box
         self.parts: list[tuple[object, list[Polynomial], set[int]]] = []  # for symmetries
+        self.turned: dict[int, dict[str, int]] = {}  # the bounds that fix a phase
         self.general = 0  # so many of the first facts hold in every case
         self.sign = {"min": 1, "max": -1}[problem["sense"]]
         for variable in problem["variables"]:
@@ -1138,7 +1139,8 @@ class Proof(Case):
         require(not stated["definitions"] and not stated["squares"], "it is not all expanded")
         for v, p in maps:
             free = self.plain[index(v, len(self.plain), "variable")] == (LINE, None)
-            require(free and [m for m in p if v in m] == [(v,)], "a change has no inverse")
+            linear = [m for m in p if v in m] == [(v,)]
+            require(free and linear and v not in self.turned, "a change has no inverse")
 
         def changed(terms: Any) -> Any:
             p = self.polynomial(terms)
@@ -1150,6 +1152,9 @@ class Proof(Case):
             {"relation": c["relation"], "body": changed(c["body"])} for c in stated["constraints"]
         ]
         problem = stated | {"objective": changed(stated["objective"]), "constraints": rows}
+        problem["variables"] = [
+            x | self.turned.get(v, {}) for v, x in enumerate(stated["variables"])
+        ]
         if (bound := self._lemma(problem, steps)) == INF:
             raise Empty
         self.narrow(self.z, bound, INF)
@@ -1207,7 +1212,7 @@ class Proof(Case):
 
     def take(self, rule: Any, *arguments: Any) -> None:
         """Once a case is empty, only the names that its steps give still matter."""
-        if rule in ("ends", "flip"):
+        if rule in ("ends", "flip", "turn"):
             require(self.cases is None, "it must come before the first case")
         elif rule in ("open", "point"):
             require(not self.is_open, "a case is still open")
@@ -1249,6 +1254,48 @@ class Proof(Case):
         even = all(sum(w in spins for w in m) % 2 == 0 for p in self._stated() for m in p)
         require(even and self.variable(v) in spins, "negating the spins may change the problem")
         self.box[v] = (1, 1)
+
+    def turn(self, pairs: Any) -> None:
+        """If turning all pairs (a, b) by one angle changes nothing, the first has a >= 0 = b."""
+        moves: dict[int, tuple[int, int]] = {}  # at this rate, each variable moves as another one
+        for a, b in pairs:
+            a, b = (index(v, len(self.plain), "variable") for v in (a, b))
+            moves |= {a: (b, -1), b: (a, 1)}
+        require(moves and len(moves) == 2 * len(pairs), "a variable is repeated")
+        self._stated()
+        reach: dict[int, Number] = {}  # of a square, by a circle or a disc
+        kept = [self._expanded(self.values[self.z])]
+        for entries, order, equality in self.facts[: self.num_constraints]:
+            kept += entries.values()
+            p = entries[0, 0]
+            squares = [m for m in p if len(m) == 2 and m[0] == m[1]]
+            if order == 1 and len(p) == 3 and len(squares) == 2 and () in p:
+                c, d = map(p.get, squares)
+                for v, _ in squares if c == d and (equality or p[squares[0]] < 0) else ():
+                    reach[v] = min(reach.get(v, INF), over(-p[()], c))
+        for v in moves:
+            room = min(-self.box[v][0], self.box[v][1])
+            free = self.lattices[v] is None and room >= 0 and room * room >= reach.get(v, INF)
+            require(free, "a variable may leave its range")
+        for operation, names, _, _ in (d for s, d in self.definitions.items() if s != self.z):
+            length = {(w, w): 1 for w in names}
+            kept += map(
+                self._expanded, [length] if operation == "norm" else [{(w,): 1} for w in names]
+            )
+        for p in kept:
+            rate: Polynomial = {}
+            for m, c in p.items():
+                for i, v in enumerate(m):
+                    if v in moves:
+                        self.add(
+                            rate,
+                            {tuple(sorted((*m[:i], moves[v][0], *m[i + 1 :]))): c},
+                            moves[v][1],
+                        )
+            require(not rate, "turning may change the problem")
+        a, b = pairs[0]
+        self.box[a], self.box[b] = (0, self.box[a][1]), (0, 0)
+        self.turned |= {a: {"lower": 0}, b: {"lower": 0, "upper": 0}}
 
     def open(self, name: Any) -> None:
         """Takes up a case, with the problem's own facts. At first, case 0 holds all points."""
