@@ -9,6 +9,7 @@ import os
 import numpy as np
 import pytest
 import scipy.optimize
+import scipy.spatial
 
 import conepop
 from conepop._solve import options
@@ -160,3 +161,16 @@ def test_return_for_risk(seed, power, tmp_path, monkeypatch):
         tol=1e-13,
     ).fun
     check(conepop.Problem(minimize=-ratio, subject_to=[w.sum() == 1]), best, tmp_path)
+
+
+@pytest.mark.usefixtures("moments_alone")
+@pytest.mark.parametrize("seed", SEEDS)
+def test_rows_that_outweigh_the_matrix_enter_when_violated(seed, tmp_path):
+    random = np.random.default_rng(seed)
+    A, Q = random.normal(size=(400, 3)), random.normal(size=(3, 3))
+    b = np.linalg.norm(A, axis=1) * random.uniform(0.6, 1, 400)
+    x = conepop.variables("x", 3, lower=-1, upper=1)
+    corners = scipy.spatial.HalfspaceIntersection(np.c_[A, -b], np.zeros(3)).intersections
+    problem = conepop.Problem(minimize=-(x @ Q.T @ Q @ x), subject_to=A @ x <= b)
+    result = check(problem, -((corners @ Q.T) ** 2).sum(1).max(), tmp_path)
+    assert result.statistics["lean_products"]["gains"] > 0

@@ -145,7 +145,8 @@ std::shared_ptr<const StandardForm> with_cuts(std::shared_ptr<const StandardForm
     const Cut& cut = *cuts[k];
     std::optional<BallPolynomial> body;
     if (cut.is_product()) {
-      body = factors.find(cut.body).body * factors.find(cut.argument).body;
+      body = factors.find(cut.body).body;
+      if (!cut.argument.empty()) body = *body * factors.find(cut.argument).body;
     } else if (cut.space == CutSpace::kUnitBox) {
       body = rewriter.rewrite(cut.body);
     } else {

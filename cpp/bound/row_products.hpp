@@ -16,6 +16,7 @@ inline Polynomial name_of_side(Side side, const StandardForm& form) {
   return Polynomial::term({&form.coordinates[side.variable].source, 1}, side.sign);
 }
 
+// Without a second name, the cut is the first factor alone.
 inline SharedCut product_cut(Polynomial first, Polynomial second) {
   return std::make_shared<const Cut>(CutSpace::kUnitBox, std::move(first), kProductRule,
                                      std::move(second));

@@ -24,7 +24,8 @@ bool Frame::multiply(Row& row, const Polynomial& name) {
 
 Backing Frame::product(const Cut& stated, const BallPolynomial& body) {
   Row row{Polynomial::constant(1), {}};
-  if (!multiply(row, stated.body) || !multiply(row, stated.argument)) return {};
+  if (!multiply(row, stated.body) || !(stated.argument.empty() || multiply(row, stated.argument)))
+    return {};
   return by_identity(reduced(body), {{std::move(row)}});
 }
 

@@ -93,6 +93,27 @@ void state_ranges(Structure& structure, const StandardForm& form,
   }
 }
 
+// Where the linear inequalities on one matrix outweigh it, they too wait until they are violated.
+void leave_rows_to_cuts(System& system, const VariableClique& clique) {
+  constexpr double kMostTermsPerEntry = 8;
+  std::vector<char> waits(system.conditions.size(), 0);
+  double terms = 0;
+  for (std::size_t c = 0; c < waits.size(); ++c) {
+    const Condition& row = system.conditions[c];
+    if (row.origin.source != Source::kConstraint || row.equality() || row.body.degree() != 1)
+      continue;
+    const std::vector<Var> own = variables_of(row.body);
+    const auto inside = [&](Var v) {
+      return std::binary_search(clique.variables.begin(), clique.variables.end(), v);
+    };
+    waits[c] = static_cast<char>(std::all_of(own.begin(), own.end(), inside));
+    terms += waits[c] ? static_cast<double>(own.size()) : 0;
+  }
+  const double order = static_cast<double>(clique.variables.size()) + 1;
+  if (terms > kMostTermsPerEntry * order * order / 2)
+    erase_conditions(system, [&waits](std::size_t c) { return waits[c] != 0; });
+}
+
 Layout layout_on(const std::vector<VariableClique>& cliques, const Structure& structure) {
   Layout layout;
   for (const VariableClique& clique : cliques) {
@@ -115,6 +136,9 @@ Structure lean_structure(const StandardForm& form, bool sparse, const Structure*
   drop_rows_of_cones(structure.system);
   const std::vector<VariablePair> pairs = state_corners(structure, !sparse);
   const std::vector<VariableClique> cliques = cliques_of_products(structure, pairs, sparse);
+  const auto ranged = [](const Domain& domain) { return domain.range.bounded(); };
+  if (cliques.size() == 1 && std::all_of(form.domains.begin(), form.domains.end(), ranged))
+    leave_rows_to_cuts(structure.system, cliques[0]);
   state_ranges(structure, form, cliques);
   for (const Condition& condition : structure.system.conditions) {
     structure.reach.push_back(condition.equality() ? 2 - condition.body.degree() : 0);

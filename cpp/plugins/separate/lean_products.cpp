@@ -1,5 +1,4 @@
-// The products of linear rows with bounds and with each other, which the lean relaxation leaves
-// out.
+// What the lean relaxation leaves out: linear rows, and their products with bounds and each other.
 #include "bound/row_products.hpp"
 
 #include "search/focus_node.hpp"
@@ -9,6 +8,7 @@ namespace conepop::plugins {
 namespace {
 
 constexpr float kLeastProductViolation = 0.01F;  // with both factors of unit length
+constexpr float kLeastRowViolation = 0.002F;
 constexpr std::size_t kProductsPerVariable = 5;  // in one round
 constexpr double kProductTermsPerEntry = 1;      // of the matrix, in one round
 constexpr std::size_t kLeastUses = 3;  // of one factor in a round, as more mostly say the same
@@ -90,10 +90,27 @@ class ProductSearch {
         found.resize(kept);
       }
     }
-    return choose(std::move(found), most);
+    std::vector<SharedCut> cuts = choose(std::move(found), most);
+    for (SharedCut& row : violated_rows(most)) cuts.push_back(std::move(row));
+    return cuts;
   }
 
  private:
+  std::vector<SharedCut> violated_rows(std::size_t most) const {
+    std::vector<std::pair<float, std::size_t>> found;
+    for (std::size_t a = 0; a < num_rows_; ++a) {
+      float value = 0;
+      for (const auto& [i, weight] : factors_[a].terms) value += weight * matrix_[i];
+      if (value < -kLeastRowViolation) found.emplace_back(value, a);
+    }
+    std::sort(found.begin(), found.end());
+    found.resize(std::min(found.size(), most));
+    std::vector<SharedCut> cuts;
+    cuts.reserve(found.size());
+    for (const auto& [value, a] : found) cuts.push_back(product_cut(factors_[a].name, {}));
+    return cuts;
+  }
+
   void add_factor(const BallPolynomial& g, Polynomial name) {
     LinearFactor factor{std::move(name), {}};
     double squares = 0;

@@ -1278,9 +1278,9 @@ class Proof(Case):
             free = self.lattices[v] is None and room >= 0 and room * room >= reach.get(v, INF)
             require(free, "a variable may leave its range")
         for operation, names, _, _ in (d for s, d in self.definitions.items() if s != self.z):
-            length = {(w, w): 1 for w in names}
-            kept += map(
-                self._expanded, [length] if operation == "norm" else [{(w,): 1} for w in names]
+            length: Polynomial = {(w, w): 1 for w in names}
+            kept += (
+                [self._expanded(length)] if operation == "norm" else [self.names[w] for w in names]
             )
         for p in kept:
             rate: Polynomial = {}
