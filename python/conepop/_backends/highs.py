@@ -54,14 +54,17 @@ class Highs(threading.local):
             self._statuses = np.array([statuses.kLower, statuses.kBasic, statuses.kUpper], object)
             self._options: dict[str, object] = {}
             options = _OPTIONS | {"threads": 1} | options
-        solver, self._program = self._solver, None
-        options["time_limit"] = solver.getRunTime() + min(max(seconds, 0.0), 1e9)
+        self._program = None
+        self._set(seconds, options)
+        self._solver.passModel(*model)
+        return self._solver
+
+    def _set(self, seconds: float, options: dict[str, object]) -> None:
+        options["time_limit"] = self._solver.getRunTime() + min(max(seconds, 0.0), 1e9)
         for name, value in options.items():
             if self._options.get(name) != value:
-                solver.setOptionValue(name, value)
+                self._solver.setOptionValue(name, value)
         self._options |= options
-        solver.passModel(*model)
-        return solver
 
     def _run(self) -> str:
         solver = self._solver
@@ -163,6 +166,7 @@ class Highs(threading.local):
         """For a program without blocks. Another cost for the same one starts from its basis."""
         program, cost = task.program, task.cost
         if program is self._program:
+            self._set(task.seconds, {})
             self._solver.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
         else:
             values, rows, starts, rhs = program.arrays()
@@ -175,6 +179,7 @@ class Highs(threading.local):
                 presolve="off",
                 objective_bound=np.inf,
                 simplex_iteration_limit=_LARGEST_COUNT,
+                simplex_dual_edge_weight_strategy=-1,
             )
         solver, self._program = self._solver, program
         if (status := self._run()) != "optimal":
