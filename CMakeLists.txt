@@ -49,8 +49,9 @@ set(CMAKE_UNITY_BUILD ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 # A folder may include only those before it, which .ci/layers.py checks.
 set(stages core linalg cones functions formats presolve structure program certificate
-           solvers/nlp solvers/admm solvers/lp linear heuristics rays bound proof search plugins/relax
-           plugins/separate plugins/propagate plugins/heuristics plugins/branch plugins)
+           solvers/nlp solvers/admm solvers/lp lanes linear heuristics rays bound proof search
+           plugins/relax plugins/separate plugins/propagate plugins/heuristics plugins/branch plugins
+           batch)
 foreach(stage IN LISTS stages)
   file(GLOB sources CONFIGURE_DEPENDS cpp/${stage}/*.cpp)
   if(sources)
@@ -68,17 +69,21 @@ print(d('cmeel-eigen').locate_file('cmeel.prefix/include/eigen3').as_posix())"
   OUTPUT_VARIABLE eigen_headers OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
 target_include_directories(solvers_nlp SYSTEM PRIVATE ${eigen_headers})
 
-# Nothing that a proof rests on is computed here, so these loops may fuse and vectorize. It is linked
-# last, so that no other stage gets its copy of an inline function.
-target_compile_options(solvers_admm PRIVATE -ffp-contract=fast -fopenmp-simd -fno-trapping-math)
-list(REMOVE_ITEM libraries solvers_admm)
+# These loops may fuse and vectorize: no proof rests on the first stage, and the second's error bounds
+# allow for it. They are linked last, so that no other stage gets their copy of an inline function.
+foreach(name solvers_admm lanes)
+  target_compile_options(${name} PRIVATE -ffp-contract=fast -fopenmp-simd -fno-trapping-math)
+  list(REMOVE_ITEM libraries ${name})
+  list(APPEND libraries ${name})
+endforeach()
+target_compile_options(lanes PRIVATE -Wno-psabi)  # what returns a vector is always inlined
 
 file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 pybind11_add_module(_core NO_EXTRAS ${binding_sources})
 if(NOT CONEPOP_SANITIZE)
   target_compile_options(_core PRIVATE -O1)
 endif()
-target_link_libraries(_core PRIVATE ${libraries} solvers_admm Threads::Threads)
+target_link_libraries(_core PRIVATE ${libraries} Threads::Threads)
 install(TARGETS _core DESTINATION conepop)
 
 if(CONEPOP_UNIT_TESTS)

@@ -43,8 +43,8 @@ def box_qps(count: int) -> Iterator[conepop.Problem]:
     return (conepop.Problem(minimize=x @ Q @ x / 2 + c @ x) for Q, c in coefficients(count))
 
 
-def bare_clarabel(problems: Sequence[conepop.Problem]) -> Contender:
-    conics = [conepop.relax(problem, conepop.MomentCone()).to_conic() for problem in problems]
+def bare_clarabel(problems: Sequence[conepop.Problem], method: Any) -> Contender:
+    conics = [conepop.relax(problem, method).to_conic() for problem in problems]
     zeros = {n: scipy.sparse.csc_matrix((n, n)) for n in {len(c) for c, *_ in conics}}
     data = [(zeros[len(conic[0])], *conic) for conic in conics]
     settings = clarabel.DefaultSettings()
@@ -112,7 +112,7 @@ def cvxpy_loop(count: int) -> Contender:
 def measure_rates(count: int, sample: int, repeats: int) -> None:
     problems = list(box_qps(count))
     contenders = {
-        "bare Clarabel": bare_clarabel(problems),
+        "bare Clarabel": bare_clarabel(problems, conepop.MomentCone()),
         "one worker": batch(problems, 1),
         "two workers, first call": batch(problems, 2, cold=True),
         "two workers, later call": batch(problems, 2),

@@ -60,6 +60,8 @@ void set_python_error(const char* name, const char* message);
 
 void bind_modelling(py::module_ module);
 void bind_model(py::module_& module);
+void bind_parametric(py::module_& module);
+void bind_batch(py::module_ module);
 void bind_backends(py::module_ module);
 void bind_theory(py::module_ module);
 void bind_relaxation(py::module_ module);

@@ -151,6 +151,7 @@ void bind_vector(py::module_& module) {
 void bind_modelling(py::module_ module) {
   bind_vector(module);
   bind_model(module);
+  bind_parametric(module);
 }
 
 }  // namespace conepop::bindings

@@ -37,6 +37,7 @@ PYBIND11_MODULE(_core, module) {
   bind_relaxation(module.def_submodule("relaxation"));
   bind_solving(module.def_submodule("solving"));
   bind_tree(module.def_submodule("tree"));
+  bind_batch(module.def_submodule("batch"));
   offer_lapack(module);
   bind_formats(module.def_submodule("formats"));
 }

@@ -1,4 +1,5 @@
 // A whole solve, and its outcome in the user's sense.
+#include "batch/batch.hpp"
 #include "bindings/names.hpp"
 #include "bindings/outcome.hpp"
 #include "core/errors.hpp"
@@ -42,7 +43,7 @@ Settings settings_of(const std::map<std::string, double>& overrides) {
     const auto same_name = [&wanted = name](const PluginEntry& entry) {
       return entry.name == wanted;
     };
-    if (std::none_of(plugins.begin(), plugins.end(), same_name)) {
+    if (name != kShortcuts && std::none_of(plugins.begin(), plugins.end(), same_name)) {
       throw OptionError("there is no setting or plugin " + name);
     }
     if (value == 0) settings.disabled.insert(name);

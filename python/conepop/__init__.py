@@ -15,9 +15,12 @@ from conepop._interop import from_pyomo, from_sympy
 from conepop._model.algebraic import norm, sqrt
 from conepop._model.array import PolynomialArray, array
 from conepop._model.constraint import Constraint
+from conepop._model.parameters import parameter
 from conepop._model.polynomial import Polynomial
 from conepop._model.problem import Problem
 from conepop._model.variables import variable, variables
+from conepop._parametric.compiled import CompiledProblem, compile
+from conepop._parametric.results import BatchResult
 from conepop._plots import plot_convergence, plot_structure
 from conepop._solve.methods import Lasserre, MomentCone
 from conepop._solve.relaxation import Relaxation, relax
@@ -29,6 +32,8 @@ from conepop._verify import Verification, verify
 from conepop._version import __version__
 
 __all__ = [
+    "BatchResult",
+    "CompiledProblem",
     "ConepopError",
     "Constraint",
     "FormatError",
@@ -48,11 +53,13 @@ __all__ = [
     "Verification",
     "__version__",
     "array",
+    "compile",
     "from_pyomo",
     "from_sympy",
     "moment_cone_problem",
     "norm",
     "optimize",
+    "parameter",
     "plot_convergence",
     "plot_structure",
     "problems",

@@ -9,5 +9,4 @@ set_target_properties(unit_tests PROPERTIES UNITY_BUILD OFF
 target_compile_options(unit_tests PRIVATE -O0)
 target_compile_definitions(unit_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS
                                               CONEPOP_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
-target_link_libraries(unit_tests PRIVATE ${libraries} solvers_admm doctest::doctest LAPACK::LAPACK
-                                         Threads::Threads)
+target_link_libraries(unit_tests PRIVATE ${libraries} doctest::doctest LAPACK::LAPACK Threads::Threads)

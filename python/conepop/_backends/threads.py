@@ -10,9 +10,16 @@ import threadpoolctl
 
 from conepop._core import set_blas_ready
 
+_MOST_THREADS_PER_CORE = 4
+
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def threads_for(wanted: int | None) -> int:
+    cores = available_cores()
+    return min(int(wanted or cores), _MOST_THREADS_PER_CORE * cores)
 
 
 class _Libraries:

@@ -1,4 +1,5 @@
 from . import backends as backends
+from . import batch as batch
 from . import formats as formats
 from . import modelling as modelling
 from . import relaxation as relaxation

@@ -42,8 +42,8 @@ def _lines(problem: Problem, notation: Plain) -> Iterator[tuple[str, str]]:
 
 
 def _rows(problem: Problem, notation: Plain) -> Iterator[str]:
-    bodies = problem._model.bodies()
-    for at, relation in enumerate(problem._model.relations()[:_MOST_LINES]):
+    bodies = problem._stated.bodies()
+    for at, relation in enumerate(problem._stated.relations()[:_MOST_LINES]):
         starts, _, coefficients = bodies.terms(at)
         constant = coefficients[0] if len(coefficients) and starts[1] == 0 else 0.0
         left = bodies.item(at).plus(PolynomialVector.constant(constant), -1.0)

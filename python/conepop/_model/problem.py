@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conepop._arrays import Floats
-from conepop._core.modelling import Model, PolynomialVector
+from conepop._core.modelling import Model, Parametric, PolynomialVector
 from conepop._errors import ModelError
 from conepop._model import printing
 from conepop._model.array import PolynomialArray, as_array
 from conepop._model.constraint import MATRIX_RELATIONS, RELATIONS, Comparison, Constraint
 from conepop._model.matrices import from_triangle, matrix_inequality, triangle_of
+from conepop._model.parameters import arrays_for
 from conepop._model.point import values_in
 from conepop._model.polynomial import Polynomial, scalar_parts
 from conepop._model.scope import KINDS, Definitions, Family, Groups, Scope, gather
@@ -29,11 +30,13 @@ class Problem:
     Its variables are those of every declaration that it mentions, in order of declaration.
     """
 
-    __slots__ = ("_model", "_scope", "_whole")
+    __slots__ = ("_parameters", "_scope", "_split", "_stated", "_whole")
 
-    _model: Model
+    _stated: Model  # in which the parameters are variables
     _scope: Scope  # of the declared variables
-    _whole: Scope  # with the defined ones, as the model numbers them
+    _parameters: tuple[Family, ...]
+    _whole: Scope  # with the parameters and the defined variables, as the model numbers them
+    _split: Parametric | None
 
     def __init__(
         self,
@@ -55,7 +58,8 @@ class Problem:
         bodies, entries = gather(parts), gather(triangles)
         scope = Scope.union((objective[1], bodies[1], entries[1])).closed
         if len(scope.families) > 1:
-            _require_distinct(scope.names)
+            _require_distinct(Scope([f for f in scope.declared if not f.is_parameter]).names)
+            _require_distinct([str(f.label) for f in scope.declared if f.is_parameter], "parameters")
         relations = np.array([RELATIONS.index(c.relation) for c in constraints], np.uint8)
         model = Model(
             *scope.columns(),
@@ -69,9 +73,44 @@ class Problem:
         self._hold(model, scope.plain)
 
     def _hold(self, model: Model, scope: Scope) -> None:
-        self._model, self._scope = model, scope
+        self._parameters = tuple(family for family in scope.declared if family.is_parameter)
+        own = Scope(scope.families[: -len(self._parameters)]) if self._parameters else scope
+        self._stated, self._scope, self._split = model, own, None
         definitions = model.definitions()
         self._whole = scope if definitions is None else Definitions(definitions, scope).scope()
+
+    @property
+    def _model(self) -> Model:
+        """For all that needs the coefficients' values."""
+        if self._parameters:
+            raise ModelError(
+                f"the problem has the parameters {', '.join(self.parameters)}; give them values "
+                "by problem.bind(values), or by conepop.compile(problem).solve(values)"
+            )
+        return self._stated
+
+    def _parametric(self) -> Parametric:
+        if self._split is None:
+            self._split = Parametric(self._stated, sum(map(len, self._parameters)))
+        return self._split
+
+    @property
+    def parameters(self) -> Mapping[str, tuple[int, ...]]:
+        """The shape of each parameter by its name, in order of declaration."""
+        return {str(family.label): family.shape for family in self._parameters}
+
+    def bind(self, values: Mapping[str, ArrayLike]) -> Problem:
+        """The problem without parameters, for an array of values for each parameter's name."""
+        arrays = arrays_for(self.parameters, values, stacked=False)
+        return self._bound_to(np.concatenate([np.empty(0), *(array.ravel() for array in arrays)]))
+
+    def _bound_to(self, values: Floats) -> Problem:
+        if not (finite := np.isfinite(values)).all():
+            name = Scope(self._parameters).name(int(np.argmin(finite)))
+            raise ModelError(f"the value of {name} must be finite, not {values[~finite][0]}")
+        problem = object.__new__(Problem)
+        problem._hold(self._parametric().bind(values), self._scope)
+        return problem
 
     @staticmethod
     def _of(
@@ -100,20 +139,20 @@ class Problem:
     @property
     def sense(self) -> Literal["min", "max"]:
         """`"min"` or `"max"`."""
-        return "max" if self._model.maximize else "min"
+        return "max" if self._stated.maximize else "min"
 
     @property
     def objective(self) -> Polynomial:
         """The expression to minimize or maximize."""
-        return Polynomial._of(self._model.objective(), self._whole)
+        return Polynomial._of(self._stated.objective(), self._whole)
 
     @property
     def constraints(self) -> tuple[Constraint, ...]:
         """The scalar constraints and matrix inequalities, without the variables' own bounds."""
-        bodies = self._model.bodies()
+        bodies = self._stated.bodies()
         constraints = [
             Constraint(Polynomial._of(bodies.item(i), self._whole), RELATIONS[relation])
-            for i, relation in enumerate(self._model.relations())
+            for i, relation in enumerate(self._stated.relations())
         ]
         for position, constraint in self._matrices():
             constraints.insert(position, constraint)
@@ -121,7 +160,7 @@ class Problem:
 
     def _matrices(self) -> Iterator[tuple[int, Constraint]]:
         """Each matrix inequality, after its position among all constraints."""
-        if (groups := self._model.matrices()) is not None:
+        if (groups := self._stated.matrices()) is not None:
             first = 0
             for length, order, relation, position in groups[1]:
                 body = from_triangle(groups[0], self._whole, first, order)
@@ -141,17 +180,17 @@ class Problem:
     @property
     def kinds(self) -> tuple[str, ...]:
         """For each variable, `"continuous"`, `"binary"`, `"spin"` or `"integer"`."""
-        return tuple(KINDS[kind] for kind in self._model.kinds())
+        return tuple(KINDS[kind] for kind in self._stated.kinds()[: self._scope.size])
 
     @property
     def lower(self) -> Floats:
         """Each variable's lower bound, or minus infinity."""
-        return self._model.lower()
+        return self._stated.lower()[: self._scope.size]
 
     @property
     def upper(self) -> Floats:
         """Each variable's upper bound, or infinity."""
-        return self._model.upper()
+        return self._stated.upper()[: self._scope.size]
 
     @property
     def num_variables(self) -> int:
@@ -161,12 +200,12 @@ class Problem:
     @property
     def num_constraints(self) -> int:
         """The length of `constraints`."""
-        return self._model.num_constraints
+        return self._stated.num_constraints
 
     @property
     def degree(self) -> int:
-        """The largest degree of the objective and the constraints."""
-        return self._model.degree
+        """The largest degree of the objective and the constraints, in the variables."""
+        return (self._parametric() if self._parameters else self._stated).degree
 
     def evaluate(self, point: Mapping[str, float] | ArrayLike) -> float:
         """The objective at a point, given by name or in the order of `variable_names`."""
@@ -177,8 +216,8 @@ class Problem:
 
         A matrix misses by an eigenvalue. It is infinite where a ratio or root is undefined.
         """
-        whole = values_in(self._whole, point)
-        x, kinds = whole[: self._scope.size], self._model.kinds()
+        kinds, whole = self._model.kinds(), values_in(self._whole, point)
+        x = whole[: self._scope.size]
         if not np.isfinite(whole[len(x) :]).all():
             return np.inf
         values, relations = self._model.bodies().evaluate(whole), self._model.relations()
@@ -194,7 +233,7 @@ class Problem:
         return float(np.concatenate(misses).max(initial=0.0))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Problem._of, (self._scope, *_contents(self._model))
+        return Problem._of, (self._whole.plain if self._parameters else self._scope, *_contents(self._stated))
 
     def __str__(self) -> str:
         return printing.as_text(self)
@@ -203,9 +242,10 @@ class Problem:
         return printing.as_latex(self)
 
     def __repr__(self) -> str:
+        given = f", parameters {', '.join(self.parameters)}" if self._parameters else ""
         return (
             f"<Problem: {self.sense}imize over {self.num_variables:,} variables, "
-            f"{self.num_constraints:,} constraints, degree {self.degree}>"
+            f"{self.num_constraints:,} constraints, degree {self.degree}{given}>"
         )
 
 
@@ -279,7 +319,7 @@ def _flatten(constraints: object) -> Iterator[Constraint]:
             pending.pop()
 
 
-def _require_distinct(names: Sequence[str]) -> None:
+def _require_distinct(names: Sequence[str], what: str = "variables") -> None:
     if len(set(names)) < len(names):
         name = collections.Counter(names).most_common(1)[0][0]
-        raise ModelError(f"two different variables are named {name}; rename one of them")
+        raise ModelError(f"two different {what} are named {name}; rename one of them")

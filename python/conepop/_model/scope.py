@@ -3,8 +3,9 @@
 Variables are declared in families. A scope lists families in order of declaration and numbers
 their variables consecutively. There is no global registry, so nothing leaks or overflows.
 
-A ratio, power or norm is a variable too, with a definition. Those come last, so every expression
-is a polynomial in its scope. A scope leaves out the families that only its definitions use, so
+Parameters are numbered as variables are, and after them. A ratio, power or norm is a variable too,
+with a definition. Those come last, so every expression is a polynomial in its scope.
+A scope leaves out the families that only its definitions use, so
 nested definitions take linear memory. `Scope.closed` puts them in.
 """
 
@@ -16,7 +17,7 @@ import os
 import threading
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -31,6 +32,7 @@ KINDS = ("continuous", "binary", "spin", "integer")  # in the order of the core'
 NO_BOUND = 1e20
 FUNCTIONS = function_names()  # an operation is a position in this list
 RATIO, POWER, NORM = map(FUNCTIONS.index, ("ratio", "power", "norm"))
+_PARAMETER = 1 << 160  # above the key of every family of variables
 _DEFINED = 1 << 192  # above the key of every declared family
 
 # Groups of consecutive polynomials, each with its length and three more numbers. Those of a
@@ -89,6 +91,13 @@ class Family:
                 f"lower {lower[at]:g}, upper {upper[at]:g}"
             )
         return family
+
+    def as_parameters(self) -> Family:
+        return replace(self, key=self.key + _PARAMETER)
+
+    @property
+    def is_parameter(self) -> bool:
+        return self.key >= _PARAMETER
 
     def __len__(self) -> int:
         return len(self.kinds)

@@ -29,7 +29,7 @@ def variable(
 
     It has no bounds by default, and a bound of size 1e20 or more means none.
     """
-    return Polynomial._of(PolynomialVector.variables(0, 1), _declare(name, (), kind, lower, upper))
+    return Polynomial._of(PolynomialVector.variables(0, 1), declare(name, (), kind, lower, upper))
 
 
 def variables(
@@ -45,18 +45,23 @@ def variables(
 
     A symmetric matrix has variables for its upper triangle only.
     """
+    lengths = lengths_of(name, shape)
+    if not isinstance(symmetric, bool | np.bool_):
+        raise ModelError(f"symmetric must be True or False, not {symmetric!r}")
+    if symmetric and (len(lengths) != 2 or lengths[0] != lengths[1]):
+        raise ModelError(f"{name} of shape {lengths} is not square, so it cannot be symmetric")
+    scope = declare(name, lengths, kind, lower, upper)
+    return _folded(scope.declared[0]) if symmetric else PolynomialArray._variables(scope, lengths)
+
+
+def lengths_of(name: str, shape: int | Sequence[int]) -> tuple[int, ...]:
     try:
         lengths = tuple(map(operator.index, shape if isinstance(shape, Sequence) else (shape,)))
     except TypeError:
         lengths = ()
     if not lengths or min(lengths) < 0:
         raise ModelError(f"the shape of {name} must be one or more whole numbers, not {shape!r}")
-    if not isinstance(symmetric, bool | np.bool_):
-        raise ModelError(f"symmetric must be True or False, not {symmetric!r}")
-    if symmetric and (len(lengths) != 2 or lengths[0] != lengths[1]):
-        raise ModelError(f"{name} of shape {lengths} is not square, so it cannot be symmetric")
-    scope = _declare(name, lengths, kind, lower, upper)
-    return _folded(scope.declared[0]) if symmetric else PolynomialArray._variables(scope, lengths)
+    return lengths
 
 
 def _folded(square: Family) -> PolynomialArray:
@@ -82,11 +87,11 @@ def numbered_axis(name: str) -> SharedAxis:
     return SharedAxis(lambda length: (f"{name}[{at}]" for at in range(length)))
 
 
-def _declare(
+def declare(
     name: str, shape: tuple[int, ...], kind: str, lower: ArrayLike | None, upper: ArrayLike | None
 ) -> Scope:
     if not isinstance(name, str) or not name:
-        raise ModelError(f"a variable's name must be a string that is not empty, not {name!r}")
+        raise ModelError(f"a name must be a string that is not empty, not {name!r}")
     if kind not in KINDS:
         raise ModelError(f"unknown kind {kind!r} for {name}; choose from {', '.join(KINDS)}")
     size = math.prod(shape)

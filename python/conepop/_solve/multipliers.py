@@ -26,8 +26,9 @@ def sensitivities_at(problem: Problem, x: Point) -> tuple[tuple[Multiplier, ...]
 
     The gradient of the objective is the sum of each multiplier times that of its body.
 
-    Discrete variables and those at a bound are held fixed. A multiplier is None if that equation
-    does not determine it, or has no solution. A held variable's reduced cost is what is left of
+    Discrete variables and those at a bound are held fixed. Redundant equations get the
+    multipliers of least norm. Any other is None if that equation does not determine it, or has no
+    solution. A held variable's reduced cost is what is left of
     its entry in the equation, or NaN if that depends on such a multiplier.
     """
     point, model = values_in(problem._whole, x), problem._model
@@ -43,7 +44,10 @@ def sensitivities_at(problem: Problem, x: Point) -> tuple[tuple[Multiplier, ...]
     moving = np.r_[np.flatnonzero(inside), len(x) : len(point)]
     target = _jacobian(model.objective(), point).toarray()[0]
     stacked = scipy.sparse.vstack(gradients, format="csc")
-    weights = _unique_solution(stacked[:, moving].T, target[moving])
+    equations = np.ones(stacked.shape[0], bool)
+    equations[: len(active) + sum(rows.shape[0] for *_, rows in faces)] = False
+    equations[: len(active)] = model.relations()[active] == 0
+    weights = _multipliers(stacked[:, moving].T.tocsc(), target[moving], equations)
     costs = np.where(inside, 0.0, (target - stacked.T @ weights)[: len(x)])
 
     scalars = np.zeros(bodies.shape[0])
@@ -102,15 +106,28 @@ def _definition_rows(problem: Problem, point: Floats) -> list[Any]:
     return [own - chain @ slopes, slopes[np.flatnonzero(held)]]
 
 
-def _unique_solution(matrix: Any, target: Floats) -> Floats:
-    """Of `matrix @ weights == target`, with NaN for each weight that it does not fix."""
-    from scipy.sparse.linalg import splu
-
+def _multipliers(matrix: Any, target: Floats, equations: Any) -> Floats:
+    """With `matrix @ weights == target`, and NaN for each weight that is not defined."""
     height, width = matrix.shape
     if not (height and width and np.isfinite(matrix.data).all() and np.isfinite(target).all()):
         return np.full(width, np.nan)
     lengths = _row_lengths(matrix.T)
-    scales = 1 / np.where(lengths > _DEPENDENT**2, lengths, np.inf)
+    present = lengths > _DEPENDENT**2
+    weights, fixed = _least_solution(matrix, target, 1 / np.where(present, lengths, np.inf))
+    loose = present & ~fixed
+    if loose.any() and equations[loose].all() and not np.isnan(weights).any():
+        shared = matrix[:, loose]
+        scales = np.full(shared.shape[1], 1 / lengths[loose].max())
+        weights[loose] = _least_solution(shared, shared @ weights[loose], scales)[0]
+        fixed |= loose
+    return np.where(fixed, weights, np.nan)
+
+
+def _least_solution(matrix: Any, target: Floats, scales: Floats) -> tuple[Floats, Any]:
+    """The weights of least norm in those units, or NaN; and which of them the equation fixes."""
+    from scipy.sparse.linalg import splu
+
+    height, width = matrix.shape
     unit = matrix @ scipy.sparse.diags_array(scales)
     damping = [_DEPENDENT * scipy.sparse.eye_array(size) for size in matrix.shape]
     factor = splu(
@@ -126,4 +143,4 @@ def _unique_solution(matrix: Any, target: Floats) -> Floats:
     weights, probe = solve(target), np.random.default_rng(0).uniform(1, 2, width)
     stationary = np.abs(unit @ weights - target).max() <= _STATIONARY * max(1, np.abs(target).max())
     fixed = np.abs(solve(unit @ probe) - probe) < 1e-4
-    return np.where(fixed & stationary, weights * scales, np.nan)
+    return np.where(stationary, weights * scales, np.nan), fixed

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from conepop._arrays import Floats
 from conepop._backends import Backends
-from conepop._backends.threads import available_cores
+from conepop._backends.threads import threads_for
 from conepop._checks import as_flag, require_own_file
 from conepop._core.tree import Search
 from conepop._errors import ModelError, OptionError
@@ -37,7 +37,6 @@ _OPTIONS = (
     "gap, abs_gap, time_limit, node_limit, threads, start, executor, checkpoint, proof, "
     "callback, verbose"
 )
-_MOST_THREADS_PER_CORE = 4
 
 
 class TreeSession:
@@ -127,10 +126,10 @@ class TreeSession:
         last_node: int | None,
     ) -> str | None:
         """Returns why the executor was given up, if it was."""
-        cores, threads = available_cores(), self.options.threads
+        threads = self.options.threads
 
         def run_here(turn: float) -> None:
-            count = min(int(threads or cores), _MOST_THREADS_PER_CORE * cores)
+            count = threads_for(threads)
             search.run(self._backends, watcher, watcher.remaining(), count, last_node, turn)
 
         run_here(math.inf if workers is None else 0)

@@ -1,0 +1,1 @@
+"""Problems with parameters, compiled once and solved for many values."""
