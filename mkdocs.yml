@@ -35,6 +35,7 @@ nav:
   - Home: index.md
   - Learn:
       - tutorial.md
+      - parameters.md
       - gallery.md
   - Use:
       - modelling.md

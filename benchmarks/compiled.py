@@ -60,7 +60,10 @@ def measure(family, given):
 
     runs = {
         "one": (lambda: run(1), len(draws)),
-        "clarabel": (bare_clarabel([family.model(**d) for d in sample], family.method), len(sample)),
+        "clarabel": (
+            bare_clarabel([family.model(**d) for d in sample], family.method),
+            len(sample),
+        ),
     }
     if given.two_threads:
         runs["two"] = lambda: run(2), len(draws)
@@ -114,7 +117,9 @@ def main():
     given = parser.parse_args()
     if given.memory:
         return measure_memory(given.memory)
-    print("| Family | Optimal | A second | Clarabel | Ratio | Two threads | Compile ms | Closed by |")
+    print(
+        "| Family | Optimal | A second | Clarabel | Ratio | Two threads | Compile ms | Closed by |"
+    )
     for families in (FAMILIES, MORE_FAMILIES):
         ratios = [measure(f, given) for f in families if re.search(given.pattern, f.name)]
         if ratios:

@@ -20,6 +20,7 @@ CHECKER = "python/conepop/_verify/checker.py"
 # Classes that users meet only as parts of a result.
 RETURNED = [
     "conepop._model.point.Point",
+    "conepop._parametric.results.Points",
     "conepop._solve.moments.Moments",
     "conepop._theory.problem.MomentConeProblem",
     "conepop._theory.conditions.Condition",
@@ -57,7 +58,8 @@ def gallery() -> str:
         tree = ast.parse(source)
         code = "".join(source.splitlines(keepends=True)[tree.body[0].end_lineno :])
         parts += [f"## {path.stem}", ast.get_docstring(tree) or "", fenced("python", code)]
-        parts.append(fenced("text", output_of(str(path))))
+        if "import torch" not in code:  # which is too large to install for the site
+            parts.append(fenced("text", output_of(str(path))))
     for path in sorted((ROOT / "examples").glob("*.pip")):
         words = ["conepop", "optimize", f"examples/{path.name}"]
         parts += [f"## {path.stem}", fenced("text", path.read_text("utf-8"))]
@@ -72,7 +74,7 @@ def reference() -> str:
         "Classes": [f"conepop.{n}" for n in names if not n.islower() and not n.endswith("Error")],
         "Parts of results": RETURNED,
         "Errors": [f"conepop.{name}" for name in names if name.endswith("Error")],
-        "Modules": ["conepop.problems", "conepop.pyomo"],
+        "Modules": ["conepop.problems", "conepop.pyomo", "conepop.torch"],
     }
     parts = ["# API reference"]
     for title, members in sections.items():

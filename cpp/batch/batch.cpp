@@ -15,8 +15,9 @@ constexpr std::size_t kPilot = 32;  // members that try every shortcut
 constexpr double kChunkWork = 1e7;  // nanoseconds, between two looks at the other threads
 constexpr std::size_t kLargestChunk = 256;
 constexpr double kLeastSearchWork = 1e6;
-constexpr double kSearchOverRelaxation = 10;  // assumed, for a member that the relaxation leaves open
-constexpr double kMostGroupWork = 5e6;        // for each member, where a batch cannot fill the lanes
+constexpr double kSearchOverRelaxation =
+    10;                                 // assumed, for a member that the relaxation leaves open
+constexpr double kMostGroupWork = 5e6;  // for each member, where a batch cannot fill the lanes
 
 using Clock = std::chrono::steady_clock;
 using Chosen = std::vector<std::size_t>;
@@ -34,13 +35,15 @@ void for_each_group(const Chosen& chosen, Visit&& visit) {
 
 class BatchRun {
  public:
-  BatchRun(const Compiled& compiled, const Members& members, const BatchRequest& request, const Host& host)
+  BatchRun(const Compiled& compiled, const Members& members, const BatchRequest& request,
+           const Host& host)
       : compiled_(compiled),
         members_(members),
         request_(request),
         host_(host),
         goal_(compiled.model.parametric.model(), request.each.gap, request.each.abs_gap),
-        deadline_(kInfinity, [this] { return request_.should_stop && request_.should_stop(done_); }),
+        deadline_(kInfinity,
+                  [this] { return request_.should_stop && request_.should_stop(done_); }),
         work_(compiled.shortcuts.size(), 0.0) {
     report_.steps.resize(compiled.shortcuts.size() + 1);
   }
@@ -68,7 +71,8 @@ class BatchRun {
     const auto discrete = [](const Domain& domain) { return domain.kind != Kind::kContinuous; };
     const bool exact = request_.each.gap == 0 && request_.each.abs_gap == 0 &&
                        std::any_of(domains.begin(), domains.end(), discrete);
-    const auto filled = static_cast<double>(std::min<std::size_t>(members_.size, lanes::kMostLanes));
+    const auto filled =
+        static_cast<double>(std::min<std::size_t>(members_.size, lanes::kMostLanes));
     for (std::size_t s = 0; s < compiled_.shortcuts.size(); ++s) {
       const Shortcut& shortcut = compiled_.shortcuts[s];
       const bool suits = !(exact && shortcut.type == Shortcut::Type::kRelaxation) &&
@@ -91,16 +95,22 @@ class BatchRun {
       const auto calls = static_cast<double>(report_.steps[s].calls);
       const double share = (static_cast<double>(report_.steps[s].gains) + 0.5) / (calls + 1);
       // A group costs the same however few of a chunk's members reach it.
-      const double in_group = std::clamp(calls * kLargestChunk / kPilot, 1.0, 1.0 * lanes::kMostLanes);
-      const double work = (calls > 0 ? work_[s] / calls : compiled_.shortcuts[s].work) * lanes::kMostLanes / in_group;
-      if (work < share * later || (compiled_.shortcuts[s].type == Shortcut::Type::kLattice && share > 0.5)) {
+      const double in_group =
+          std::clamp(calls * kLargestChunk / kPilot, 1.0, 1.0 * lanes::kMostLanes);
+      const double work = (calls > 0 ? work_[s] / calls : compiled_.shortcuts[s].work) *
+                          lanes::kMostLanes / in_group;
+      if (work < share * later ||
+          (compiled_.shortcuts[s].type == Shortcut::Type::kLattice && share > 0.5)) {
         later = work + (1 - share) * later;
         total += work * calls / kPilot;
-      } else if (!members_.starts.data || compiled_.shortcuts[s].type != Shortcut::Type::kMultipliers) {
+      } else if (!members_.starts.data ||
+                 compiled_.shortcuts[s].type != Shortcut::Type::kMultipliers) {
         plan_.erase(plan_.begin() + static_cast<std::ptrdiff_t>(at));
       }
     }
-    const double groups = std::min({kChunkWork / total, 1.0 * kLargestChunk, members_.size / (4.0 * request_.threads)}) / lanes::kMostLanes;
+    const double groups = std::min({kChunkWork / total, 1.0 * kLargestChunk,
+                                    members_.size / (4.0 * request_.threads)}) /
+                          lanes::kMostLanes;
     return lanes::kMostLanes * std::max<std::size_t>(1, static_cast<std::size_t>(groups));
   }
 
@@ -112,20 +122,24 @@ class BatchRun {
       try {
         const ExactArithmetic arithmetic;
         ShortcutRunner runner(compiled_, members_, goal_, request_.each.gap, request_.each.abs_gap);
-        for (std::size_t at = next.fetch_add(chunk); at < last && !deadline_.stopped(); at = next.fetch_add(chunk))
+        for (std::size_t at = next.fetch_add(chunk); at < last && !deadline_.stopped();
+             at = next.fetch_add(chunk))
           (this->*job)(runner, at, std::min(at + chunk, last));
       } catch (...) {
         deadline_.interrupt();
         throw;
       }
     };
-    const std::size_t threads = std::min<std::size_t>(request_.threads, (last - first + chunk - 1) / chunk);
+    const std::size_t threads =
+        std::min<std::size_t>(request_.threads, (last - first + chunk - 1) / chunk);
     std::vector<std::future<void>> others;
     try {
-      for (std::size_t t = 1; t < threads; ++t) others.push_back(std::async(std::launch::async, work));
+      for (std::size_t t = 1; t < threads; ++t)
+        others.push_back(std::async(std::launch::async, work));
       work();
       for (std::future<void>& other : others) {
-        while (other.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) deadline_.stopped();
+        while (other.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready)
+          deadline_.stopped();
         other.get();
       }
     } catch (...) {
@@ -140,7 +154,9 @@ class BatchRun {
     for (const std::size_t k : chosen) runner.begin(k);
     const auto drop_those_done = [&] {
       const std::size_t before = chosen.size();
-      chosen.erase(std::remove_if(chosen.begin(), chosen.end(), [this](std::size_t k) { return !is_open(k); }), chosen.end());
+      chosen.erase(std::remove_if(chosen.begin(), chosen.end(),
+                                  [this](std::size_t k) { return !is_open(k); }),
+                   chosen.end());
       done_ += before - chosen.size();
       return before - chosen.size();
     };
@@ -202,9 +218,11 @@ class BatchRun {
     Search search(model, std::move(each), all_plugins());
     Record& record = members_.records[k];
     if (record.objective < kInfinity || members_.has_start(k)) {
-      const double* x = record.objective < kInfinity ? members_.point(k) : members_.starts[k].begin();
+      const double* x =
+          record.objective < kInfinity ? members_.point(k) : members_.starts[k].begin();
       std::vector<double> start(x, x + members_.num_variables);
-      for (std::size_t v = start.size(); v < model.num_plain(); ++v) start.push_back(model.variables[v].bounds.lower);
+      for (std::size_t v = start.size(); v < model.num_plain(); ++v)
+        start.push_back(model.variables[v].bounds.lower);
       search.start_from(std::move(start));
     }
     search.run({request_.nodes}, {}, {host_, deadline, open_.size() == 1 ? request_.threads : 1});

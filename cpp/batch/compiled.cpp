@@ -6,8 +6,8 @@
 namespace conepop {
 namespace {
 
-constexpr double kMostMoments = 340;       // beyond that, the search's own solver is quicker
-constexpr double kMostShortcutWork = 5e6;  // nanoseconds
+constexpr double kMostMoments = 340;        // beyond that, the search's own solver is quicker
+constexpr double kMostShortcutWork = 5e6;   // nanoseconds
 constexpr double kWorkPerOperation = 0.05;  // for one lane
 constexpr double kTypicalIterations = 12;
 
@@ -15,7 +15,8 @@ double local_work(const lanes::Shape& shape) {
   double operations = std::pow(shape.num_variables, 3) / 6;
   for (Index r = 0; r < shape.num_stated; ++r) {
     const auto [terms, support, equality] = shape.rows[r];
-    operations += 40 + 20.0 * (terms.last - terms.first) + std::pow(support.last - support.first, 2);
+    operations +=
+        40 + 20.0 * (terms.last - terms.first) + std::pow(support.last - support.first, 2);
   }
   return kWorkPerOperation * kTypicalIterations * operations;
 }
@@ -38,10 +39,12 @@ Compiled::Compiled(const Parametric& parametric) : model(parametric) {
   const auto continuous = [](const Domain& domain) { return domain.kind == Kind::kContinuous; };
   if (model.degree <= 2 && std::all_of(model.domains.begin(), model.domains.end(), continuous)) {
     if (auto program = program_for(model, {1, false}))
-      shortcuts.push_back({Shortcut::Type::kMultipliers, "multipliers", std::move(*program), local});
+      shortcuts.push_back(
+          {Shortcut::Type::kMultipliers, "multipliers", std::move(*program), local});
   }
   const int lowest = std::max(1, (model.degree + 1) / 2);
-  for (const auto& [order, products] : {std::pair(lowest, false), std::pair(lowest, true), std::pair(lowest + 1, false)}) {
+  for (const auto& [order, products] :
+       {std::pair(lowest, false), std::pair(lowest, true), std::pair(lowest + 1, false)}) {
     if (order > lowest && model.degree <= 1) break;
     auto program = program_for(model, {order, true, products, kMostMoments});
     if (!program || conic_work(*program) > kMostShortcutWork) continue;

@@ -8,7 +8,8 @@ namespace conepop {
 namespace {
 
 constexpr std::size_t kMostLevels = 64;
-constexpr double kLargestValue = 1e6;
+constexpr double kLargestValue = 1e3;                // of a variable that is not open
+constexpr double kLargestCentre = 1e15;              // below which whole numbers are exact
 constexpr std::int64_t kMostLatticeNodes = 1 << 20;  // about what the full search's root takes
 constexpr double kLeastWeight = 1e-9;                // of a square, in the scaled objective
 constexpr double kFirstShift = 0.02;
@@ -19,7 +20,8 @@ constexpr int kMostShifts = 12;
 
 bool LatticeSearch::suits(const Template& model) {
   for (std::size_t u = 0; u < model.ranges.size(); ++u) {
-    if (model.domains[u].kind == Kind::kContinuous || !(model.ranges[u].magnitude() <= kLargestValue))
+    const bool open = !(model.ranges[u].magnitude() <= kLargestValue);
+    if (model.domains[u].kind == Kind::kContinuous || (open && model.shape.num_constraints > 1))
       return false;
   }
   return model.ranges.size() <= kMostLevels && model.degree_of(0) <= 2;
@@ -35,8 +37,9 @@ LatticeSearch::LatticeSearch(const Template& model)
       x_(n_) {
   for (std::size_t u = 0; u < n_; ++u) {
     const auto [lower, upper] = model.ranges[u];
-    values_.push_back({lower, upper, model.domains[u].kind == Kind::kSpin ? 2.0 : 1.0});
-    sizes_.push_back(model.ranges[u].magnitude());
+    const bool open = !(model.ranges[u].magnitude() <= kLargestValue);
+    values_.push_back({lower, upper, model.domains[u].kind == Kind::kSpin ? 2.0 : 1.0, open});
+    sizes_.push_back(open ? 1 : model.ranges[u].magnitude());
   }
   sizes_.push_back(1);
   for (Index r = 1; r < shape_.num_constraints; ++r)
@@ -48,10 +51,17 @@ double LatticeSearch::run(lanes::Group& group, int lane) {
   best_ = kInfinity;
   nodes_ = 0;
   const double error = load(group, lane);
-  if (!(error < kInfinity) || !choose_shift()) return -kInfinity;
-  lay_out_rows();
+  const bool open = std::any_of(values_.begin(), values_.end(), [](auto& v) { return v.open; });
+  double total = 0;
+  for (int round = 0; round < (open ? 2 : 1); ++round) {
+    guard_ = 2 * total;
+    if (!(error < kInfinity) || !choose_shift()) return -kInfinity;
+    lay_out_rows();
+    total = add_up(error, error_of_squares());
+  }
+  if (!(total < kInfinity) || (open && guard_ < total)) return -kInfinity;
   search(n_ - 1, constant_);
-  const double bound = add_down(best_, -add_up(error, error_of_squares()));
+  const double bound = add_down(best_, -total);
   return nodes_ <= kMostLatticeNodes && bound < kInfinity ? bound : -kInfinity;
 }
 
@@ -71,7 +81,8 @@ double LatticeSearch::error_of(Index row, lanes::Group& group, int lane) const {
 // Returns the objective's error, which is infinite if any row's is.
 double LatticeSearch::load(lanes::Group& group, int lane) {
   coefficients_.resize(shape_.rows[shape_.num_constraints - 1].terms.last);
-  for (std::size_t c = 0; c < coefficients_.size(); ++c) coefficients_[c] = group.coefficients.at(c, lane);
+  for (std::size_t c = 0; c < coefficients_.size(); ++c)
+    coefficients_[c] = group.coefficients.at(c, lane);
   form_.assign((n_ + 1) * (n_ + 1), 0.0);
   for (Index c = shape_.rows[0].terms.first; c < shape_.rows[0].terms.last; ++c) {
     const Monomial m = shape_.monomials[c];
@@ -81,7 +92,8 @@ double LatticeSearch::load(lanes::Group& group, int lane) {
   }
   for (std::vector<Row>* rows : {&linear_, &curved_}) {
     for (Row& row : *rows) {
-      row.tolerance = error_of(row.source, group, lane) + kLeniency / group.scales.at(row.source, lane);
+      row.tolerance =
+          error_of(row.source, group, lane) + kLeniency / group.scales.at(row.source, lane);
       if (!(row.tolerance < kInfinity)) return kInfinity;
     }
   }
@@ -107,8 +119,10 @@ double LatticeSearch::complete_squares(double shift) {
   const std::size_t size = n_ + 1;
   work_ = form_;
   for (std::size_t u = 0; u < n_; ++u) {
-    work_[u * size + u] += shift;
-    work_[n_ * size + u] = work_[u * size + n_] -= shift * (values_[u].lower + values_[u].upper) / 2;
+    work_[u * size + u] += values_[u].open ? -guard_ : shift;
+    if (values_[u].open) continue;
+    work_[n_ * size + u] = work_[u * size + n_] -=
+        shift * (values_[u].lower + values_[u].upper) / 2;
     work_[n_ * size + n_] += shift * (values_[u].lower * values_[u].upper);
   }
   std::iota(order_.begin(), order_.end(), 0);
@@ -135,8 +149,9 @@ double LatticeSearch::error_of_squares() const {
   double size = std::abs(constant_);
   for (std::size_t k = 0; k < n_; ++k) {
     double base = sizes_[order_[k]];
-    for (std::size_t j = k + 1; j <= n_; ++j) base += std::abs(bases_[k * (n_ + 1) + j]) * sizes_[order_[j]];
-    size += weights_[k] * base * base + 4 * shift_ * sizes_[k] * sizes_[k];
+    for (std::size_t j = k + 1; j <= n_; ++j)
+      base += std::abs(bases_[k * (n_ + 1) + j]) * sizes_[order_[j]];
+    size += weights_[k] * base * base + 4 * (shift_ + guard_) * sizes_[k] * sizes_[k];
   }
   return 0x1p-49 * (static_cast<double>(n_) + 4) * size + 1e-200;
 }
@@ -182,15 +197,20 @@ bool LatticeSearch::linear_rows_allow(std::size_t level, double x) {
 
 // The values come in the order of their distance from the square's zero.
 void LatticeSearch::search(std::size_t level, double value) {
-  const auto [lower, upper, step] = values_[order_[level]];
+  const auto [lower, upper, step, open] = values_[order_[level]];
   const double* base = &bases_[level * (n_ + 1)];
   double centre = 0;
   for (std::size_t j = n_; j > level; --j) centre -= base[j] * chosen_[j];
   const double inside = std::clamp(centre, lower, upper);
-  double below = lower + step * static_cast<double>(static_cast<std::int64_t>((inside - lower) / step));
+  if (!(std::abs(inside) < kLargestCentre)) {
+    nodes_ = kMostLatticeNodes + 1;
+    return;
+  }
+  double below = step == 1 ? static_cast<double>(static_cast<std::int64_t>(inside)) : lower;
   if (below > inside) below -= step;
   for (double above = below + step; below >= lower || above <= upper;) {
-    const bool down = above > upper || (below >= lower && std::abs(centre - below) <= std::abs(centre - above));
+    const bool down =
+        above > upper || (below >= lower && std::abs(centre - below) <= std::abs(centre - above));
     const double x = down ? std::exchange(below, below - step) : std::exchange(above, above + step);
     const double next = value + weights_[level] * (x - centre) * (x - centre);
     if (next >= best_ || ++nodes_ > kMostLatticeNodes) return;
@@ -204,7 +224,7 @@ void LatticeSearch::take_leaf(double value) {
   for (std::size_t k = 0; k < n_; ++k) {
     const Values& values = values_[order_[k]];
     const double x = x_[order_[k]] = chosen_[k];
-    value -= shift_ * ((x - values.lower) * (x - values.upper));
+    if (!values.open) value -= shift_ * ((x - values.lower) * (x - values.upper));
   }
   if (value >= best_) return;
   for (const Row& row : curved_) {

@@ -1,5 +1,5 @@
-// A quadratic over discrete variables, minimized by a depth-first search on its squares, as a sphere
-// decoder does. docs/certificates.md has the argument.
+// A quadratic over discrete variables, minimized by a depth-first search on its squares, as a
+// sphere decoder does. docs/certificates.md has the argument.
 #pragma once
 
 #include "batch/template.hpp"
@@ -25,6 +25,7 @@ class LatticeSearch {
     double lower = 0;
     double upper = 0;
     double step = 1;
+    bool open = false;  // its range is too wide to bound errors by
   };
   // A row is missed only if it is by more than its tolerance.
   struct Row {
@@ -46,7 +47,7 @@ class LatticeSearch {
   const lanes::Shape& shape_;
   std::size_t n_;
   std::vector<Values> values_;  // by variable
-  std::vector<double> sizes_;   // by variable, and 1 for the constant
+  std::vector<double> sizes_;   // by variable, and 1 for an open one and the constant
   std::vector<Row> linear_;
   std::vector<Row> curved_;
 
@@ -58,6 +59,7 @@ class LatticeSearch {
   std::vector<double> bases_;
   std::vector<double> work_;
   double shift_ = 0;  // the weight of each (x - lower)(x - upper) that is added
+  double guard_ = 0;  // that of each open variable's square that is taken away, to cover errors
   double constant_ = 0;
   // By level and linear row: its coefficient, its sum above the level, and the range of the rest.
   std::vector<double> slopes_;

@@ -1,4 +1,5 @@
-// The problems of a batch, as views of the caller's arrays. Values are in the sense of minimization.
+// The problems of a batch, as views of the caller's arrays. Values are in the sense of
+// minimization.
 #pragma once
 
 #include "bound/backend.hpp"
@@ -40,7 +41,8 @@ struct Members {
 
   double* point(std::size_t k) const { return points + k * num_variables; }
   bool has_start(std::size_t k) const {
-    return starts.data && std::all_of(starts[k].begin(), starts[k].end(), [](double x) { return std::isfinite(x); });
+    return starts.data && std::all_of(starts[k].begin(), starts[k].end(),
+                                      [](double x) { return std::isfinite(x); });
   }
 
   // The member's values, after room for its point. So it begins as the model's variables do.

@@ -90,9 +90,10 @@ Parametric::Parametric(const Model& model, std::size_t num_parameters)
     return std::all_of(own.begin(), own.end(), [this](Var v) { return is_input_[v]; });
   };
   for (Var v = 0; v < model.variables.size(); ++v) {
-    const Definition* d = v < model.num_plain() ? nullptr : &model.definitions[v - model.num_plain()];
-    const bool input = d ? std::all_of(d->arguments.begin(), d->arguments.end(), in_inputs)
-                         : v >= num_variables();
+    const Definition* d =
+        v < model.num_plain() ? nullptr : &model.definitions[v - model.num_plain()];
+    const bool input =
+        d ? std::all_of(d->arguments.begin(), d->arguments.end(), in_inputs) : v >= num_variables();
     is_input_.push_back(static_cast<char>(input));
     numbers_.push_back(static_cast<Var>(input ? v - unknowns_.size() : unknowns_.size()));
     if (!input) {
@@ -206,14 +207,17 @@ Enclosing Parametric::enclose(Span<double> values, const std::vector<Interval>& 
   const auto coefficient = [&](const BallPolynomial& p) {
     double size = 0;
     const Ball c = value_at(p, inputs, size);
-    if (c.radius <= kNarrowBall * std::abs(c.mid) || variables_of(p).back() >= num_parameters_) return c;
+    if (c.radius <= kNarrowBall * std::abs(c.mid) || variables_of(p).back() >= num_parameters_)
+      return c;
     const double value = evaluate(p, middles.data());
     return Ball(value, 0x1p-51 * std::abs(value) + kTiny);
   };
   std::vector<Variable> extra;
   double total = 0;
   Model model = build([&](const SplitPolynomial& from, Use use, Polynomial& to, std::size_t k) {
-    const auto modest = [&](std::size_t t) { return size_on(from.monomials[t], ranges) <= kLargestMonomial; };
+    const auto modest = [&](std::size_t t) {
+      return size_on(from.monomials[t], ranges) <= kLargestMonomial;
+    };
     bool gives_way = use != Use::kExact;
     for (std::size_t t = 0; t < from.coefficients.size() && use == Use::kSquare; ++t)
       gives_way = gives_way && modest(t);
@@ -224,7 +228,8 @@ Enclosing Parametric::enclose(Span<double> values, const std::vector<Interval>& 
       const Monomial m = from.monomials[t];
       const Ball c = coefficient(from.coefficients[t]);
       const double loss = mul_up(c.radius, size_on(m, ranges));
-      if (c.radius == 0 || (gives_way && modest(t) && (use != Use::kInequality || loss <= kLargestRowSlack))) {
+      if (c.radius == 0 ||
+          (gives_way && modest(t) && (use != Use::kInequality || loss <= kLargestRowSlack))) {
         to.append(m, c.mid);
         slack = add_up(slack, loss);
         most = add_up(most, mul_up(c.magnitude(), size_on(m, ranges)));
@@ -253,7 +258,8 @@ Enclosing Parametric::enclose(Span<double> values, const std::vector<Interval>& 
   if (!extra.empty() && !model.definitions.empty()) {
     std::vector<Var> number(unknowns_.size() + extra.size());
     std::iota(number.begin(), number.end(), 0);
-    std::rotate(number.begin() + plain, number.begin() + plain + static_cast<std::ptrdiff_t>(extra.size()), number.end());
+    std::rotate(number.begin() + plain,
+                number.begin() + plain + static_cast<std::ptrdiff_t>(extra.size()), number.end());
     for_each_part(model, [&number](Polynomial& p, std::size_t) { p = renamed(p, number); });
   }
   model.variables.insert(model.variables.begin() + plain, extra.begin(), extra.end());

@@ -12,7 +12,10 @@ constexpr double kMostProductTerms = 2e4;
 class ProgramBuilder {
  public:
   ProgramBuilder(Template& model, const ProgramChoice& choice)
-      : model_(model), shape_(model.shape), choice_(choice), identities_(System{model.domains, {}, {}, {}}) {
+      : model_(model),
+        shape_(model.shape),
+        choice_(choice),
+        identities_(System{model.domains, {}, {}, {}}) {
     for (Var u = 0; u < model.nonlinear.size(); ++u) {
       if (model.nonlinear[u]) variables_.push_back(u);
     }
@@ -41,7 +44,9 @@ class ProgramBuilder {
 
   // The constant comes last.
   MonomialList basis_up_to(int degree) const {
-    MonomialList basis = degree > 0 && !variables_.empty() ? full_basis(variables_, {1, degree}, identities_) : MonomialList();
+    MonomialList basis = degree > 0 && !variables_.empty()
+                             ? full_basis(variables_, {1, degree}, identities_)
+                             : MonomialList();
     basis.push_back({});
     return basis;
   }
@@ -62,7 +67,8 @@ class ProgramBuilder {
     for (Index row = 1; row < shape_.num_stated; ++row) {
       const auto [first, last] = shape_.rows[row].terms;
       if (!implied[row] && first < last) multiply(row);
-      if (shape_.rows[row].equality || model_.degree_of(row) != 1 || !model_.is_nonlinear(row)) continue;
+      if (shape_.rows[row].equality || model_.degree_of(row) != 1 || !model_.is_nonlinear(row))
+        continue;
       linear.push_back(row);
       terms += shape_.sums[last - 1].last - shape_.sums[first].first;
     }
@@ -70,14 +76,17 @@ class ProgramBuilder {
     if (linear.size() < 2 || terms * terms / 2 > kMostProductTerms) return false;
     for (std::size_t j = 0; j < linear.size(); ++j) {
       for (std::size_t i = 0; i < j; ++i) {
-        const bool one_range = linear[i] >= shape_.num_constraints && same(last_monomial(linear[i]), last_monomial(linear[j]));
+        const bool one_range = linear[i] >= shape_.num_constraints &&
+                               same(last_monomial(linear[i]), last_monomial(linear[j]));
         if (!one_range) rows_.push_back({model_.add_product(linear[i], linear[j]), 0});
       }
     }
     return true;
   }
 
-  Monomial last_monomial(Index row) const { return shape_.monomials[shape_.rows[row].terms.last - 1]; }
+  Monomial last_monomial(Index row) const {
+    return shape_.monomials[shape_.rows[row].terms.last - 1];
+  }
   Index num_items() const { return static_cast<Index>(program_.items.size()); }
 
   // The constant's moment is absent until the others are counted.
@@ -125,7 +134,8 @@ class ProgramBuilder {
       }
     }
     const Index n = program_.num_moments = static_cast<Index>(moments_.size());
-    for (Program::Item& item : program_.items) item.moment = item.moment == kAbsent ? n : item.moment;
+    for (Program::Item& item : program_.items)
+      item.moment = item.moment == kAbsent ? n : item.moment;
     const auto sort = [this](lanes::Run run) {
       std::stable_sort(program_.items.begin() + run.first, program_.items.begin() + run.last,
                        [](const auto& a, const auto& b) { return a.moment < b.moment; });

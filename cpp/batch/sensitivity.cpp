@@ -1,6 +1,6 @@
 // With the Lagrangian L and the active rows c, the value's derivative is that of L by the
-// parameters. For the minimizer, solve H u + J'v = w and J u = 0. The derivative of w'x is then that
-// of -(u' grad L + v'c) by the parameters.
+// parameters. For the minimizer, solve H u + J'v = w and J u = 0. The derivative of w'x is then
+// that of -(u' grad L + v'c) by the parameters.
 #include "batch/sensitivity.hpp"
 
 #include <numeric>
@@ -40,7 +40,10 @@ double product_without(Monomial m, std::size_t i, std::size_t j, const std::vect
 }  // namespace
 
 Sensitivity::Sensitivity(const Parametric& parametric, std::vector<double> z)
-    : parametric_(parametric), model_(parametric.model()), z_(std::move(z)), variables_(model_.variables.size()) {
+    : parametric_(parametric),
+      model_(parametric.model()),
+      z_(std::move(z)),
+      variables_(model_.variables.size()) {
   z_.resize(model_.variables.size());
   defined_ = complete_point(model_.definitions, z_);
   number_columns();
@@ -63,7 +66,8 @@ void Sensitivity::number_columns() {
     }
   };
   Model::for_each_stated(model_, use);
-  for (const Definition& d : model_.definitions) std::for_each(d.arguments.begin(), d.arguments.end(), use);
+  for (const Definition& d : model_.definitions)
+    std::for_each(d.arguments.begin(), d.arguments.end(), use);
   const std::size_t n = parametric_.num_variables();
   columns_.assign(z_.size(), kAbsent);
   for (Var v = 0; v < z_.size(); ++v) {
@@ -76,7 +80,9 @@ void Sensitivity::number_columns() {
   for (std::size_t v = n; v < model_.num_plain(); ++v) columns_[v] = static_cast<Index>(width_++);
 }
 
-const Polynomial* Sensitivity::variable(Var v) { return &(variables_[v] = Polynomial::variable(v)); }
+const Polynomial* Sensitivity::variable(Var v) {
+  return &(variables_[v] = Polynomial::variable(v));
+}
 
 // At a kink or at the end of a root's domain, the arguments and the value are held instead.
 void Sensitivity::add_definitions() {
@@ -89,7 +95,8 @@ void Sensitivity::add_definitions() {
     bool at_zero = function.signature.singular_at_zero;
     for (const Polynomial& p : arguments) {
       size = std::max(size, std::abs(x.emplace_back(evaluate(p, z_.data()))));
-      at_zero = at_zero && std::abs(x.back()) <= kActiveSlack * scale_ * steepness(gradient_of({{&p, 1}}));
+      at_zero = at_zero &&
+                std::abs(x.back()) <= kActiveSlack * scale_ * steepness(gradient_of({{&p, 1}}));
     }
     Row row{{{variable(static_cast<Var>(model_.num_plain() + d)), 1}}};
     const Vector slopes = at_zero ? Vector() : function.gradient(x, exponent_of(definition));
@@ -106,7 +113,8 @@ void Sensitivity::add_definitions() {
       moved[k] = x[k] - step;
       add_times(-1, function.gradient(moved, exponent_of(definition)), change);
       Bend& bend = row.bends.emplace_back(Bend{-0.5 / step, {{&arguments[k], 1}}, {}});
-      for (std::size_t l = 0; l < arguments.size(); ++l) bend.second.emplace_back(&arguments[l], change[l]);
+      for (std::size_t l = 0; l < arguments.size(); ++l)
+        bend.second.emplace_back(&arguments[l], change[l]);
     }
     rows_.push_back(std::move(row));
   }
@@ -140,7 +148,8 @@ void Sensitivity::add_matrix(const MatrixConstraint& matrix) {
     for (std::size_t j = 0; j < n; ++j) {
       for (std::size_t i = 0; i <= j; ++i) {
         const double weight = i == j ? p[i] * q[i] : p[i] * q[j] + p[j] * q[i];
-        sum.emplace_back(&matrix.entries[triangle(i, j)], matrix.relation == Relation::kAtMost ? -weight : weight);
+        sum.emplace_back(&matrix.entries[triangle(i, j)],
+                         matrix.relation == Relation::kAtMost ? -weight : weight);
       }
     }
     return sum;
@@ -195,7 +204,8 @@ void Sensitivity::orthogonalize() {
     std::tuple best(false, kDependentRow, open.end());
     for (auto r = open.begin(); r != open.end(); ++r) {
       const double length = steepness(left[*r]);
-      if (length > kDependentRow && std::pair(rows_[*r].equality, length) > std::pair(std::get<0>(best), std::get<1>(best)))
+      if (length > kDependentRow &&
+          std::pair(rows_[*r].equality, length) > std::pair(std::get<0>(best), std::get<1>(best)))
         best = {rows_[*r].equality, length, r};
     }
     const auto [equality, length, chosen] = best;
@@ -203,7 +213,8 @@ void Sensitivity::orthogonalize() {
     Vector& unit = basis_.emplace_back(std::move(left[*chosen]));
     for (double& entry : unit) entry /= length;
     open.erase(chosen);
-    for (const std::size_t r : open) add_times(-dot(moving_, unit.data(), left[r].data()), unit, left[r]);
+    for (const std::size_t r : open)
+      add_times(-dot(moving_, unit.data(), left[r].data()), unit, left[r]);
   }
   broken_.assign(width_ - moving_, 0);
   for (const std::size_t r : open) {
@@ -217,7 +228,8 @@ void Sensitivity::find_multipliers() {
   residual_ = gradient_of(objective_);
   slope_ = steepness(residual_);
   residual_.resize(width_ + rows_.size());
-  for (const Vector& unit : basis_) add_times(-dot(moving_, unit.data(), residual_.data()), unit, residual_);
+  for (const Vector& unit : basis_)
+    add_times(-dot(moving_, unit.data(), residual_.data()), unit, residual_);
   for (std::size_t r = 0; r < rows_.size(); ++r) rows_[r].multiplier = -residual_[width_ + r];
   const double terms = term_sizes(model_.objective, z_.data()) / scale_;
   defined_ = steepness(residual_) <= kLargestResidual * std::max({slope_, terms, 1.0});
@@ -232,7 +244,8 @@ void Sensitivity::add_hessian(const Sum& sum, double weight, Vector& hessian) co
         const auto row = static_cast<std::size_t>(columns_[m[i]]);
         for (std::size_t j = 0; j < m.size() && row < moving_; ++j) {
           if (j == i || columns_[m[j]] == kAbsent) continue;
-          hessian[row * width_ + columns_[m[j]]] += weight * own * p->coefficients[t] * product_without(m, i, j, z_);
+          hessian[row * width_ + columns_[m[j]]] +=
+              weight * own * p->coefficients[t] * product_without(m, i, j, z_);
         }
       }
     }
@@ -260,7 +273,8 @@ Sensitivity::Vector Sensitivity::hessian() const {
 double Sensitivity::curvature(const Vector& hessian) const {
   double size = 0;
   for (std::size_t i = 0; i < moving_; ++i) {
-    for (std::size_t j = 0; j < moving_; ++j) size = std::max(size, std::abs(hessian[i * width_ + j]));
+    for (std::size_t j = 0; j < moving_; ++j)
+      size = std::max(size, std::abs(hessian[i * width_ + j]));
   }
   return size;
 }
@@ -286,7 +300,8 @@ bool Sensitivity::solve_on_tangents(const Vector& hessian, Vector& u) const {
   for (std::size_t i = 0; i < n; ++i) {
     project(a[i]);
     a[i][i] += size;
-    for (std::size_t j = 0; j < i; ++j) a[i][j] = (a[i][j] - dot(j, a[i].data(), a[j].data())) / a[j][j];
+    for (std::size_t j = 0; j < i; ++j)
+      a[i][j] = (a[i][j] - dot(j, a[i].data(), a[j].data())) / a[j][j];
     const double pivot = a[i][i] - dot(i, a[i].data(), a[i].data());
     if (!(pivot > kFlatCurvature * size)) return false;
     a[i][i] = std::sqrt(pivot);
@@ -306,7 +321,8 @@ void Sensitivity::hand_over(const Vector& by_column, double* out) const {
 
 void Sensitivity::gradient(double* out) const {
   hand_over(defined_ ? residual_ : Vector(), out);
-  for (std::size_t k = 0; k < parametric_.num_parameters() && model_.maximize; ++k) out[k] = 0 - out[k];
+  for (std::size_t k = 0; k < parametric_.num_parameters() && model_.maximize; ++k)
+    out[k] = 0 - out[k];
 }
 
 // An active inequality without a multiplier is at a kink of the minimizer's path.
@@ -317,7 +333,8 @@ void Sensitivity::vjp(const double* weights, double* out) const {
   const bool degenerate = basis_.size() < rows_.size();
   const auto idle = [&](const Row& row) {
     return !row.equality && row.length > 0 && !(degenerate && basis_.size() == moving_) &&
-           std::abs(row.multiplier) * row.length <= kIdleMultiplier * std::max(slope_, size * scale_);
+           std::abs(row.multiplier) * row.length <=
+               kIdleMultiplier * std::max(slope_, size * scale_);
   };
   Vector w(moving_, 0.0);
   for (Var v = 0; v < parametric_.num_variables(); ++v) {
@@ -344,7 +361,8 @@ std::vector<double> Sensitivity::newton_step() const {
   }
   const Vector h = hessian();
   Vector tangent(moving_);
-  for (std::size_t i = 0; i < moving_; ++i) tangent[i] = -residual_[i] - dot(moving_, &h[i * width_], normal.data());
+  for (std::size_t i = 0; i < moving_; ++i)
+    tangent[i] = -residual_[i] - dot(moving_, &h[i * width_], normal.data());
   if (!solve_on_tangents(h, tangent)) return {};
   Vector z = z_;
   for (Var v = 0; v < parametric_.num_variables(); ++v) {

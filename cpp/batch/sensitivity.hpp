@@ -65,7 +65,7 @@ class Sensitivity {
   std::vector<Vector> basis_;
   std::vector<char> broken_;  // by parameter: moving it makes the active rows inconsistent
   Sum objective_;
-  Vector residual_;  // the Lagrangian's gradient
+  Vector residual_;   // the Lagrangian's gradient
   double slope_ = 0;  // the objective's steepness
   bool defined_ = true;
 };

@@ -11,6 +11,7 @@ namespace {
 constexpr double kSharpMiss = 1e-11;  // of a row's terms, or of 1
 constexpr double kAtABound = 1e-9;    // in the template's coordinates
 constexpr double kSameValue = 1e-9;   // relative
+constexpr double kSettled = 1e-7;     // a local solve's last residual
 constexpr double kLeastVariance = 0.01;
 constexpr int kMostDirections = 4;
 constexpr double kRangeShare = 0.1;  // of the allowance, which making the duals definite may cost
@@ -29,17 +30,27 @@ bool meets_rows(const Model& model, const double* z) {
       sum += term;
       size += std::abs(term);
     }
-    const double miss = relation == Relation::kEqual ? std::abs(sum) : relation == Relation::kAtMost ? sum : -sum;
+    const double miss = relation == Relation::kEqual    ? std::abs(sum)
+                        : relation == Relation::kAtMost ? sum
+                                                        : -sum;
     const double error = 0x1p-52 * static_cast<double>(p.size() + p.degree()) * size;
-    if (!(miss <= kSharpMiss * std::max(size, 1.0) && miss + error <= kFeasibilityTolerance)) return false;
+    if (!(miss <= kSharpMiss * std::max(size, 1.0) && miss + error <= kFeasibilityTolerance))
+      return false;
   }
   return true;
 }
 
 }  // namespace
 
-ShortcutRunner::ShortcutRunner(const Compiled& compiled, const Members& members, const Goal& goal, double gap, double abs_gap)
-    : model_(compiled.model), shape_(model_.shape), members_(members), goal_(goal), gap_(gap), abs_gap_(abs_gap), group_(shape_) {}
+ShortcutRunner::ShortcutRunner(const Compiled& compiled, const Members& members, const Goal& goal,
+                               double gap, double abs_gap)
+    : model_(compiled.model),
+      shape_(model_.shape),
+      members_(members),
+      goal_(goal),
+      gap_(gap),
+      abs_gap_(abs_gap),
+      group_(shape_) {}
 
 void ShortcutRunner::begin(std::size_t k) {
   const Span<double> values = members_.gather(k, z_);
@@ -104,7 +115,11 @@ double ShortcutRunner::run(const Shortcut& shortcut, Span<std::size_t> chosen) {
   for (int lane = 0; lane < count; ++lane) offer_lane(chosen[lane], lane, local);
   if (local) take_multipliers(program, chosen);
   lanes::certify(program, group_);
-  for (int lane = 0; lane < count; ++lane) raise(chosen[lane], lane, group_.bound.at(0, lane));
+  for (int lane = 0; lane < count; ++lane) {
+    raise(chosen[lane], lane, group_.bound.at(0, lane));
+    const bool rough = !(group_.residual.at(0, lane) < kSettled);
+    if (rough && members_.records[chosen[lane]].has(Status::kSolved)) polish(chosen[lane]);
+  }
   return count * shortcut.work;
 }
 
@@ -114,7 +129,9 @@ void ShortcutRunner::polish(std::size_t k) {
   const auto moving = static_cast<double>(std::count_if(domains.begin(), domains.end(), moves));
   const Model& model = model_.parametric.model();
   const double rows = moving + static_cast<double>(model.constraints.size());
-  if (moving == 0 || rows * moving * (rows + static_cast<double>(model.variables.size())) > kMostPolishWork) return;
+  if (moving == 0 ||
+      rows * moving * (rows + static_cast<double>(model.variables.size())) > kMostPolishWork)
+    return;
   members_.gather(k, z_);
   std::copy_n(members_.point(k), members_.num_variables, z_.begin());
   for (int step = 0; step < kPolishSteps && !z_.empty(); ++step)
@@ -160,13 +177,15 @@ void ShortcutRunner::start_inside(int lane) {
 void ShortcutRunner::start_from_moments(const lanes::Program& program, int lane) {
   const std::size_t n = model_.coordinates.size();
   const auto mean = [&](std::size_t u) {
-    return program.first_moments[u] == kAbsent ? 0 : group_.moments.at(program.first_moments[u], lane);
+    return program.first_moments[u] == kAbsent ? 0
+                                               : group_.moments.at(program.first_moments[u], lane);
   };
   columns_.clear();
   const auto covariance = [&](std::size_t u, std::size_t v) {
     const Index k = program.second_moments[u * n + v];
     double value = k == kAbsent ? 0 : group_.moments.at(k, lane) - mean(u) * mean(v);
-    for (std::size_t at = 0; at + n <= columns_.size(); at += n) value -= columns_[at + u] * columns_[at + v];
+    for (std::size_t at = 0; at + n <= columns_.size(); at += n)
+      value -= columns_[at + u] * columns_[at + v];
     return value;
   };
   for (std::size_t u = 0; u < n; ++u) group_.point.at(u, lane) = mean(u);
@@ -199,10 +218,12 @@ void ShortcutRunner::take_multipliers(const lanes::Program& program, Span<std::s
   group_.row_duals.reserve(program.rows.size());
   for (int lane = 0; lane < static_cast<int>(chosen.size()); ++lane) {
     const double value = members_.records[chosen[lane]].objective;
-    const double allowance = goal_.allowance(value < kInfinity ? value : 0) / group_.scales.at(0, lane);
+    const double allowance =
+        goal_.allowance(value < kInfinity ? value : 0) / group_.scales.at(0, lane);
     for (const Template::RangeRow& range : model_.range_rows) {
       double sum = 0;
-      for (const Index r : range.bounds) sum += group_.multipliers.at(r, lane) / group_.scales.at(r, lane);
+      for (const Index r : range.bounds)
+        sum += group_.multipliers.at(r, lane) / group_.scales.at(r, lane);
       group_.multipliers.at(range.row, lane) =
           sum / range.width * group_.scales.at(range.row, lane) +
           kRangeShare * allowance / static_cast<double>(model_.range_rows.size());

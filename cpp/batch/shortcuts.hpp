@@ -11,14 +11,15 @@ namespace conepop {
 class ShortcutRunner {
  public:
   // All must outlive it.
-  ShortcutRunner(const Compiled& compiled, const Members& members, const Goal& goal, double gap, double abs_gap);
+  ShortcutRunner(const Compiled& compiled, const Members& members, const Goal& goal, double gap,
+                 double abs_gap);
 
   // Checks the member's values, and takes its start if that is feasible. It fails if they are bad.
   void begin(std::size_t k);
 
   // It takes at most `lanes::width()` members, and returns its work.
   double run(const Shortcut& shortcut, Span<std::size_t> chosen);
-  // Sharpens the point that a search has found, as derivatives need.
+  // Sharpens the member's point, as derivatives need.
   void polish(std::size_t k);
 
  private:

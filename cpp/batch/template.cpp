@@ -63,7 +63,8 @@ void Template::choose_coordinates() {
     Coordinate& to = coordinates.emplace_back(Coordinate{parametric.unknowns()[u]});
     if (continuous && !unscaled) {
       to.shift = far ? lower + (upper - lower) / 2 : 0;
-      to.scale = lower < upper ? power_of_two_near(std::max(upper - to.shift, to.shift - lower)) : 0;
+      to.scale =
+          lower < upper ? power_of_two_near(std::max(upper - to.shift, to.shift - lower)) : 0;
     }
     shape.moves.push_back(static_cast<char>(continuous && lower < upper));
     shape.unscaled.push_back(static_cast<char>(unscaled));
@@ -75,15 +76,16 @@ std::vector<Condition> Template::constraints() const {
   const Model& model = parametric.model();
   std::vector<Condition> rows;
   for (const auto& [body, relation] : model.constraints) {
-    rows.push_back({scaled(enclose(body), Ball(relation == Relation::kAtMost ? -1 : 1)),
-                    Origin(), relation == Relation::kEqual ? &kZeroCone : &kNonnegativeCone});
+    rows.push_back({scaled(enclose(body), Ball(relation == Relation::kAtMost ? -1 : 1)), Origin(),
+                    relation == Relation::kEqual ? &kZeroCone : &kNonnegativeCone});
   }
   for (const Var v : parametric.unknowns()) {
     if (v < model.num_plain()) continue;
     const auto& [operation, arguments, up, down] = model.definitions[v - model.num_plain()];
     Function::Call call{operation, {}, up, down};
     for (const Polynomial& p : arguments) call.arguments.push_back(enclose(p));
-    for (FunctionRow& row : function_of(operation).defining_rows(BallPolynomial::variable(v), call)) {
+    for (FunctionRow& row :
+         function_of(operation).defining_rows(BallPolynomial::variable(v), call)) {
       if (row.entries.size() == 1) rows.push_back({std::move(row.entries[0]), Origin(), row.cone});
     }
   }
@@ -112,7 +114,8 @@ void Template::add_bounds() {
     if (!nonlinear[u] || !ranges[u].bounded()) continue;
     const bool folds = domains[u].kind == Kind::kBinary || domains[u].kind == Kind::kSpin;
     const Index row = folds ? kAbsent : add_row(side(u, 1, lower) * side(u, -1, upper), false);
-    if (!folds || lower < upper) range_rows.push_back({u, row, upper - lower, std::move(bounds[u])});
+    if (!folds || lower < upper)
+      range_rows.push_back({u, row, upper - lower, std::move(bounds[u])});
   }
 }
 

@@ -20,19 +20,27 @@ Rows rows_of(const Table& table, std::size_t size) {
   return {table.data(), length, count == 1 ? 0 : length};
 }
 
-Members members_of(const Parametric& model, const std::vector<Table>& values, Records& records, Table& points) {
-  Members members{static_cast<std::size_t>(records.size()), model.num_variables(), {}, {},
-                  records.mutable_data(), points.mutable_data()};
+Members members_of(const Parametric& model, const std::vector<Table>& values, Records& records,
+                   Table& points) {
+  Members members{static_cast<std::size_t>(records.size()),
+                  model.num_variables(),
+                  {},
+                  {},
+                  records.mutable_data(),
+                  points.mutable_data()};
   std::size_t count = 0;
-  for (const Table& table : values) count += members.values.emplace_back(rows_of(table, members.size)).length;
-  if (count != model.num_parameters() || static_cast<std::size_t>(points.size()) != members.size * members.num_variables)
+  for (const Table& table : values)
+    count += members.values.emplace_back(rows_of(table, members.size)).length;
+  if (count != model.num_parameters() ||
+      static_cast<std::size_t>(points.size()) != members.size * members.num_variables)
     throw ModelError("the arrays of a batch do not fit its problem");
   return members;
 }
 
-py::tuple run_batch(const Compiled& compiled, const std::vector<Table>& values, const std::optional<Table>& starts,
-                    Records records, Table points, const Request& each, double seconds,
-                    std::optional<std::int64_t> nodes, int threads, py::handle backends, py::handle should_stop) {
+py::tuple run_batch(const Compiled& compiled, const std::vector<Table>& values,
+                    const std::optional<Table>& starts, Records records, Table points,
+                    const Request& each, double seconds, std::optional<std::int64_t> nodes,
+                    int threads, py::handle backends, py::handle should_stop) {
   Members members = members_of(compiled.model.parametric, values, records, points);
   if (starts) members.starts = rows_of(*starts, members.size);
   const auto ask = [should_stop](std::size_t done) {
@@ -41,7 +49,8 @@ py::tuple run_batch(const Compiled& compiled, const std::vector<Table>& values, 
   };
   const BatchRequest request{each, seconds, nodes.value_or(kNoNodeLimit), threads, ask};
   const Host host = host_of(backends);
-  const BatchReport report = without_gil([&] { return solve_batch(compiled, members, request, host); });
+  const BatchReport report =
+      without_gil([&] { return solve_batch(compiled, members, request, host); });
   py::dict steps;
   for (std::size_t s = 0; s < report.steps.size(); ++s) {
     const auto& [calls, time, gains] = report.steps[s];
@@ -54,8 +63,9 @@ py::tuple run_batch(const Compiled& compiled, const std::vector<Table>& values, 
 }
 
 // Of the objective, or with weights of the points, for each parameter's family.
-std::vector<Table> derivatives_of(const Parametric& model, const std::vector<Table>& values, Records records,
-                                  Table points, const std::optional<Table>& weights) {
+std::vector<Table> derivatives_of(const Parametric& model, const std::vector<Table>& values,
+                                  Records records, Table points,
+                                  const std::optional<Table>& weights) {
   const Members members = members_of(model, values, records, points);
   std::vector<Table> tables;
   std::vector<double*> targets;
@@ -74,7 +84,8 @@ std::vector<Table> derivatives_of(const Parametric& model, const std::vector<Tab
     std::fill(all.begin(), all.end(), NAN);
     if (members.records[k].objective < kInfinity) {
       if (fingerprint_of(members.gather(k, z)) != members.records[k].fingerprint)
-        throw ModelError("the values have changed since the solve; keep them as they are, or pass a copy");
+        throw ModelError(
+            "the values have changed since the solve; keep them as they are, or pass a copy");
       std::copy_n(members.point(k), members.num_variables, z.begin());
       const Sensitivity at(model, z);
       weights ? at.vjp(by_member[k].begin(), all.data()) : at.gradient(all.data());
@@ -100,14 +111,17 @@ void bind_parametric(py::module_& module) {
 }
 
 void bind_batch(py::module_ module) {
-  PYBIND11_NUMPY_DTYPE(Record, objective, bound, nodes, lp_nodes, fingerprint, blocker, status, loosened, dwarfed);
-  module.attr("STATUSES") = py::cast(std::vector<std::string>(kStatusNames.begin(), kStatusNames.end()));
+  PYBIND11_NUMPY_DTYPE(Record, objective, bound, nodes, lp_nodes, fingerprint, blocker, status,
+                       loosened, dwarfed);
+  module.attr("STATUSES") =
+      py::cast(std::vector<std::string>(kStatusNames.begin(), kStatusNames.end()));
   module.def("new_records", [](std::size_t size) {
     Records records(static_cast<py::ssize_t>(size));
     std::fill_n(records.mutable_data(), size, Record());
     return records;
   });
-  module.def("fingerprint", [](const Array<double>& values) { return fingerprint_of(view(values)); });
+  module.def("fingerprint",
+             [](const Array<double>& values) { return fingerprint_of(view(values)); });
   module.def("derivatives", &derivatives_of);
   py::class_<Compiled>(module, "Compiled")
       .def(py::init<const Parametric&>(), py::keep_alive<1, 2>(), WithoutGil())

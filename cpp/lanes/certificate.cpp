@@ -42,8 +42,10 @@ struct Certificate {
     V corner{};
     complete_moment_matrix(corner);
     const V loss = (radii[n] + corner) * kGrowth;
-    const V bound = mids[n] - (radii[n] * kGrowth + corner) - 8 * kRoundoff * (size_of(mids[n]) + loss);
-    *group.bound.as<V>() = where(holds * positive(kLargestEntry - loss - size_of(bound)), bound, all<V>(NAN));
+    const V bound =
+        mids[n] - (radii[n] * kGrowth + corner) - 8 * kRoundoff * (size_of(mids[n]) + loss);
+    *group.bound.as<V>() =
+        where(holds * positive(kLargestEntry - loss - size_of(bound)), bound, all<V>(NAN));
   }
 
   void subtract(const Item& item, const V& dual) {

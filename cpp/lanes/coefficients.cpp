@@ -1,6 +1,4 @@
 // From inputs to coefficients, with bounds on their errors.
-#include <tuple>
-
 #include "lanes/arithmetic.hpp"
 
 namespace conepop::lanes {
@@ -48,8 +46,9 @@ struct Evaluation {
     radii[c] = size_of(mosts - sizes) + 8 * kRoundoff * static_cast<double>(operations) * mosts;
   }
 
-  // The size of the unscaled variables at which a row's terms balance. Equations know it best, and
-  // then the objective. It only affects how well the solvers do.
+  // The size of the unscaled variables at which a row's terms balance. The largest that an equation
+  // gives counts, or else the objective's, or else the inequalities' mean. It only affects how well
+  // the solvers do.
   void choose_reach() {
     *group.reach.as<V>() = all<V>(1);
     if (std::count(shape.unscaled.begin(), shape.unscaled.end(), 1) == 0) return;
@@ -71,7 +70,9 @@ struct Evaluation {
             exponent = std::max(exponent, std::ilogb(ratio) / static_cast<double>(degree - d));
         }
         auto& [sum, count] = votes[lane][row.equality ? 0 : r == 0 ? 1 : 2];
-        if (exponent > -HUGE_VAL) std::tie(sum, count) = std::pair(sum + exponent, count + 1);
+        if (exponent == -HUGE_VAL) continue;
+        sum = row.equality && count > 0 ? std::max(sum, exponent) : sum + exponent;
+        count = row.equality ? 1 : count + 1;
       }
     }
     for (int lane = 0; lane < kLanes<V>; ++lane) {
@@ -110,7 +111,7 @@ Group::Group(const Shape& shape) {
   for (Array* array : {&inputs, &largest_inputs}) array->reserve(shape.num_inputs);
   for (Array* array : {&coefficients, &radii}) array->reserve(shape.sums.size());
   for (Array* array : {&scales, &multipliers}) array->reserve(shape.rows.size());
-  for (Array* array : {&reach, &bound}) array->reserve(1);
+  for (Array* array : {&reach, &bound, &residual}) array->reserve(1);
   point.reserve(shape.num_variables);
 }
 

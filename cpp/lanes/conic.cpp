@@ -12,7 +12,8 @@ constexpr double kGapShare = 0.5;  // of the allowance, for the relaxation's own
 constexpr double kWidestGap = 1e-3;
 constexpr double kNarrowestGap = 1e-11;
 constexpr double kPrimalTolerance = 1e-4;
-constexpr double kDualShare = 0.03;  // of the barrier, which the dual residual may be
+constexpr double kDualShare = 0.003;  // of the barrier, which the dual residual may be
+constexpr double kLateBarrier = 0.01;
 constexpr double kPenalty = 1e3;     // over the barrier
 constexpr double kStepShare = 0.97;  // of the way to the cone's boundary
 
@@ -78,7 +79,10 @@ struct Conic {
       find_length(X, dX, x, dx, 3, primal);
       find_length(S, dS, s, ds, 3, dual);
       complementarity(primal, dual, true, predicted);
-      const V left = smaller(predicted / products, all<V>(1));
+      // A certificate needs a dual that is feasible, so the barrier waits for that.
+      const V waits = positive(kLateBarrier - barrier) *
+                      positive(dual_left * (1 - dual) - kDualShare * barrier);
+      const V left = larger(smaller(predicted / products, all<V>(1)), waits);
       find_direction(barrier * left * left, true);
       find_length(X, dX, x, dx, 5, primal);
       find_length(S, dS, s, ds, 5, dual);
@@ -115,7 +119,8 @@ struct Conic {
 
   void value_of(Run form, const V* at, V& sum) const {
     sum = V{};
-    for (Index k = form.first; k < form.last; ++k) sum += a[items[k].coefficient] * at[items[k].moment];
+    for (Index k = form.first; k < form.last; ++k)
+      sum += a[items[k].coefficient] * at[items[k].moment];
   }
 
   // out = the block's value at those moments, plus sign times the offset.
@@ -209,7 +214,8 @@ struct Conic {
       const V* xj = inverse + b.entry + items[p].j * order;
       const V* si = S + b.entry + items[p].i * order;
       const V* sj = S + b.entry + items[p].j * order;
-      const V own = items[p].i == items[p].j ? 0.5 * a[items[p].coefficient] : a[items[p].coefficient];
+      const V own =
+          items[p].i == items[p].j ? 0.5 * a[items[p].coefficient] : a[items[p].coefficient];
       for (Index q = b.items.first; q <= p; ++q) {
         const Index k = items[q].i;
         const Index l = items[q].j;
@@ -230,7 +236,8 @@ struct Conic {
       const Index e = b.entry;
       const Index order = b.order;
       if (corrected) multiply(order, dS + e, dX + e, nullptr, C + e);
-      for (Index k = 0; k < order * order; ++k) first[k] = corrected ? RS[e + k] + C[e + k] : RS[e + k];
+      for (Index k = 0; k < order * order; ++k)
+        first[k] = corrected ? RS[e + k] + C[e + k] : RS[e + k];
       multiply(order, inverse + e, first, nullptr, second);
       for (Index k = b.items.first; k < b.items.last; ++k) {
         const Index at = items[k].i * order + items[k].j;

@@ -23,7 +23,8 @@ struct Descent {
   const V* a = group.coefficients.as<V>();
   V* t = group.point.as<V>();
   V* multipliers = group.multipliers.as<V>();
-  Workspace<V> space{group, row_start(n) + 3 * std::size_t(n) + 6 * std::size_t(m) + shape.supports.size()};
+  Workspace<V> space{
+      group, row_start(n) + 3 * std::size_t(n) + 6 * std::size_t(m) + shape.supports.size()};
   V* hessian = space.take(row_start(n));
   V* gradient = space.take(n);  // of one row
   V* residual = space.take(n);  // the Lagrangian's gradient
@@ -63,12 +64,15 @@ struct Descent {
       V error{}, products{};
       linearize(error, products);
       const V mean = products / std::max(inequalities, 1.0);
+      V& last = *group.residual.as<V>();
+      last = where(active, error + mean, last);
       const V cut = larger(smaller(100 * mean, all<V>(0.1)), (1 - length) * (1 - length));
       const V barrier = larger(larger(cut * mean, smaller(0.1 * mean, 0.01 * error * error)),
                                all<V>(kLastBarrier));
       find_step(barrier, smaller(larger(10 / error, all<V>(kLeastPenalty)), all<V>(kMostPenalty)));
       take_step(active, 1 - smaller(all<V>(0.01), larger(mean, all<V>(1e-6))), length);
-      active *= positive(larger(error - kLastResidual, mean - 10 * kLastBarrier)) * positive(length);
+      active *=
+          positive(larger(error - kLastResidual, mean - 10 * kLastBarrier)) * positive(length);
     }
   }
 
@@ -125,7 +129,8 @@ struct Descent {
         step[v] += aims[r] * slopes[s];
         const V weighted = weight * slopes[s];
         V* line = hessian + row_start(static_cast<Index>(v));
-        for (Index q = row.support.first; q <= s; ++q) line[shape.supports[q]] += weighted * slopes[q];
+        for (Index q = row.support.first; q <= s; ++q)
+          line[shape.supports[q]] += weighted * slopes[q];
       }
     });
     for (Index v = 0; v < n; ++v) {

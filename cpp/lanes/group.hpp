@@ -48,6 +48,7 @@ struct Group {
 
   Array point;
   Array multipliers;  // of the local solve, by the shape's row
+  Array residual;     // of its optimality conditions, before its last step
 
   Array moments;
   Array block_duals;

@@ -24,8 +24,9 @@ struct Shape {
 
   Index num_inputs = 0;
   Index num_variables = 0;
-  std::vector<char> moves;     // by variable: a local solve may change it
-  std::vector<char> unscaled;  // by variable: it lacks a useful range, so t is in units of the reach
+  std::vector<char> moves;  // by variable: a local solve may change it
+  std::vector<char>
+      unscaled;  // by variable: it lacks a useful range, so t is in units of the reach
 
   // The objective, the constraints, the bounds, and then rows that follow from those. Each but the
   // first is at least 0, or is 0.

@@ -32,12 +32,19 @@ class Layer(torch.nn.Module):  # type: ignore[misc]
 
     def __init__(self, problem: Problem, variables: Any, **options: Any) -> None:
         super().__init__()
-        self._compiled, self._variables, self._options = CompiledProblem(problem), variables, options
+        self._compiled, self._variables, self._options = (
+            CompiledProblem(problem),
+            variables,
+            options,
+        )
         self.result: BatchResult | None = None
 
     def forward(self, /, **values: Any) -> Any:
         """Solve for those values."""
-        tensors = {name: torch.as_tensor(np.array(v) if not torch.is_tensor(v) else v) for name, v in values.items()}
+        tensors = {
+            name: torch.as_tensor(np.array(v) if not torch.is_tensor(v) else v)
+            for name, v in values.items()
+        }
         arrays = {name: _array(tensor) for name, tensor in tensors.items()}
         self.result = self._compiled.solve(arrays, **self._options)
         return _Minimizer.apply(self.result, self._variables, list(tensors), *tensors.values())
@@ -49,7 +56,9 @@ def _array(tensor: Any) -> Any:
 
 class _Minimizer(torch.autograd.Function):  # type: ignore[misc]
     @staticmethod
-    def forward(context: Any, result: BatchResult, variables: Any, names: list[str], *tensors: Any) -> Any:
+    def forward(
+        context: Any, result: BatchResult, variables: Any, names: list[str], *tensors: Any
+    ) -> Any:
         context.solved = result, variables, names
         context.save_for_backward(*tensors)
         like = next((t for t in tensors if t.is_floating_point()), torch.empty(0))

@@ -1,4 +1,4 @@
-"""Seeded problems with parameters. Each kind also gives a member's exact optimum, if it knows it."""
+"""Seeded problems with parameters. Each kind also gives a member's exact optimum."""
 
 import itertools
 import math
@@ -29,7 +29,11 @@ def discrete(random):
     n = min(n, 3) if kind == "integer" else n
     x = variables("x", n, kind=kind, lower=min(choices), upper=max(choices))
     cubic, curved = random.random(2) < 0.25
-    values = {"Q": awkward(random, n, n), "w": awkward(random), "a": np.round(awkward(random, n), 1)}
+    values = {
+        "Q": awkward(random, n, n),
+        "w": awkward(random),
+        "a": np.round(awkward(random, n), 1),
+    }
     values["b"] = np.round(awkward(random), 1) + 0.05
 
     def objective(x, Q, w, **_):
@@ -40,10 +44,27 @@ def discrete(random):
 
     def optimum(**given):
         points = map(np.array, itertools.product(choices, repeat=n))
-        return min((objective(x, **given) for x in points if body(x, **given) <= 0), default=math.inf)
+        return min(
+            (objective(x, **given) for x in points if body(x, **given) <= 0), default=math.inf
+        )
 
     p = declared(values)
     return Problem(minimize=objective(x, **p), subject_to=body(x, **p) <= 0), values, optimum
+
+
+def closest(random):
+    """Integers without bounds. The triangular basis keeps the optimum near the rounded target."""
+    z = variables("z", 2, kind="integer")
+    values = {"t": awkward(random, 2), "s": awkward(random).clip(-1, 1)}
+
+    def objective(z, t, s):
+        return (z[0] - t[0] + s * (z[1] - t[1])) ** 2 + (z[1] - t[1]) ** 2
+
+    def optimum(t, s):
+        near = itertools.product(*(range(round(end) - 3, round(end) + 4) for end in t))
+        return min(objective(z, t, s) for z in near)
+
+    return Problem(minimize=objective(z, **declared(values))), values, optimum
 
 
 def box(random):
@@ -52,7 +73,13 @@ def box(random):
     x, values = variables("x", 2, lower=lower, upper=upper), {"q": awkward(random, 5)}
 
     def objective(x, q):
-        return q[0] * x[0] ** 2 + q[1] * x[0] * x[1] + q[2] * x[1] ** 2 + q[3] * x[0] + q[4] * q[3] * x[1]
+        return (
+            q[0] * x[0] ** 2
+            + q[1] * x[0] * x[1]
+            + q[2] * x[1] ** 2
+            + q[3] * x[0]
+            + q[4] * q[3] * x[1]
+        )
 
     def optimum(q):
         a, b, c, d, e = *q[:4], q[4] * q[3]
@@ -73,7 +100,10 @@ def planted(random):
     n = random.integers(1, 4)
     bounded, quartic = random.random(2) < 0.5
     x = variables("x", n, **({"lower": -4, "upper": 4} if bounded else {}))
-    values = {"at": np.clip(awkward(random, n), -4, 4), "w": np.abs(awkward(random)).clip(0, 9) + 0.125}
+    values = {
+        "at": np.clip(awkward(random, n), -4, 4),
+        "w": np.abs(awkward(random)).clip(0, 9) + 0.125,
+    }
     values |= {"c": awkward(random), "A": awkward(random, n).clip(-9, 9)}
     at, w, c, A = declared(values).values()
     objective = w * ((x - at) ** 2).sum() + (A @ (x - at)) ** 2 + c
@@ -119,7 +149,7 @@ def mixed(random):
     return problem, values, lambda a, c: min(a * a, (min(max(a, 0), 2) - a) ** 2 + c)
 
 
-KINDS = (discrete, box, planted, sphere, epigraph, functions, mixed)
+KINDS = (discrete, closest, box, planted, sphere, epigraph, functions, mixed)
 
 
 def declared(values):

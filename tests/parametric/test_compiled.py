@@ -25,7 +25,10 @@ def draws(count):
 
 
 def test_a_parameter_is_no_variable():
-    assert (BOX.variable_names, BOX.parameters) == (("x[0]", "x[1]", "x[2]"), {"Q": (3, 3), "c": (3,)})
+    assert (BOX.variable_names, BOX.parameters) == (
+        ("x[0]", "x[1]", "x[2]"),
+        {"Q": (3, 3), "c": (3,)},
+    )
     assert (BOX.degree, BOX.num_variables, len(BOX.kinds), len(BOX.lower)) == (2, 3, 3, 3)
     assert "x[0]**2*Q[0,0]" in str(BOX)
     assert repr(pickle.loads(pickle.dumps(BOX))) == repr(BOX)
@@ -61,7 +64,10 @@ def test_a_bound_problem_is_like_any_other(tmp_path):
     [
         ({"Q": np.eye(3)}, "no value for the parameter c"),
         (draws(2) | {"d": 1}, "no parameter 'd'; the parameters are Q, c"),
-        (draws(2) | {"c": np.ones((2, 4))}, r"of c must have the shape \(3,\) or \(batch, 3\), not \(2, 4\)"),
+        (
+            draws(2) | {"c": np.ones((2, 4))},
+            r"of c must have the shape \(3,\) or \(batch, 3\), not \(2, 4\)",
+        ),
         (draws(2) | {"c": np.ones((5, 3))}, "Q has 2, c has 5"),
         (draws(2) | {"c": ["a", "b", "c"]}, "of c must be real numbers"),
         ([1, 2], "must map the parameters' names"),
@@ -91,12 +97,17 @@ def test_other_mistakes_are_named():
 
 def test_arrays_and_results_agree():
     out = conepop.compile(BOX).solve(draws(40) | {"c": np.ones(3)})
-    assert (len(out), out.x.shape, out.x[x[1:]].shape, out.x[x[0]].shape) == (40, (40, 3), (40, 2), (40,))
+    assert (len(out), out.x.shape, out.x[x[1:]].shape, out.x[x[0]].shape) == (
+        40,
+        (40, 3),
+        (40, 2),
+        (40,),
+    )
     assert ((out.status == "solved") & out.optimal & out.certified & (out.gap <= 1e-4)).all()
     last = out[-1]
     assert (last.objective, last.bound, last.gap) == (out.objective[39], out.bound[39], out.gap[39])
     assert last.x[x].tolist() == out.x[39].tolist()
-    assert out.x[x @ x] == pytest.approx((out.x["x[0]"] ** 2 + (out.x[:, 1:] ** 2).sum(1)))
+    assert out.x[x @ x] == pytest.approx(out.x["x[0]"] ** 2 + (out.x[:, 1:] ** 2).sum(1))
     assert last.to_dict()["optimal"]
     assert pickle.loads(pickle.dumps(out)).x[x].tolist() == out.x.tolist()
     with pytest.raises(IndexError):
@@ -113,10 +124,14 @@ def test_an_empty_batch_and_a_single_problem():
 def test_each_member_has_its_own_fate():
     a, b, y = parameter("a"), parameter("b"), variable("y")
     problem = Problem(minimize=a * y**2 + y / conepop.sqrt(b + 9), subject_to=b * y <= b - 1)
-    out = conepop.compile(problem).solve({"a": [1, np.nan, 1, -1, 1, 1e308], "b": [1, 1, 0, 1, -10, 1]})
+    out = conepop.compile(problem).solve(
+        {"a": [1, np.nan, 1, -1, 1, 1e308], "b": [1, 1, 0, 1, -10, 1]}
+    )
     assert out.status[:5].tolist() == ["solved", "failed", "infeasible", "unbounded", "failed"]
     assert out.certified[:5].tolist() == [True, False, True, False, False]
-    assert out.bound[:5] == pytest.approx([-0.025, np.nan, np.inf, -np.inf, np.nan], abs=1e-4, nan_ok=True)
+    assert out.bound[:5] == pytest.approx(
+        [-0.025, np.nan, np.inf, -np.inf, np.nan], abs=1e-4, nan_ok=True
+    )
     assert np.isnan([out.objective[1], out.gap[1], out.x[y][1], out.gradient["a"][1]]).all()
     assert "value of a must be finite" in out[1].message
     assert "undefined" in out[4].message
@@ -143,11 +158,18 @@ def test_limits_are_for_each_member():
     assert "node limit" in out[0].message
 
 
-def test_threads_and_executors_give_the_same_numbers():
+def test_threads_give_the_same_numbers():
+    compiled, values = conepop.compile(BOX), draws(300)
+    assert np.array_equal(*(compiled.solve(values, threads=count).x for count in (1, 3)))
+
+
+def test_executors_take_parts_of_a_batch():
     compiled, values = conepop.compile(BOX), draws(700)
-    alone = compiled.solve(values, threads=1)
-    assert np.array_equal(compiled.solve(values, threads=3).x, alone.x)
-    with ThreadPoolExecutor(2) as threads, ProcessPoolExecutor(1, get_context("spawn")) as processes:
+    alone = compiled.solve(values)
+    with (
+        ThreadPoolExecutor(2) as threads,
+        ProcessPoolExecutor(1, get_context("spawn")) as processes,
+    ):
         assert np.array_equal(*threads.map(lambda _: compiled.solve(values).bound, range(2)))
         for executor in (threads, processes):
             out = compiled.solve(values, executor=executor)
@@ -160,7 +182,9 @@ def test_dask_takes_parts_of_a_batch():
     distributed = pytest.importorskip("distributed")
     with distributed.Client(processes=False, n_workers=1, dashboard_address=None) as client:
         out = conepop.compile(BOX).solve(draws(100), executor=client)
-    assert out.objective == pytest.approx(conepop.compile(BOX).solve(draws(100)).objective, abs=1e-4)
+    assert out.objective == pytest.approx(
+        conepop.compile(BOX).solve(draws(100)).objective, abs=1e-4
+    )
 
 
 def test_ctrl_c_keeps_what_is_finished(monkeypatch):

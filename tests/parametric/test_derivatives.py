@@ -52,12 +52,16 @@ def test_derivatives_agree_with_central_differences(model):
     x, step = problem.variables, 1e-5
     Q, direction = random.normal(size=(2, 4 if model in (matrix, functions) else 24, 3, 3))
     weights, compiled = random.normal(size=(len(Q), len(x))), conepop.compile(problem)
-    below, at, above = (compiled.solve({"Q": Q + t * direction}, gap=1e-6) for t in (-step, 0, step))
+    below, at, above = (
+        compiled.solve({"Q": Q + t * direction}, gap=1e-6) for t in (-step, 0, step)
+    )
     assert at.optimal.all()
     value = (above.objective - below.objective) / (2 * step)
     point = ((above.x[x] - below.x[x]) * weights).sum(1) / (2 * step)
     assert (at.gradient["Q"] * direction).sum((1, 2)) == pytest.approx(value, rel=1e-4, abs=1e-4)
-    assert (at.vjp(x, weights)["Q"] * direction).sum((1, 2)) == pytest.approx(point, rel=1e-4, abs=1e-4)
+    assert (at.vjp(x, weights)["Q"] * direction).sum((1, 2)) == pytest.approx(
+        point, rel=1e-4, abs=1e-4
+    )
 
 
 def test_a_kink_a_flat_minimum_and_a_missing_point_have_no_derivative():
@@ -98,5 +102,7 @@ def test_redundant_equations_get_the_multipliers_of_least_norm():
     problem = rotation(np.random.default_rng(0).normal(size=(3, 3)))
     result, x = conepop.optimize(problem), problem.variables
     slopes = np.array([c.body.differentiate(x).evaluate(result.x) for c in problem.constraints])
-    least = np.linalg.lstsq(slopes.T, problem.objective.differentiate(x).evaluate(result.x), 1e-6)[0]
+    least = np.linalg.lstsq(slopes.T, problem.objective.differentiate(x).evaluate(result.x), 1e-6)[
+        0
+    ]
     assert result.multipliers == pytest.approx(least, abs=1e-6)

@@ -19,10 +19,10 @@ def fault_of(result, optimum, alone):
         return None if (result.status, result.certified) == ("infeasible", True) else result.status
     if not result.optimal:
         return result.status if alone.optimal else None
-    if result.bound > optimum if sign > 0 else result.bound < optimum:
-        # A bound is clipped at the point's value, which is rounded to the nearest double.
-        if result.bound != result.objective or abs(result.bound - optimum) > 1e-15 * abs(optimum):
-            return f"the bound {result.bound!r} crosses {float(optimum)!r}"
+    # A bound is clipped at the point's value, which is rounded to the nearest double.
+    clipped = result.bound == result.objective == pytest.approx(float(optimum), rel=1e-15, abs=0)
+    if not clipped and (result.bound > optimum if sign > 0 else result.bound < optimum):
+        return f"the bound {result.bound!r} crosses {float(optimum)!r}"
     for other in (float(optimum), alone.objective):
         if abs(result.objective - other) > 2e-4 * max(1, abs(other)):
             return f"{result.objective} for {other}"
@@ -45,7 +45,11 @@ def test_members_agree_with_their_exact_optima(shortcuts, monkeypatch):
             if result.x is not None and member.violation(result.x) > 1e-6:
                 faults.append((seed, k, "the point is infeasible"))
     assert not faults
-    assert closed_by >= {"lattice", "multipliers", "order_1", "order_2"} if shortcuts else closed_by == {"search"}
+    assert (
+        closed_by >= {"lattice", "multipliers", "order_1", "order_2"}
+        if shortcuts
+        else closed_by == {"search"}
+    )
 
 
 @pytest.mark.parametrize("kind", [box, planted])

@@ -56,7 +56,10 @@ def ratios(dividends: _Parts, divisors: _Parts) -> _Parts:
     both, scope = gather([dividends, divisors])
     if (values := constants_of(divisors[0])) is not None:
         return scope.adopt(*dividends).over(values), scope
-    if all(family.is_parameter for family in divisors[1].closed.declared) and constants_of(dividends[0]) is None:
+    if (
+        all(family.is_parameter for family in divisors[1].closed.declared)
+        and constants_of(dividends[0]) is None
+    ):
         # The inverse is then a coefficient, and the quotient stays a polynomial.
         inverses = ratios((PolynomialVector.constants(np.ones(len(divisors[0]))), EMPTY), divisors)
         scope = Scope.union((dividends[1], inverses[1]))

@@ -26,7 +26,9 @@ def parameter(name: str, shape: int | Sequence[int] = ()) -> Any:
     return array._wrap(*array._parts(), lengths)
 
 
-def arrays_for(shapes: Mapping[str, tuple[int, ...]], values: object, stacked: bool) -> list[Floats]:
+def arrays_for(
+    shapes: Mapping[str, tuple[int, ...]], values: object, stacked: bool
+) -> list[Floats]:
     """Each parameter's values. If `stacked`, each may have a first axis beside its own."""
     if not isinstance(values, Mapping):
         raise ModelError(

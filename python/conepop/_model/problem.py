@@ -59,7 +59,9 @@ class Problem:
         scope = Scope.union((objective[1], bodies[1], entries[1])).closed
         if len(scope.families) > 1:
             _require_distinct(Scope([f for f in scope.declared if not f.is_parameter]).names)
-            _require_distinct([str(f.label) for f in scope.declared if f.is_parameter], "parameters")
+            _require_distinct(
+                [str(f.label) for f in scope.declared if f.is_parameter], "parameters"
+            )
         relations = np.array([RELATIONS.index(c.relation) for c in constraints], np.uint8)
         model = Model(
             *scope.columns(),
@@ -233,7 +235,10 @@ class Problem:
         return float(np.concatenate(misses).max(initial=0.0))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Problem._of, (self._whole.plain if self._parameters else self._scope, *_contents(self._stated))
+        return Problem._of, (
+            self._whole.plain if self._parameters else self._scope,
+            *_contents(self._stated),
+        )
 
     def __str__(self) -> str:
         return printing.as_text(self)

@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from conepop._backends import Backends
@@ -102,7 +101,7 @@ class CompiledProblem:
             else:
                 self._solve_on(workers, members, tree, options, report)
             if progress:
-                show(np.count_nonzero(members.records["status"] != STATUSES.index("interrupted")))
+                show(int((members.records["status"] != STATUSES.index("interrupted")).sum()))
         return BatchResult(self.problem, members, options, time.perf_counter() - started)
 
     def _solve_here(
@@ -129,7 +128,12 @@ class CompiledProblem:
         return part
 
     def _solve_on(
-        self, workers: Workers, members: Members, tree: TreeOptions, options: Options, report: _Report
+        self,
+        workers: Workers,
+        members: Members,
+        tree: TreeOptions,
+        options: Options,
+        report: _Report,
     ) -> None:
         """What the executor loses or refuses is solved here."""
         total, done = len(members.records), 0

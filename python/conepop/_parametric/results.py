@@ -83,14 +83,16 @@ class BatchResult:
     `out[k]` is one member's `Result`, and `len(out)` is their number.
     """
 
-    def __init__(self, problem: Problem, members: Members, options: Options, seconds: float) -> None:
+    def __init__(
+        self, problem: Problem, members: Members, options: Options, seconds: float
+    ) -> None:
         members.starts = None
         self._problem, self._members, self._records = problem, members, members.records
         self._time_limit, self._seconds = options.seconds, seconds
         self._sign = 1 if problem.sense == "min" else -1
 
     def _has(self, status: Status) -> NDArray[np.bool_]:
-        return np.equal(self._records["status"], STATUSES.index(status))
+        return np.asarray(self._records["status"] == STATUSES.index(status))
 
     @cached_property
     def status(self) -> NDArray[Any]:
@@ -105,7 +107,7 @@ class BatchResult:
     @cached_property
     def certified(self) -> NDArray[np.bool_]:
         """Whether the bound, or the infeasibility, is proven."""
-        return np.greater(self._records["bound"], -np.inf)
+        return np.asarray(self._records["bound"] > -np.inf)
 
     @cached_property
     def objective(self) -> Floats:
@@ -136,7 +138,9 @@ class BatchResult:
         A call is a member that it was tried on, and a gain is one that it closed.
         """
         keys = ("calls", "seconds", "gains")
-        return {name: dict(zip(keys, row, strict=True)) for name, row in self._members.steps.items()}
+        return {
+            name: dict(zip(keys, row, strict=True)) for name, row in self._members.steps.items()
+        }
 
     @cached_property
     def gradient(self) -> Mapping[str, Floats]:
@@ -159,7 +163,8 @@ class BatchResult:
                 given = np.broadcast_to(given, with_batch)
             except ValueError:
                 raise ModelError(
-                    f"the weights must have the shape {with_batch} or {array.shape}, not {given.shape}"
+                    f"the weights must have the shape {with_batch} or {array.shape}, "
+                    f"not {given.shape}"
                 ) from None
         table = as_table(given, array.shape)
         by_variable = np.zeros((len(table), scope.size))
@@ -168,7 +173,9 @@ class BatchResult:
 
     def _derivatives(self, weights: Floats | None) -> dict[str, Floats]:
         problem, members = self._problem, self._members
-        tables = derivatives(problem._parametric(), members.values, self._records, members.points, weights)
+        tables = derivatives(
+            problem._parametric(), members.values, self._records, members.points, weights
+        )
         return {
             name: table.reshape(len(self), *shape)
             for (name, shape), table in zip(problem.parameters.items(), tables, strict=True)
