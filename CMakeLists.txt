@@ -49,7 +49,7 @@ set(CMAKE_UNITY_BUILD ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 # A folder may include only those before it, which .ci/layers.py checks.
 set(stages core linalg cones functions formats presolve structure program certificate
-           solvers/nlp solvers/admm solvers/lp lanes linear heuristics rays bound proof search
+           solvers/nlp solvers/admm solvers/lp conic lanes linear heuristics rays bound proof search
            plugins/relax plugins/separate plugins/propagate plugins/heuristics plugins/branch plugins
            batch)
 foreach(stage IN LISTS stages)

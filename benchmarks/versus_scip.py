@@ -54,11 +54,11 @@ def by_conepop(row, limit, on_cpu, search=True):
         signal.signal(signal.SIGINT, signal.default_int_handler)
         signal.signal(signal.SIGPROF, lambda *_: signal.raise_signal(signal.SIGINT))
         signal.setitimer(signal.ITIMER_PROF, limit)
-    started = time.process_time()
+    started = time.thread_time()
     call, options = (conepop.optimize, {"gap": GAP}) if search else (conepop.solve, {})
     result = call(problem, time_limit=None if on_cpu else limit, threads=1, **options)
     signal.setitimer(signal.ITIMER_PROF, 0)
-    seconds = time.process_time() - started
+    seconds = time.thread_time() - started
     bound = result.bound if result.certified else math.nan
     return (
         result.optimal,
@@ -118,9 +118,9 @@ def by_scip(row, limit, on_cpu):
     model = scip_model(row)
     model.setParams({"limits/time": limit, "limits/gap": GAP, "limits/absgap": GAP})
     model.setParam("timing/clocktype", 1 if on_cpu else 2)
-    started = time.process_time()
+    started = time.thread_time()
     model.optimize()
-    seconds = time.process_time() - started
+    seconds = time.thread_time() - started
     objective = model.getPrimalbound() if model.getNSols() else None
     closed = model.getStatus() in ("optimal", "gaplimit")
     return closed, seconds, model.getNNodes(), model.getDualbound(), objective

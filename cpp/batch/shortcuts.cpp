@@ -42,9 +42,9 @@ bool meets_rows(const Model& model, const double* z) {
 
 }  // namespace
 
-ShortcutRunner::ShortcutRunner(const Compiled& compiled, const Members& members, const Goal& goal,
+ShortcutRunner::ShortcutRunner(const Template& model, const Members& members, const Goal& goal,
                                double gap, double abs_gap)
-    : model_(compiled.model),
+    : model_(model),
       shape_(model_.shape),
       members_(members),
       goal_(goal),
@@ -233,14 +233,29 @@ void ShortcutRunner::take_multipliers(const lanes::Program& program, Span<std::s
   }
 }
 
-void ShortcutRunner::offer_lane(std::size_t k, int lane, bool replaces_equal) {
-  members_.gather(k, z_);
+void ShortcutRunner::descend_all() {
+  const std::size_t first = 0;
+  const auto width = static_cast<std::size_t>(lanes::width());
+  load({&first, 1}, shape_.num_stated);
+  for (std::size_t at = 0; at < members_.size; at += width) {
+    for (std::size_t k = 0; k < width; ++k) start_as_given(std::min(at + k, members_.size - 1), static_cast<int>(k));
+    lanes::descend(shape_, true, group_);
+    for (std::size_t k = 0; k < width && at + k < members_.size; ++k) read_lane(static_cast<int>(k), members_.point(at + k));
+  }
+}
+
+void ShortcutRunner::read_lane(int lane, double* point) {
   for (Var u = 0; u < members_.num_variables; ++u) {
     const auto [lower, upper] = model_.parametric.model().variables[u].bounds;
     const double near = shape_.moves[u] ? kAtABound * unit(u, lane) : 0;
     const double x = model_.coordinates[u].shift + unit(u, lane) * group_.point.at(u, lane);
-    z_[u] = x <= lower + near ? lower : x >= upper - near ? upper : x;
+    point[u] = x <= lower + near ? lower : x >= upper - near ? upper : x;
   }
+}
+
+void ShortcutRunner::offer_lane(std::size_t k, int lane, bool replaces_equal) {
+  members_.gather(k, z_);
+  read_lane(lane, z_.data());
   offer(k, true, replaces_equal);
 }
 

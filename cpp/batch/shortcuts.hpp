@@ -11,7 +11,7 @@ namespace conepop {
 class ShortcutRunner {
  public:
   // All must outlive it.
-  ShortcutRunner(const Compiled& compiled, const Members& members, const Goal& goal, double gap,
+  ShortcutRunner(const Template& model, const Members& members, const Goal& goal, double gap,
                  double abs_gap);
 
   // Checks the member's values, and takes its start if that is feasible. It fails if they are bad.
@@ -21,6 +21,9 @@ class ShortcutRunner {
   double run(const Shortcut& shortcut, Span<std::size_t> chosen);
   // Sharpens the member's point, as derivatives need.
   void polish(std::size_t k);
+  // Sets each member's point to where a local solve from its start ends. They must all have the
+  // same values, and need no records.
+  void descend_all();
 
  private:
   void load(Span<std::size_t> chosen, Index num_rows);
@@ -30,6 +33,7 @@ class ShortcutRunner {
   void start_from_moments(const lanes::Program& program, int lane);
   void round_start(int lane);
   void take_multipliers(const lanes::Program& program, Span<std::size_t> chosen);
+  void read_lane(int lane, double* point);
   void offer_lane(std::size_t k, int lane, bool replaces_equal);
   void offer(std::size_t k, bool sharp_only, bool replaces_equal);
   void raise(std::size_t k, int lane, double scaled_bound);

@@ -72,11 +72,7 @@ std::vector<Table> derivatives_of(const Parametric& model, const std::vector<Tab
   for (const Rows& rows : members.values)
     targets.push_back(tables.emplace_back(std::vector{members.size, rows.length}).mutable_data());
   const Rows by_member = weights ? rows_of(*weights, members.size) : Rows();
-  Deadline deadline(kInfinity, [] {
-    const InPython scope;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    return false;
-  });
+  Deadline deadline(kInfinity, raise_signals);
   const InCore scope;
   std::vector<double> z;
   std::vector<double> all(model.num_parameters());

@@ -55,6 +55,13 @@ auto without_gil(Work&& work) {
   return work();
 }
 
+// For a `Deadline` that runs without the GIL: Ctrl-C raises its exception.
+inline bool raise_signals() {
+  const InPython scope;
+  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+  return false;
+}
+
 // Raises the class of that name in conepop._errors.
 void set_python_error(const char* name, const char* message);
 
@@ -62,6 +69,7 @@ void bind_modelling(py::module_ module);
 void bind_model(py::module_& module);
 void bind_parametric(py::module_& module);
 void bind_batch(py::module_ module);
+void bind_squares(py::module_ module);
 void bind_backends(py::module_ module);
 void bind_theory(py::module_ module);
 void bind_relaxation(py::module_ module);

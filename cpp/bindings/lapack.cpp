@@ -45,6 +45,8 @@ void load_precision(const std::string& letter) {
   load(loaded_routines<T>.syrk, "scipy.linalg.cython_blas", letter + "syrk", "cciirrirri");
   load(loaded_routines<T>.syevd, "scipy.linalg.cython_lapack", letter + "syevd", "ccirirriiii");
   load(loaded_routines<T>.sytrd, "scipy.linalg.cython_lapack", letter + "sytrd", "cirirrrrii");
+  load(loaded_routines<T>.potrf, "scipy.linalg.cython_lapack", letter + "potrf", "cirii");
+  load(loaded_routines<T>.trsm, "scipy.linalg.cython_blas", letter + "trsm", "cccciirriri");
 }
 
 std::once_flag loading;

@@ -133,6 +133,18 @@ void bind_vector(py::module_& module) {
            [](const Polynomials& v, const Integers& variables, std::size_t declared) {
              return without_gil([&] { return derivatives(v, view(variables), declared); });
            })
+      .def("coefficients",
+           [](const Polynomials& v, const Integers& variables, std::size_t declared) {
+             return without_gil([&] { return coefficients(v.items.at(0), view(variables), declared); });
+           })
+      .def("used",
+           [](const Polynomials& v, std::size_t size) {
+             std::vector<std::uint8_t> marks(size, 0);
+             for (const Polynomial& p : v.items) {
+               for (const Var u : variables_of(p)) marks.at(u) = 1;
+             }
+             return hand_over(std::move(marks)).attr("view")("bool");
+           })
       .def("variable_ids", [](const Polynomials& v) { return hand_over(v.variable_ids()); })
       .def("degree", [](const Polynomials& v, std::size_t i) { return v.items.at(i).degree(); })
       .def("num_terms", [](const Polynomials& v, std::size_t i) { return v.items.at(i).size(); })

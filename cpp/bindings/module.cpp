@@ -38,6 +38,7 @@ PYBIND11_MODULE(_core, module) {
   bind_solving(module.def_submodule("solving"));
   bind_tree(module.def_submodule("tree"));
   bind_batch(module.def_submodule("batch"));
+  bind_squares(module.def_submodule("squares"));
   offer_lapack(module);
   bind_formats(module.def_submodule("formats"));
 }

@@ -55,6 +55,32 @@ PolynomialVector compose(const PolynomialVector& vector, const PolynomialVector&
   return result;
 }
 
+std::pair<PolynomialVector, PolynomialVector> coefficients(const Polynomial& p, Span<std::int64_t> variables,
+                                                           std::size_t declared) {
+  std::vector<Index> position(declared, kAbsent);
+  for (std::size_t j = 0; j < variables.size(); ++j) position.at(variables[j]) = static_cast<Index>(j);
+  MonomialTable table;
+  std::vector<Polynomial> sums;
+  Factors own;
+  Factors rest;
+  for (std::size_t t = 0; t < p.size(); ++t) {
+    require_declared(p.monomials[t], declared);
+    own.clear();
+    rest.clear();
+    for (const Var v : p.monomials[t]) position[v] == kAbsent ? rest.push_back(v) : own.push_back(position[v]);
+    std::sort(own.begin(), own.end());
+    const Index at = table.insert(own);
+    sums.resize(table.size());
+    sums[at].append(rest, p.coefficients[t]);
+  }
+  std::pair<PolynomialVector, PolynomialVector> result;
+  for (const Index at : table.list().sorted_order()) {
+    result.first.items.push_back(Polynomial::term(table[at], 1));
+    result.second.items.push_back(std::move(sums[at]));
+  }
+  return result;
+}
+
 PolynomialVector derivatives(const PolynomialVector& vector, Span<std::int64_t> variables,
                              std::size_t declared) {
   require_memory(200.0 * vector.items.size() * variables.size(), "an array of derivatives",

@@ -62,7 +62,7 @@ class NativeReader {
     json.require_end();
     if (file["format"].string() != "conepop") json.fail("this is not conepop's own format");
     if (Json version = file["version"]; version.number() != native::kVersion) {
-      version.fail("this release reads version 1 of the format; upgrade conepop");
+      version.fail("this release reads up to version 2 of the format; upgrade conepop");
     }
     model_.maximize = one_of(file["sense"], native::kSenses, "the sense") == 1;
     each(file["variables"], &NativeReader::variable);

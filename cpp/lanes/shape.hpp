@@ -6,7 +6,7 @@
 
 namespace conepop::lanes {
 
-constexpr int kHighestDegree = 8;
+constexpr int kHighestDegree = 24;
 constexpr Index kOne = 0;  // the coefficient that is exactly 1
 
 struct Run {

@@ -18,6 +18,9 @@ struct Routines {
                 const int*, int*) = nullptr;
   void (*sytrd)(const char*, const int*, T*, const int*, T*, T*, T*, T*, const int*,
                 int*) = nullptr;
+  void (*potrf)(const char*, const int*, T*, const int*, int*) = nullptr;
+  void (*trsm)(const char*, const char*, const char*, const char*, const int*, const int*, const T*,
+               const T*, const int*, T*, const int*) = nullptr;
 };
 
 // Set by the host. It fills in `loaded_routines`, limits their threads, and says they are ready.
@@ -41,12 +44,26 @@ void gemm(char op_a, char op_b, int m, int n, int k, const T* a, int lda, const 
   routines<T>().gemm(&op_a, &op_b, &m, &n, &k, &one, a, &lda, b, &ldb, &zero, c, &ldc);
 }
 
-// The upper triangle of C = A A', where A is n by k.
+// The upper triangle of C = A A' + beta C, where A is n by k.
 template <class T>
-void syrk(int n, int k, const T* a, int lda, T* c, int ldc) {
+void syrk(int n, int k, const T* a, int lda, T* c, int ldc, T beta = 0) {
   const T one = 1;
-  const T zero = 0;
-  routines<T>().syrk("U", "N", &n, &k, &one, a, &lda, &zero, c, &ldc);
+  routines<T>().syrk("U", "N", &n, &k, &one, a, &lda, &beta, c, &ldc);
+}
+
+// Overwrites the upper triangle of a square by U, with U'U the matrix. False if it is not definite.
+template <class T>
+bool potrf(int n, T* a) {
+  int info = 0;
+  routines<T>().potrf("U", &n, a, &n, &info);
+  return info == 0 && a[static_cast<std::size_t>(n) * n - 1] > 0;
+}
+
+// Overwrites B, of size n by k, by the inverse of op(U) times B.
+template <class T>
+void trsm(char op, int n, int k, const T* u, T* b) {
+  const T one = 1;
+  routines<T>().trsm("L", "U", &op, "N", &n, &k, &one, u, &n, b, &n);
 }
 
 // Overwrites `a` by its eigenvectors. The values ascend. False if it did not converge.

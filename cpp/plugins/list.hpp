@@ -1,6 +1,7 @@
 // Every plugin, as PLUGIN(kind, name, uses). The function `plugins::name` makes it, and statistics
 // and the log show it by that name. Plugins of one kind are asked in this order.
 
+PLUGIN(BoundingPlugin, convex, kMoments)
 PLUGIN(BoundingPlugin, intervals, kNamedMethod | kMoments)
 PLUGIN(BoundingPlugin, named_method, kNamedMethod)
 PLUGIN(BoundingPlugin, unshifted, kMoments)

@@ -7,6 +7,10 @@
 #include "proof/lemma.hpp"
 #include "proof/linear_steps.hpp"
 
+namespace conepop::conic {
+struct Certificate;
+}
+
 namespace conepop::proof {
 
 class ProofLogger final : public ProofLog, public LinearLog {
@@ -40,6 +44,10 @@ class ProofLogger final : public ProofLog, public LinearLog {
                        double bound) override;
   void log_sum(const LpRelaxation& relaxation, const std::vector<RowReason>& rows,
                const std::vector<Var>& variables, const Box& box, double bound) override;
+
+  // For a certificate on the model's own system, whose cones have those origins. False if one has
+  // no fact.
+  bool log_conic(const conic::Certificate& certificate, const std::vector<Origin>& origins);
 
   // Proves as much of that bound as it can, and returns what it has proven. It uses no level set
   // below `least_level`.

@@ -1,5 +1,6 @@
 // The steps on the model's own system are too many to follow in balls. The checker does what the
 // engine did, exactly and on a box that is no wider, so the case takes the engine's results.
+#include "proof/conic.hpp"
 #include "proof/logger.hpp"
 
 namespace conepop::proof {
@@ -29,6 +30,18 @@ void ProofLogger::log_enumeration(const std::vector<Var>& order,
               [&](std::size_t) { out_.list(row->weight, statement_.fact_of(row->origin)); });
   });
   case_->narrow(case_->objective(), {bound, bound < kInfinity ? kInfinity : -kInfinity});
+}
+
+bool ProofLogger::log_conic(const conic::Certificate& certificate, const std::vector<Origin>& origins) {
+  std::vector<Index> facts;
+  for (const Origin& origin : origins) {
+    if (facts.emplace_back(statement_.fact_of(origin)) == kAbsent) return false;
+  }
+  if (case_->empty()) return true;
+  write_conic(certificate, facts, out_);
+  const double bound = certificate.bound;
+  case_->narrow(case_->objective(), {bound, bound < kInfinity ? kInfinity : -kInfinity});
+  return true;
 }
 
 void ProofLogger::log_sum(const LpRelaxation& relaxation, const std::vector<RowReason>& rows,

@@ -10,11 +10,14 @@ from conepop._errors import (
     OptionError,
     TooLargeError,
 )
+from conepop._forall.certificate import Certificate
+from conepop._forall.proving import Decision, prove
 from conepop._formats import read, write
 from conepop._interop import from_pyomo, from_sympy
 from conepop._model.algebraic import norm, sqrt
 from conepop._model.array import PolynomialArray, array
 from conepop._model.constraint import Constraint
+from conepop._model.forall import ForAll, forall, polynomial
 from conepop._model.parameters import parameter
 from conepop._model.polynomial import Polynomial
 from conepop._model.problem import Problem
@@ -33,9 +36,12 @@ from conepop._version import __version__
 
 __all__ = [
     "BatchResult",
+    "Certificate",
     "CompiledProblem",
     "ConepopError",
     "Constraint",
+    "Decision",
+    "ForAll",
     "FormatError",
     "Lasserre",
     "MissingExtraError",
@@ -54,6 +60,7 @@ __all__ = [
     "__version__",
     "array",
     "compile",
+    "forall",
     "from_pyomo",
     "from_sympy",
     "moment_cone_problem",
@@ -62,7 +69,9 @@ __all__ = [
     "parameter",
     "plot_convergence",
     "plot_structure",
+    "polynomial",
     "problems",
+    "prove",
     "read",
     "relax",
     "solve",

@@ -15,10 +15,12 @@ CONEPOP_FORTRAN(gemm);
 CONEPOP_FORTRAN(syrk);
 CONEPOP_FORTRAN(syevd);
 CONEPOP_FORTRAN(sytrd);
+CONEPOP_FORTRAN(potrf);
+CONEPOP_FORTRAN(trsm);
 
 int main(int argc, char** argv) {
-  conepop::loaded_routines<double> = {dgemm_, dsyrk_, dsyevd_, dsytrd_};
-  conepop::loaded_routines<float> = {sgemm_, ssyrk_, ssyevd_, ssytrd_};
+  conepop::loaded_routines<double> = {dgemm_, dsyrk_, dsyevd_, dsytrd_, dpotrf_, dtrsm_};
+  conepop::loaded_routines<float> = {sgemm_, ssyrk_, ssyevd_, ssytrd_, spotrf_, strsm_};
   conepop::routines_ready = true;
   const conepop::ExactArithmetic arithmetic;
   return doctest::Context(argc, argv).run();

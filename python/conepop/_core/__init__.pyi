@@ -4,6 +4,7 @@ from . import formats as formats
 from . import modelling as modelling
 from . import relaxation as relaxation
 from . import solving as solving
+from . import squares as squares
 from . import theory as theory
 from . import tree as tree
 

@@ -27,10 +27,11 @@ _EXTENSIONS = {
     ".maxcut": "maxcut",
     ".qap": "qaplib",
     ".m": "matpower",
+    ".dat-s": "sdpa",
 }
 # Files of every kind are called so, and the content comes first.
 _WEAK_EXTENSIONS = {".dat": "qaplib", ".in": "boxqp"}
-_FOREIGN_EXTENSIONS = {".osil": "OSiL", ".dat-s": "SDPA"}
+_FOREIGN_EXTENSIONS = {".osil": "OSiL"}
 
 _COMPRESSED = re.compile(r"\.(gz|bz2|xz|zst)\Z")
 _COMMENT_MARKS = b"\\*$#%!/"

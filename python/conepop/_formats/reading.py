@@ -11,6 +11,8 @@ from conepop._errors import ConepopError, FormatError, OptionError
 from conepop._formats import ampl, decoding, dimacs, matrices
 from conepop._formats.detection import detect_format, extension_of
 from conepop._formats.matpower import read_matpower
+from conepop._formats.native import read_native
+from conepop._formats.sdpa_reader import read_sdpa
 from conepop._model.problem import Problem
 
 
@@ -27,7 +29,8 @@ _READERS: dict[str, Callable[[bytes], Problem]] = {
     "gams": _named(core.read_gams),
     "qplib": _named(core.read_qplib),
     "poema": _named(core.read_poema),
-    "conepop": _named(core.read_native),
+    "conepop": read_native,
+    "sdpa": read_sdpa,
     "qaplib": matrices.read_qaplib,
     "boxqp": matrices.read_boxqp,
     "dimacs": dimacs.read_dimacs,
@@ -43,7 +46,7 @@ def read(path: str | os.PathLike[str], format: str | None = None) -> Problem:
 
     The extension or the content picks the format, unless `format` names one of `"pip"`, `"lp"`,
     `"mps"`, `"opb"`, `"nl"`, `"gams"`, `"qplib"`, `"poema"`, `"qaplib"`, `"boxqp"`, `"dimacs"`,
-    `"bqp"`, `"maxcut"`, `"matpower"` and `"conepop"`.
+    `"bqp"`, `"maxcut"`, `"matpower"`, `"sdpa"` and `"conepop"`.
     Raises `FormatError`, with the file, the line and the cause, for whatever cannot be read.
     """
     format = _checked(format)

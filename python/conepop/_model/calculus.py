@@ -1,12 +1,14 @@
-"""Substituting for variables, and differentiating."""
+"""Substituting for variables, differentiating, integrating, and taking coefficients."""
 
 from __future__ import annotations
 
+import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from conepop._arrays import Integers
+from conepop._arrays import Integers, as_finite
 from conepop._core.modelling import PolynomialVector
 from conepop._errors import ModelError
 from conepop._model.array import PolynomialArray, as_array, require_room
@@ -46,6 +48,45 @@ def differentiate(expression: Any, variables: Any) -> Any:
     slopes = vector.derivatives(distinct, scope.size)
     places = np.arange(array.size)[:, None] * len(distinct) + places
     return array._wrap(slopes.take(places.ravel()), scope, array.shape + by.shape)
+
+
+def distinct_variables(variables: Any, user: str) -> PolynomialArray:
+    """As a vector, in which an entry that a symmetric matrix has twice stands once."""
+    if isinstance(variables, list | tuple):
+        vector, scope = gather([as_array(part)._parts() for part in variables])
+    else:
+        vector, scope = as_array(variables)._parts()
+    ids = vector.variable_ids()
+    count = sum(len(family) for family in scope.declared if not family.is_parameter)
+    if not len(ids) or ((ids < 0) | (ids >= count)).any():
+        raise ModelError(f"{user} needs one or more plain variables, not other expressions")
+    firsts = np.sort(np.unique(ids, return_index=True)[1])
+    own = Scope([family for family in scope.declared if not family.is_parameter])
+    return PolynomialArray(vector.take(firsts), own, (len(firsts),))
+
+
+def split(p: Any, variables: PolynomialArray) -> tuple[PolynomialVector, PolynomialArray]:
+    """The monomials in the variables' positions, and their coefficients."""
+    scope, vector, ids = _in_one_scope(as_array(p), variables)
+    monomials, weights = vector.coefficients(ids, scope.size)
+    return monomials, substitute(PolynomialArray(weights, scope, (len(weights),)), variables, 0)
+
+
+def integrate(p: Any, variables: Any, lower: Any, upper: Any) -> Any:
+    own = distinct_variables(variables, "integrate")
+    try:
+        ends = [np.broadcast_to(as_finite(end, "the limits of an integral").ravel(), own.shape).tolist() for end in (lower, upper)]
+    except ModelError:
+        raise
+    except ValueError:
+        raise ModelError(f"the limits of an integral must be one number each, or {own.size}") from None
+    monomials, weights = split(p, own)
+    integrals = []
+    for t in range(len(monomials)):
+        powers = (1 + np.bincount(monomials.terms(t)[1], minlength=own.size)).tolist()
+        factors = ((Fraction(b) ** k - Fraction(a) ** k) / k for a, b, k in zip(*ends, powers, strict=True))
+        integrals.append(math.prod(factors))
+    return weights @ as_finite(integrals, "integrals")
 
 
 def _in_one_scope(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, ClassVar, Literal, NoReturn, TypeAlias
 
@@ -12,12 +12,15 @@ from conepop._errors import ModelError
 
 if TYPE_CHECKING:
     from conepop._model.array import PolynomialArray
+    from conepop._model.forall import ForAll
     from conepop._model.polynomial import Polynomial
 
 Relation: TypeAlias = Literal["==", ">=", "<="]
 RELATIONS: tuple[Relation, ...] = ("==", ">=", "<=")  # in the order of the core's Relation
 MatrixRelation: TypeAlias = Literal[">>", "<<"]
 MATRIX_RELATIONS: tuple[MatrixRelation, ...] = (">>", "<<")  # the core's second and third
+
+_DEEPEST_LIST = 1000
 
 NEEDS_VALUES = (
     "compares values, which variables do not have yet; for a largest value, add a variable t "
@@ -122,3 +125,34 @@ class Unequal(Comparison):
 
     def __repr__(self) -> str:
         return repr(self._differ)
+
+
+def flatten(constraints: object) -> Iterator[Constraint | ForAll]:
+    from conepop._model.array import PolynomialArray
+    from conepop._model.forall import ForAll
+
+    pending: list[tuple[object, Iterator[object]]] = [(None, iter([constraints]))]
+    while pending:
+        for item in pending[-1][1]:
+            if isinstance(item, Constraint):
+                item._require_whole()
+                yield item
+            elif isinstance(item, ForAll):
+                yield item
+            elif isinstance(item, Comparison):
+                item._refuse()
+            elif not isinstance(item, Iterable) or isinstance(item, str | PolynomialArray):
+                raise ModelError(
+                    f"subject_to holds a {type(item).__name__}, which is no constraint; "
+                    "compare polynomials with ==, <= or >="
+                )
+            elif len(pending) > _DEEPEST_LIST or any(item is outer for outer, _ in pending):
+                raise ModelError(
+                    f"subject_to contains itself, or is nested over {_DEEPEST_LIST:,} deep; "
+                    "give a flat list of constraints"
+                )
+            else:
+                pending.append((item, iter(item)))
+                break
+        else:
+            pending.pop()

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conepop._arrays import Floats, as_floats
-from conepop._core.modelling import complete_point
+from conepop._core.modelling import PolynomialVector, complete_point
 from conepop._errors import ModelError
 from conepop._model.array import PolynomialArray
 from conepop._model.labels import labels_of, places_of
@@ -21,16 +21,18 @@ class Point(np.ndarray[tuple[int], np.dtype[np.float64]]):
     """A read-only vector in the order of `problem.variable_names`.
 
     Besides NumPy's indices it takes a name, a polynomial or an array of them: `point["u"]`,
-    `point[x]`, `point[x @ x]`. Arithmetic and slices give plain arrays.
+    `point[x]`, `point[x @ x]`. Arithmetic and slices give plain arrays. An expression in
+    quantified variables stays a polynomial in those.
     """
 
     _scope: Scope | None = None
+    _quantified: frozenset[int] = frozenset()  # the keys of the families with such variables
 
     @staticmethod
-    def _of(values: ArrayLike, scope: Scope) -> Point:
+    def _of(values: ArrayLike, scope: Scope, quantified: frozenset[int] = frozenset()) -> Point:
         """Values beyond the scope are those of ratios, roots and norms, and are left out."""
         point = np.array(values, dtype=np.float64)[: scope.size].view(Point)
-        point._scope = scope
+        point._scope, point._quantified = scope, quantified
         point.flags.writeable = False
         return point
 
@@ -48,10 +50,28 @@ class Point(np.ndarray[tuple[int], np.dtype[np.float64]]):
 
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, Polynomial | PolynomialArray):
-            return index.evaluate(self)
+            return self._value_of(index)
         if isinstance(index, str):
             index = self._named().positions[index]
         return np.asarray(self)[index]
+
+    def _value_of(self, expression: Polynomial | PolynomialArray) -> Any:
+        vector, scope = expression._parts()
+        closed, own = scope.closed, self._scope
+        if own is None or all(family.key in own.start_of for family in closed.declared):
+            return expression.evaluate(self)
+        arguments = closed.definitions() or (PolynomialVector.constants([]), [])
+        used = closed.adopt(vector, scope).used(closed.size) | arguments[0].used(closed.size)
+        names, values = closed.names, self.to_dict()
+        missing = [name for name, needed in zip(names, used, strict=False) if needed and name not in values]
+        loose = {name for f in closed.declared if f.key in self._quantified for name in f.names()}
+        if not missing:
+            return expression.evaluate(dict.fromkeys(names, 0.0) | values)
+        if not loose.issuperset(missing):
+            raise ModelError(f"the point has no value for {min(set(missing) - loose)}")
+        known = [v for v, name in enumerate(names) if name in values]
+        variables = PolynomialArray._variables(closed.plain, (len(names),))[known]
+        return expression.substitute(variables, [values[names[v]] for v in known]) if known else expression
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
         return np.asarray(array)[()] if return_scalar else np.asarray(array)
@@ -59,7 +79,7 @@ class Point(np.ndarray[tuple[int], np.dtype[np.float64]]):
     def __reduce__(self) -> tuple[Any, ...]:
         if self._scope is None:
             return np.array, (np.asarray(self),)
-        return Point._of, (np.asarray(self), self._scope)
+        return Point._of, (np.asarray(self), self._scope, self._quantified)
 
 
 def values_in(scope: Scope, point: Mapping[str, float] | ArrayLike) -> Floats:

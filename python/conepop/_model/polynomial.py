@@ -200,6 +200,22 @@ class Polynomial(Expression):
         vector, scope = self._parts()
         return float(vector.evaluate(values_in(scope, point))[0])
 
+    def coefficients(self, variables: Any) -> PolynomialArray:
+        """Those of its monomials in the variables that are not zero, as polynomials in the others.
+
+        They come by degree and then lexicographically, as in 1, x, y, x², xy, y².
+        """
+        from conepop._model.calculus import distinct_variables, split
+
+        return split(self, distinct_variables(variables, "coefficients"))[1]
+
+    def integrate(self, variables: Any, lower: ArrayLike, upper: ArrayLike) -> Polynomial:
+        """The integral over a box in the variables, as a polynomial in the others."""
+        from conepop._model.calculus import integrate
+
+        result: Polynomial = integrate(self, variables, lower, upper)
+        return result
+
     def _parts(self) -> tuple[PolynomialVector, Scope]:
         state = self._state
         if isinstance(state, _PendingProduct):

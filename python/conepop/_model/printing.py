@@ -10,7 +10,7 @@ import numpy as np
 
 from conepop._core.modelling import PolynomialVector
 from conepop._model.array import as_array
-from conepop._model.constraint import RELATIONS
+from conepop._model.constraint import RELATIONS, Constraint
 from conepop._model.notation import Latex, Plain
 from conepop._model.scope import KINDS
 
@@ -34,7 +34,7 @@ def as_latex(problem: Problem) -> str:
 
 def _lines(problem: Problem, notation: Plain) -> Iterator[tuple[str, str]]:
     yield f"{problem.sense}imize", notation.polynomial(*problem.objective._parts())
-    rows = [*_rows(problem, notation), *_matrices(problem, notation)]
+    rows = [*_rows(problem, notation), *_matrices(problem, notation), *_foralls(problem, notation)]
     if rest := problem.num_constraints - len(rows):
         rows.append(f"{notation.dots} {notation.words(f'({rest:,} more constraints)')}")
     for label, lines in (("subject to", rows), ("over", _declarations(problem, notation))):
@@ -61,6 +61,19 @@ def _matrices(problem: Problem, notation: Plain) -> Iterator[str]:
                 [[notation.polynomial(*p._parts()) for p in row] for row in body]
             )
         yield f"{text} {notation.relation(constraint.relation)} 0"
+
+
+def _foralls(problem: Problem, notation: Plain) -> Iterator[str]:
+    def shown(constraint: Constraint) -> str:
+        body = as_array(constraint.body)
+        text = notation.words(f"(a matrix of order {len(body):,})") if body.ndim else notation.polynomial(*body._parts())
+        return f"{text} {notation.relation(constraint.relation)} 0"
+
+    for one in problem._foralls[:_MOST_LINES]:
+        names = [notation.polynomial(*v._parts()) for v in one.variables[:3]] + [notation.dots] * (one.variables.size > 3)
+        where = [shown(c) for group in one.where for c in itertools.islice(group, 3)][:3]
+        text = shown(one.constraint) + notation.words(" for all ") + ", ".join(names)
+        yield text + (notation.words(" with ") + ", ".join(where) if where else "")
 
 
 def _declarations(problem: Problem, notation: Plain) -> Iterator[str]:

@@ -14,14 +14,13 @@ from conepop._core.modelling import Model, Parametric, PolynomialVector
 from conepop._errors import ModelError
 from conepop._model import printing
 from conepop._model.array import PolynomialArray, as_array
-from conepop._model.constraint import MATRIX_RELATIONS, RELATIONS, Comparison, Constraint
+from conepop._model.constraint import MATRIX_RELATIONS, RELATIONS, Constraint, flatten
+from conepop._model.forall import ForAll, forall, without_quantified
 from conepop._model.matrices import from_triangle, matrix_inequality, triangle_of
 from conepop._model.parameters import arrays_for
 from conepop._model.point import values_in
 from conepop._model.polynomial import Polynomial, scalar_parts
 from conepop._model.scope import KINDS, Definitions, Family, Groups, Scope, gather
-
-_DEEPEST_LIST = 1000
 
 
 class Problem:
@@ -30,20 +29,21 @@ class Problem:
     Its variables are those of every declaration that it mentions, in order of declaration.
     """
 
-    __slots__ = ("_parameters", "_scope", "_split", "_stated", "_whole")
+    __slots__ = ("_foralls", "_parameters", "_scope", "_split", "_stated", "_whole")
 
     _stated: Model  # in which the parameters are variables
     _scope: Scope  # of the declared variables
     _parameters: tuple[Family, ...]
     _whole: Scope  # with the parameters and the defined variables, as the model numbers them
     _split: Parametric | None
+    _foralls: tuple[ForAll, ...]  # each has one inequality, and none is in the model
 
     def __init__(
         self,
         *,
         minimize: Polynomial | float | None = None,
         maximize: Polynomial | float | None = None,
-        subject_to: Constraint | Iterable[Any] = (),
+        subject_to: Constraint | ForAll | Iterable[Any] = (),
     ) -> None:
         if (minimize is None) == (maximize is None):
             raise ModelError("give exactly one of minimize= and maximize=")
@@ -53,10 +53,16 @@ class Problem:
             raise ModelError(
                 f"the objective must be one polynomial or number, not {type(goal).__name__}"
             )
-        constraints, triangles, facts = _set_matrices_apart(_flatten(subject_to))
+        listed = list(flatten(subject_to))
+        foralls = tuple(one for c in listed if isinstance(c, ForAll) for one in c)
+        constraints, triangles, facts = _set_matrices_apart(c for c in listed if isinstance(c, Constraint))
         parts = [constraint.body._parts() for constraint in constraints]
         bodies, entries = gather(parts), gather(triangles)
-        scope = Scope.union((objective[1], bodies[1], entries[1])).closed
+        scope = Scope.union((objective[1], bodies[1], entries[1], *(one._scope.plain for one in foralls))).closed
+        vectors, definitions = [scope.adopt(*part) for part in (objective, bodies, entries)], scope.definitions()
+        if foralls:
+            scope, vectors = without_quantified(scope, vectors + ([definitions[0]] if definitions else []), foralls)
+            definitions = definitions and (vectors[3], definitions[1])
         if len(scope.families) > 1:
             _require_distinct(Scope([f for f in scope.declared if not f.is_parameter]).names)
             _require_distinct(
@@ -65,19 +71,20 @@ class Problem:
         relations = np.array([RELATIONS.index(c.relation) for c in constraints], np.uint8)
         model = Model(
             *scope.columns(),
-            scope.adopt(*objective),
-            scope.adopt(*bodies),
+            vectors[0],
+            vectors[1],
             relations.repeat([len(vector) for vector, _ in parts]),
             minimize is None,
-            (scope.adopt(*entries), facts) if facts else None,
-            scope.definitions(),
+            (vectors[2], facts) if facts else None,
+            definitions,
         )
         self._hold(model, scope.plain)
+        self._foralls = foralls
 
     def _hold(self, model: Model, scope: Scope) -> None:
         self._parameters = tuple(family for family in scope.declared if family.is_parameter)
         own = Scope(scope.families[: -len(self._parameters)]) if self._parameters else scope
-        self._stated, self._scope, self._split = model, own, None
+        self._stated, self._scope, self._split, self._foralls = model, own, None, ()
         definitions = model.definitions()
         self._whole = scope if definitions is None else Definitions(definitions, scope).scope()
 
@@ -89,7 +96,30 @@ class Problem:
                 f"the problem has the parameters {', '.join(self.parameters)}; give them values "
                 "by problem.bind(values), or by conepop.compile(problem).solve(values)"
             )
+        if self._foralls:
+            raise ModelError(
+                "the problem has for-all constraints, which only optimize, solve without a method "
+                "and .conepop.json files take; conepop.prove checks one at a point"
+            )
         return self._stated
+
+    def _with_foralls(self, foralls: Iterable[ForAll]) -> Problem:
+        problem = object.__new__(Problem)
+        for name in Problem.__slots__:
+            setattr(problem, name, getattr(self, name))
+        problem._foralls = tuple(foralls)
+        return problem
+
+    def _outer(self) -> Problem:
+        """Without its for-all constraints."""
+        return self._with_foralls(()) if self._foralls else self
+
+    @staticmethod
+    def _stating(statement: ForAll) -> Problem:
+        """With that constraint alone, and no variables. Its parameters are an error."""
+        if statement._scope.declared[-1].is_parameter:
+            raise ModelError("the statement has parameters; write their values in their place")
+        return Problem(minimize=0)._with_foralls(statement)
 
     def _parametric(self) -> Parametric:
         if self._split is None:
@@ -104,7 +134,8 @@ class Problem:
     def bind(self, values: Mapping[str, ArrayLike]) -> Problem:
         """The problem without parameters, for an array of values for each parameter's name."""
         arrays = arrays_for(self.parameters, values, stacked=False)
-        return self._bound_to(np.concatenate([np.empty(0), *(array.ravel() for array in arrays)]))
+        problem = self._bound_to(np.concatenate([np.empty(0), *(array.ravel() for array in arrays)]))
+        return problem._with_foralls(_bound_forall(one, values) for one in self._foralls)
 
     def _bound_to(self, values: Floats) -> Problem:
         if not (finite := np.isfinite(values)).all():
@@ -135,7 +166,7 @@ class Problem:
         _require_distinct(names)
         columns = (model.kinds(), model.lower(), model.upper())
         return Problem._of(
-            Scope([Family.declare(tuple(names), (len(names),), *columns)]), *_contents(model)
+            Scope([Family.declare(tuple(names), (len(names),), *columns)]), *contents_of(model)
         )
 
     @property
@@ -149,8 +180,11 @@ class Problem:
         return Polynomial._of(self._stated.objective(), self._whole)
 
     @property
-    def constraints(self) -> tuple[Constraint, ...]:
-        """The scalar constraints and matrix inequalities, without the variables' own bounds."""
+    def constraints(self) -> tuple[Constraint | ForAll, ...]:
+        """The scalar constraints and matrix inequalities, and then the for-all constraints.
+
+        The variables' own bounds are not among them.
+        """
         bodies = self._stated.bodies()
         constraints = [
             Constraint(Polynomial._of(bodies.item(i), self._whole), RELATIONS[relation])
@@ -158,7 +192,7 @@ class Problem:
         ]
         for position, constraint in self._matrices():
             constraints.insert(position, constraint)
-        return tuple(constraints)
+        return (*constraints, *self._foralls)
 
     def _matrices(self) -> Iterator[tuple[int, Constraint]]:
         """Each matrix inequality, after its position among all constraints."""
@@ -202,7 +236,7 @@ class Problem:
     @property
     def num_constraints(self) -> int:
         """The length of `constraints`."""
-        return self._stated.num_constraints
+        return self._stated.num_constraints + len(self._foralls)
 
     @property
     def degree(self) -> int:
@@ -211,7 +245,7 @@ class Problem:
 
     def evaluate(self, point: Mapping[str, float] | ArrayLike) -> float:
         """The objective at a point, given by name or in the order of `variable_names`."""
-        return float(self._model.objective().evaluate(values_in(self._whole, point))[0])
+        return float(self._outer()._model.objective().evaluate(values_in(self._whole, point))[0])
 
     def violation(self, point: Mapping[str, float] | ArrayLike) -> float:
         """The most by which the point misses a constraint, a bound or a variable's kind.
@@ -235,9 +269,11 @@ class Problem:
         return float(np.concatenate(misses).max(initial=0.0))
 
     def __reduce__(self) -> tuple[Any, ...]:
+        if self._foralls:
+            return Problem._with_foralls, (self._outer(), self._foralls)
         return Problem._of, (
             self._whole.plain if self._parameters else self._scope,
-            *_contents(self._stated),
+            *contents_of(self._stated),
         )
 
     def __str__(self) -> str:
@@ -254,7 +290,16 @@ class Problem:
         )
 
 
-def _contents(model: Model) -> tuple[Any, ...]:
+def _bound_forall(one: ForAll, values: Mapping[str, ArrayLike]) -> ForAll:
+    joint = Problem(minimize=one.variables.sum(), subject_to=[one.constraint, one.where])
+    if not joint.parameters:
+        return one
+    constraint, *where = joint.bind({name: values[name] for name in joint.parameters}).constraints
+    assert isinstance(constraint, Constraint)
+    return forall(one.variables, constraint, where)
+
+
+def contents_of(model: Model) -> tuple[Any, ...]:
     plain = model.objective(), model.bodies(), model.relations().tobytes(), model.maximize
     return plain if model.polynomial else (*plain, model.matrices(), model.definitions())
 
@@ -296,32 +341,6 @@ def _eigenvalue_miss(constraint: Constraint, values: Floats) -> float:
         except np.linalg.LinAlgError:
             low = middle
     return (low + high) / 2
-
-
-def _flatten(constraints: object) -> Iterator[Constraint]:
-    pending: list[tuple[object, Iterator[object]]] = [(None, iter([constraints]))]
-    while pending:
-        for item in pending[-1][1]:
-            if isinstance(item, Constraint):
-                item._require_whole()
-                yield item
-            elif isinstance(item, Comparison):
-                item._refuse()
-            elif not isinstance(item, Iterable) or isinstance(item, str | PolynomialArray):
-                raise ModelError(
-                    f"subject_to holds a {type(item).__name__}, which is no constraint; "
-                    "compare polynomials with ==, <= or >="
-                )
-            elif len(pending) > _DEEPEST_LIST or any(item is outer for outer, _ in pending):
-                raise ModelError(
-                    f"subject_to contains itself, or is nested over {_DEEPEST_LIST:,} deep; "
-                    "give a flat list of constraints"
-                )
-            else:
-                pending.append((item, iter(item)))
-                break
-        else:
-            pending.pop()
 
 
 def _require_distinct(names: Sequence[str], what: str = "variables") -> None:

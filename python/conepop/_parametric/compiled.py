@@ -15,7 +15,7 @@ from conepop._backends import Backends
 from conepop._backends.threads import threads_for
 from conepop._checks import as_flag
 from conepop._core.batch import STATUSES, Compiled
-from conepop._errors import OptionError
+from conepop._errors import ModelError, OptionError
 from conepop._model.problem import Problem
 from conepop._parametric.members import Members
 from conepop._parametric.results import BatchResult
@@ -43,6 +43,8 @@ class CompiledProblem:
 
     def __init__(self, problem: Problem) -> None:
         require_problem(problem)
+        if problem._foralls:
+            raise ModelError("a problem with for-all constraints cannot be compiled; use problem.bind")
         self.problem = problem
         self._core = Compiled(problem._parametric())
 

@@ -107,6 +107,8 @@ class Result:
             objective improves without end.
         nodes: The nodes that were searched with a moment relaxation, which is 1 for `solve`.
         lp_nodes: The nodes that were searched with a linear relaxation.
+        certificates: For each for-all constraint, the `Certificate` that `x` meets it, or None if a
+            search has proven that.
     """
 
     status: Status
@@ -127,6 +129,7 @@ class Result:
     ray: Mapping[str, tuple[tuple[int, float], ...]] | None = None
     nodes: int = 1
     lp_nodes: int = 0
+    certificates: tuple[Any, ...] = ()
     _statistics: bytes = b""  # rows of a plugin's place, calls, seconds and gains
     _warm_start: tuple[bytes, Scope] | None = None  # where the first-order solver ended
     _problem: Problem | None = None

@@ -34,6 +34,8 @@ from conepop._solve.progress import Callback, showing_progress
 from conepop._solve.result import Progress, Result, Status
 from conepop._verify.writer import ProofFile
 
+_GAP_IN_TOLERANCES = 5  # as in the core
+
 
 class Session:
     """Solves problems one after another, each reusing what it can of the relaxation before it."""
@@ -65,6 +67,14 @@ class Session:
     ) -> Result:
         """`built` is the problem's relaxation by this session's method, if there is one already."""
         require_problem(problem)
+        if problem._foralls and self.method is None:
+            from conepop._forall.limits import Limits
+            from conepop._forall.solving import run_search
+
+            gap, limits = _GAP_IN_TOLERANCES * self.options.tol, Limits(self.options.seconds, self.options.threads, 1)
+            result = run_search(problem, gap, gap, limits, self.options.callback, verbose, proof)[0]
+            solved = result.status is Status.INACCURATE and result.x is not None
+            return Result._of(vars(result) | {"status": Status.SOLVED}) if solved else result
         file = None if proof is None else ProofFile(proof, problem)
         # For a proof, the relaxation is built again, without the steps that one cannot hold.
         solve = functools.partial(self._solve, problem, None if file else built, file)

@@ -36,10 +36,12 @@ class TreeOptions:
                 raise OptionError(f"{name} must be a finite number from 0 up, not {shown(gap)}")
         require_count("node_limit", self.node_limit)
 
+    def gaps(self) -> tuple[float, float]:
+        return float(self.gap), float(self.gap if self.abs_gap is None else self.abs_gap)
+
     def request(self) -> Request:
         most_bytes = min(_QUEUE_BYTES, _QUEUE_SHARE * memory_limit())
-        gaps = float(self.gap), float(self.gap if self.abs_gap is None else self.abs_gap)
-        return Request.for_tree(*gaps, most_bytes, self.with_proof, SETTINGS)
+        return Request.for_tree(*self.gaps(), most_bytes, self.with_proof, SETTINGS)
 
     def new_search(self, problem: Problem) -> Search:
         return Search(problem._model, self.request())

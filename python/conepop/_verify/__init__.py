@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from conepop._errors import FormatError, ModelError
+from conepop._model.forall import ForAll
 from conepop._model.problem import Problem
 from conepop._verify.statement import statement_of
 
@@ -23,7 +24,8 @@ class Verification:
         sense: `"min"` or `"max"`.
         objective: The value of the stored point, or `None` without one.
         violation: The most by which that point misses a constraint, a bound or a whole number. It
-            is 0 only if the point is exactly feasible, and `inf` if an expression may be undefined.
+            is 0 only if the point is exactly feasible, and `inf` if an expression may be undefined
+            or a for-all constraint is not proven there.
     """
 
     valid: bool
@@ -34,8 +36,9 @@ class Verification:
     violation: Fraction | float | None
 
 
-def verify(proof: str | os.PathLike[str], problem: Problem | None = None) -> Verification:
-    """Check a file that `proof=` wrote. With `problem`, it must also be about that problem.
+def verify(proof: str | os.PathLike[str], problem: Problem | ForAll | None = None) -> Verification:
+    """Check a file that `proof=` wrote. With `problem`, it must also be about that problem,
+    or for a proof by `prove` about that statement.
 
     A wrong or damaged proof gives `valid=False`. One that cannot be opened raises `FormatError`.
     """
@@ -43,6 +46,7 @@ def verify(proof: str | os.PathLike[str], problem: Problem | None = None) -> Ver
 
     if not isinstance(proof, str | os.PathLike):
         raise FormatError(f"verify takes the path of a proof, not {type(proof).__name__}")
+    problem = Problem._stating(problem) if isinstance(problem, ForAll) else problem
     if problem is not None and not isinstance(problem, Problem):
         raise ModelError(f"expected a conepop.Problem or None, not {type(problem).__name__}")
     path, stated = os.fsdecode(proof), None if problem is None else statement_of(problem)

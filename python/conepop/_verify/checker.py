@@ -184,6 +184,74 @@ def onto(x: Number, lattice: Lattice, up: bool) -> Number:
     return offset + step * (-((offset - x) // step) if up else (x - offset) // step)
 
 
+def renumbered(item: dict[str, Any], numbers: list[int]) -> dict[str, Any]:
+    """A problem, or a constraint, definition or square of one, with other numbers for its variables."""
+
+    def terms(p: Any) -> Any:
+        return [[c, [numbers[index(v, len(numbers), "variable")] for v in m]] for c, m in p]
+
+    new = {key: terms(item[key]) for key in ("objective", "rest", "base", "body") if key in item}
+    for key in item.keys() & {"triangle", "arguments"}:
+        new[key] = list(map(terms, item[key]))
+    for key in item.keys() & {"definitions", "squares", "constraints", "where"}:
+        new[key] = [renumbered(part, numbers) for part in item[key]]
+    return item | new
+
+
+def forall_of(problem: dict[str, Any], j: Any) -> dict[str, Any]:
+    """Only its constraint may have the problem's variables."""
+    part: dict[str, Any] = problem["forall"][index(j, len(problem["forall"]), "for-all constraint")]
+    lists = [p for row in part["where"] for p in row.get("triangle") or [row["body"]]]
+    lists += [p for definition in part["definitions"] for p in definition["arguments"]]
+    own = all(v >= len(problem["variables"]) for p in lists for _, m in p for v in m)
+    require(own and part["constraint"]["relation"] in (">=", ">>"), "the for-all is malformed")
+    return part
+
+
+def fixed(values: Any) -> list[dict[str, Any]]:
+    return [{"kind": "continuous", "lower": value, "upper": value} for value in values]
+
+
+def inner_problem(problem: dict[str, Any], j: Any, values: Any, unit: bool = False) -> Any:
+    """To minimize a for-all constraint's body, or v'Mv for a matrix M, perhaps with |v| = 1.
+
+    Its variables are the quantified ones, v, and the problem's, which have those values if any.
+    """
+    part, n = forall_of(problem, j), len(problem["variables"])
+    k, triangle = len(part["variables"]), part["constraint"].get("triangle", [])
+    vector = range(k, k + math.isqrt(2 * len(triangle)))
+    first = vector.stop + n
+    numbers = [*range(vector.stop, first), *range(k), *range(first, first + len(part["definitions"]))]
+    part, constraint = renumbered(part, numbers), renumbered(part["constraint"], numbers)
+    objective = constraint["body"] if constraint["relation"] == ">=" else []
+    places = [(a, b) for b in vector for a in vector if a <= b]
+    for (a, b), p in zip(places, constraint.get("triangle", []), strict=True):
+        objective += [[c, [*m, a, b]] for c, m in p] * (1 if a == b else 2)
+    sphere = {"relation": "==", "body": [[-1, []], *([1, [a, a]] for a in vector)]}
+    others = [{"kind": "continuous"}] * n if values is None else fixed(values)
+    require(len(others) == n and bool(vector) == (constraint["relation"] == ">>"), "it does not fit")
+    own = [*part["variables"], *[{"kind": "continuous", "lower": -1, "upper": 1}] * len(vector)]
+    rows = part["where"] + [sphere] * bool(unit and vector)
+    return {"sense": "min", "variables": own + others, "definitions": part["definitions"]} | {"objective": objective, "squares": [], "constraints": rows}
+
+
+def sampled_problem(problem: dict[str, Any], points: Any) -> Any:
+    """With each for-all constraint at those points only. They become variables that are fixed."""
+    n, parts = len(problem["variables"]), {j: forall_of(problem, j) for j in {j for j, _ in points}}
+    first = n + sum(len(parts[j]["variables"]) for j, _ in points)
+    result = renumbered(problem, [*range(n), *range(first, first + len(problem["definitions"]))])
+    result["variables"] = list(result["variables"])
+    for j, x in points:
+        k, at, defined = len(parts[j]["variables"]), len(result["variables"]), first + len(result["definitions"])
+        numbers = [*range(n), *range(at, at + k), *range(defined, defined + len(parts[j]["definitions"]))]
+        rows = [parts[j]["constraint"], *(parts[j]["where"] if parts[j]["definitions"] else ())]
+        result["variables"] += fixed(x[:k])
+        result["definitions"] += [renumbered(d, numbers) for d in parts[j]["definitions"]]
+        result["constraints"] += [renumbered(row, numbers) for row in rows]
+    del result["forall"]
+    return result
+
+
 class Algebra:
     """Polynomials over a box, with a limit on the work."""
 
@@ -609,7 +677,7 @@ class Proof(Case):
 
     RULES: tuple[str, ...] = ("let", "slack", "eliminate", "range", "derive", "vanish", "two")
     RULES += ("gap", "odd", "gcd", "linear", "image", "norm", "envelope", "root", "radius", "axes")
-    RULES += ("cone", "enumerate")
+    RULES += ("cone", "enumerate", "conic", "instances")
     RULES_FOR_CASES: tuple[str, ...] = ("split", "zero", "none", "cutoff", "keep", "close")
     RULES_FOR_CASES += ("symbolize", "scope", "cut", "rotated", "order")
 
@@ -623,6 +691,7 @@ class Proof(Case):
         self.inside: set[int | None] = {None}  # the scopes that are known to hold the box
         self.parts: list[tuple[object, list[Polynomial], set[int]]] = []  # for symmetries
         self.turned: dict[int, dict[str, int]] = {}  # the bounds that fix a phase
+        self.met: dict[int, list[Number]] = {}  # by for-all constraint: where it is proven
         self.general = 0  # so many of the first facts hold in every case
         self.sign = {"min": 1, "max": -1}[problem["sense"]]
         for variable in problem["variables"]:
@@ -1125,9 +1194,158 @@ class Proof(Case):
                 return INF
         return total
 
+    def _plugged(self, p: Polynomial, first: int = 0) -> Polynomial:
+        """With the values of the variables from `first` on whose ranges are points."""
+        result: Polynomial = {}
+        for m, c in p.items():
+            known = [v for v in m if v >= first and self.box[v][0] == self.box[v][1]]
+            self.spend(len(m))
+            for v in known:
+                c = self.sized(c * self.box[v][0])
+            self.add(result, {tuple(v for v in m if v not in known): c})
+        return result
+
+    def _gram(self, rows: Any, weight: Number) -> dict[tuple[int, int], Number]:
+        """The upper triangle of weight * L L'."""
+        whole = all(type(x) is int and abs(x) < 1 << 64 for row in rows for x in row)
+        require(whole and weight >= 0, "a factor needs integers of at most 64 bits, and a weight from 0 up")
+        self.spend(len(rows) * sum(2 + len(row) // 16 for row in rows))
+        return {(i, j): weight * sum(map(mul, rows[i], b)) for j, b in enumerate(rows) for i in range(j + 1)}
+
+    def conic(self, sign: Any, free: Any, least: Any, cones: Any) -> None:
+        """Bounds z, or with a sign of 0 shows that there is no point, by duals of linear facts.
+
+        What they leave of a variable is paid for by its range, or by a fact's trace: no entry is
+        larger than that, and the entries bound the `free` variables, by their least singular value.
+        """
+        rest = self.add({}, self._plugged(self._expanded(self.values[self.z])), index(sign, 2, "sign"))
+        entries: list[tuple[int, Number, Polynomial]] = []  # each with its cone and scale
+        rooms: list[Number] = []
+        for k, scale, weight, unit, factor in cones:
+            fact, dual = self._fact(k), self._gram(factor, number(unit) ** 2)
+            rooms.append(INF if fact.equality else number(weight))
+            require(rooms[-1] >= 0 and number(scale) > 0 and len(factor) in (0, fact.order), "a dual is wrong")
+            for i, j in sorted(fact.entries, key=lambda at: at[::-1]):
+                p = self._plugged(self._expanded(fact.entries[i, j]))
+                self.add(rest, p, -dual.get((i, j), 0) - number(weight) if i == j else -2 * dual.get((i, j), 0))
+                entries.append((len(rooms) - 1, number(scale), p))
+        loose = {(self.variable(v),): at for at, v in enumerate(dict.fromkeys(free))}
+        spent, costs = [0] * len(rooms), self.add({}, {})
+        if squares := sum(self.sized(rest.pop(m, 0) ** 2) for m in loose):
+            used = [entry for entry in entries if not loose.keys().isdisjoint(entry[2])]
+            self._require_rank([{loose[m]: s * p[m] for m in p if m in loose} for _, s, p in used], len(loose), number(least))
+            rate = root(over(squares, number(least) ** 2), 2, True)
+            for cone, scale, p in used:
+                spent[cone] = rate * scale
+                self.add(costs, {m: abs(c) for m, c in p.items() if m not in loose}, rate * scale)
+        homes: dict[Monomial, list[tuple[int, Polynomial]]] = {}
+        for cone, _, p in entries:
+            if len(own := p.keys() - {()}) == 1:
+                homes.setdefault(own.pop(), []).append((cone, p))
+        bound: Number = 0
+        for m in rest.keys() | costs.keys():
+            slope, cost = rest.get(m, 0), costs.get(m, 0)
+            if (term := times((slope - cost, slope + cost), self.span(m))[0]) == -INF:
+                require(m in homes, "nothing bounds a variable")
+                cone, p = max(homes[m], key=lambda home: by(rooms[home[0]], abs(home[1][m])))
+                price = over(abs(slope) + cost, abs(p[m]))
+                spent[cone], term = self.summed(spent[cone], price, True), -price * abs(p.get((), 0))
+            bound = self.summed(bound, term, False)
+        require(all(a <= b for a, b in zip(spent, rooms, strict=True)), "a dual has too little room")
+        if sign:
+            self.narrow(self.z, bound, INF)
+        elif bound > 0:
+            raise Empty
+
+    def _require_rank(self, rows: list[dict[int, Number]], n: int, least: Number) -> None:
+        """That no singular value is below `least`. Rounding the rows costs each a fifth at most."""
+        require(least > 0, "the singular value must be positive")
+        self.spend(n * len(rows) + n * n * (len(rows) + n) // 32)
+        goal = (1 << 40) * (1 + n * len(rows))
+        columns = [[round(row[k] * goal / least) if k in row else 0 for row in rows] for k in range(n)]
+        require(max(map(bits, (x for column in columns for x in column)), default=0) < 200, "the rows are too large")
+        # With integers, each entry of a Cholesky factor leaves a remainder below the pivot's root.
+        shift = (goal * 6 // 5) ** 2 + n * (1 + math.isqrt(max(sum(map(mul, a, a)) for a in columns)))
+        factor: list[list[int]] = []
+        for a in columns:
+            row: list[int] = []
+            for b, earlier in zip(columns, factor, strict=False):
+                row.append((sum(map(mul, a, b)) - sum(map(mul, row, earlier))) // earlier[-1])
+            pivot = sum(map(mul, a, a)) - shift - sum(map(mul, row, row))
+            require(pivot > 0, "the singular value may be smaller")
+            factor.append([*row, math.isqrt(pivot)])
+
+    def instances(self, points: Any, steps: Any) -> None:
+        """A bound for the problem with its for-all constraints at some of their points holds for it."""
+        zeros = [0] * len(self.plain)
+        for j, x in points:
+            inner = inner_problem(self.problem, j, zeros)
+            body = len(json.dumps(inner, default=str))
+            self.spend(body // 8)
+            proof = Proof(inner | ({"objective": []} if zeros else {}), self.work)
+            proof.point([*x, *zeros])
+            self.work = proof.work
+            require(proof.violation == 0, "a point is not one of those that the for-all is about")
+            if not zeros and proof.objective < 0:
+                raise Empty
+        if (bound := self._lemma(sampled_problem(self.problem, points), steps)) == INF:
+            raise Empty
+        self.narrow(self.z, bound, INF)
+
+    def holds(self, j: Any, values: Any, method: Any, *arguments: Any) -> None:
+        """The for-all constraint holds where the problem's variables have those values."""
+        inner = inner_problem(self.problem, j, values, unit=method == "search")
+        if method == "search":
+            require(self._lemma(inner, *arguments) >= 0, "the constraint's body can be negative")
+        else:
+            require(method == "squares" and not inner["definitions"], "there is no such method")
+            proof = Proof(inner, self.work)
+            proof._require_squares(len(self.problem["forall"][j]["variables"]), len(values), *arguments)
+            self.work = proof.work
+        self.met[j] = list(map(number, values))
+
+    def _require_squares(self, k: int, n: int, base: Any, power: Any, blocks: Any) -> None:
+        """The objective times base^power is a sum of squares times facts and bounds.
+
+        There are k quantified variables, and the last n are fixed.
+        """
+        rest, multiplier = self._plugged(self.rest, len(self.plain) - n), self.polynomial(base)
+        if index(power, MAX_DEGREE, "power"):
+            signed = all(self.least({m: c}) >= 0 for m, c in multiplier.items())
+            pure = {m[0] for m in multiplier if m and m[0] == m[-1]}
+            vanishes = pure >= set(range(k)) and all(m and m[0] < k for m in rest)
+            require(signed and (() in multiplier or vanishes), "the multiplier may not be positive")
+        for _ in range(power):
+            rest = self.product(rest, multiplier)
+        for sides, *parts in blocks:
+            factor: Polynomial = {(): 1}
+            equality = False
+            for side in sides:
+                v, end = divmod(index(side, self.num_constraints + 2 * k, "condition") - self.num_constraints, 2)
+                p = self._scalar(side) if v < 0 else self.add({}, {(v,): 1, (): -self.box[v][end]}, 1 - 2 * end)
+                require(v < 0 or type(self.box[v][end]) is not float, "there is no such bound")
+                factor, equality = self.product(factor, p), equality or (v < 0 and self.facts[side].equality)
+            total = self.polynomial(*parts) if equality else self._squares_of(*parts)
+            self.add(rest, self.product(total, factor), -1)
+        require(not rest, "the two sides differ")
+
+    def _squares_of(self, basis: Any, weight: Any, rows: Any, remainder: Any) -> Polynomial:
+        """Its Gram matrix is weight * L L', plus a remainder whose diagonal outweighs the rest."""
+        polynomials, gram = list(map(self.polynomial, basis)), self._gram(rows, number(weight))
+        excess: list[Number] = [0] * len(rows)
+        for i, j, text in remainder:
+            gram[i, j] = self.sized(gram[i, j] + (value := number(text)))
+            for at in {i, j}:
+                excess[at] = self.sized(excess[at] + (value if i == j else -abs(value)))
+        require(min(excess) >= 0, "a Gram matrix may be indefinite")
+        total: Polynomial = {}
+        for (i, j), value in gram.items():
+            self.add(total, self.product(polynomials[i], polynomials[j]), value if i == j else 2 * value)
+        return total
+
     def _lemma(self, problem: dict[str, Any], steps: Any) -> Number:
         """The bound on z that the steps establish for another problem."""
-        proof = Proof(problem | {"definitions": [], "squares": []}, self.work)
+        proof = Proof({"definitions": [], "squares": []} | problem, self.work)
         for step in steps:
             proof.take(*step)
         self.work = proof.work
@@ -1214,12 +1432,14 @@ class Proof(Case):
         """Once a case is empty, only the names that its steps give still matter."""
         if rule in ("ends", "flip", "turn"):
             require(self.cases is None, "it must come before the first case")
-        elif rule in ("open", "point"):
+        elif rule in ("open", "point", "holds"):
             require(not self.is_open, "a case is still open")
         else:
             require(rule in self.RULES + self.RULES_FOR_CASES, "there is no such rule")
             require(self.is_open, "no case is open")
         needed = rule == "norm" and self.version > 2  # by cuts, which outlast the case
+        symmetric = rule in ("ends", "flip", "turn", "order", "axes")
+        require(not symmetric or "forall" not in self.problem, "it may change a for-all constraint")
         try:
             if needed or not (self.is_empty and rule in (*self.RULES, "cutoff")):
                 getattr(self, rule)(*arguments)
@@ -1381,6 +1601,7 @@ class Proof(Case):
         for value, ((low, high), lattice) in zip(x, self.plain, strict=True):
             off = min(abs(value - onto(value, lattice, up)) for up in (False, True))
             misses += [plus(low, -value), plus(-high, value), off]
+        misses += [INF for j in range(len(self.problem.get("forall", ()))) if self.met.get(j) != x]
         saved = dict(vars(self))
         if self.cases is not None:
             self.facts, self.values, _ = self.start
@@ -1469,7 +1690,7 @@ def check(path: str, problem: dict[str, Any] | None = None) -> Verdict:
                 elif rule != "note":
                     proof.take(rule, *arguments)
             bound, (text,) = proof.bound(), arguments
-            claim = INF if text == "inf" else number(text)
+            claim = INF if text == "inf" else -INF if text == "-inf" else number(text)
             require(bound >= claim, "the cases do not reach the claimed bound")
             require(not lines.read(1000).strip() and not lines.read(1), "there is more after it")
         except Refusal as refusal:

@@ -25,7 +25,7 @@ _MARKS = ("", "lp ")  # by tree, before the hash of a checkpoint
 _ENCODER = json.JSONEncoder(separators=(",", ":"), check_circular=False)
 
 
-def _line(value: object) -> bytes:
+def line_of(value: object) -> bytes:
     return _ENCODER.encode(value).encode() + b"\n"
 
 
@@ -65,7 +65,7 @@ class ProofFile:
 
     def _start(self) -> bytes:
         header = {"format": "conepop proof", "version": VERSION}
-        return _line(header) + _line(statement_of(self._problem))
+        return line_of(header) + line_of(statement_of(self._problem))
 
     def add(self, steps: Sequence[bytes]) -> None:
         """`steps` are by tree."""
@@ -79,14 +79,14 @@ class ProofFile:
         if self.failure is None:
             with self._writing():
                 for draft, prefix in zip(self._drafts, _MARKS, strict=True):
-                    draft.mark(_line(["note", prefix + checkpoint.hex()]))
+                    draft.mark(line_of(["note", prefix + checkpoint.hex()]))
 
     def resume(self, checkpoint: bytes) -> list[bool]:
         """Go back to the checkpoint's marks. Says for each tree whether its mark was found."""
         found, older = [], [self._draft_of_first_release]
         with self._writing():
             for draft, prefix in zip(self._drafts, _MARKS, strict=True):
-                note = _line(["note", prefix + checkpoint.hex()])
+                note = line_of(["note", prefix + checkpoint.hex()])
                 found.append(draft.resume(note, older, self.output.path))
         self.resumable = True
         return found if self.failure is None else [True] * len(self._drafts)
@@ -95,7 +95,7 @@ class ProofFile:
         """The other trees begin their proofs again."""
         for draft, kept in zip(self._drafts, trees, strict=True):
             if kept:
-                draft.add(_line(["version", VERSION]))  # an earlier release may have begun it
+                draft.add(line_of(["version", VERSION]))  # an earlier release may have begun it
             else:
                 draft.close(keep=False)
 
@@ -125,7 +125,7 @@ class ProofFile:
         point = b""
         if outcome.point is not None:
             x = np.frombuffer(outcome.point[0])[: self._problem.num_variables]
-            point = _line(["point", [exact(value) for value in x.tolist()]])
+            point = line_of(["point", [exact(value) for value in x.tolist()]])
         bound = -outcome.bound if self._problem.sense == "max" else outcome.bound
-        claim = "inf" if bound == math.inf else exact(bound - _LOSS * max(1, abs(bound)))
-        return point + _line(["end", claim])
+        claim = str(bound) if math.isinf(bound) else exact(bound - _LOSS * max(1, abs(bound)))
+        return point + line_of(["end", claim])

@@ -1,0 +1,67 @@
+// A linear problem over cones, which is its own relaxation.
+#pragma once
+
+#include "cones/semidefinite.hpp"
+#include "core/deadline.hpp"
+#include "core/forms.hpp"
+
+namespace conepop::conic {
+
+// The least objective with each form zero, each nonnegative, and each matrix positive
+// semidefinite. The column after the last variable is the constant 1.
+struct Problem {
+  // The forms of a row, or of a matrix's upper triangle by columns.
+  struct Cone {
+    std::size_t first = 0;
+    Index order = 1;
+    bool equality = false;
+
+    std::size_t last() const { return first + triangle_size(order); }
+  };
+
+  std::vector<Interval> ranges;  // by variable
+  Form objective;
+  Forms forms;  // each sorted by column
+  std::vector<Cone> cones;
+
+  Index one() const { return static_cast<Index>(ranges.size()); }
+  // A power of two that brings the cone's largest coefficient near 1.
+  double scale_of(const Cone& cone) const;
+};
+
+// Nothing in it is believed.
+struct Solution {
+  std::vector<double> x;
+  std::vector<double> duals;  // by form; a matrix's are its dual matrix's entries
+  double value = 0;
+  double gap = kInfinity;  // the complementarity, in the objective's units
+  double primal_miss = kInfinity;  // both relative
+  double dual_miss = kInfinity;
+  int iterations = 0;
+  std::vector<double> last_duals;  // which point along a ray if there is no x
+};
+
+// Estimated seconds for a solve.
+double cost_of(const Problem& problem);
+
+// It ends near the central path, with a gap of about half of max(gap |value|, abs_gap). So both
+// sides keep as far inside their cones as that allows. With `dual_only`, x need not be feasible.
+Solution solve(const Problem& problem, double gap, double abs_gap, bool dual_only, Deadline& deadline);
+
+// Why a bound holds. docs/certificates.md has the argument.
+struct Certificate {
+  struct Dual {
+    double weight = 0;           // of a row; for a matrix, of the identity
+    std::vector<double> factor{};  // L by rows, as a square. The dual matrix is L L' + weight I
+    double unit = 1;               // of which L's entries are whole multiples
+  };
+  double bound = -kInfinity;  // infinite if there is no point
+  std::vector<Dual> duals;    // by cone
+  std::vector<double> scales;
+  std::vector<Index> free;  // the variables that only the forms together confine
+  double singular_value = 0;  // of the scaled forms on those, at least
+};
+
+Certificate certify(const Problem& problem, const Solution& solution);
+
+}  // namespace conepop::conic

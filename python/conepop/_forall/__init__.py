@@ -1,0 +1,1 @@
+"""For-all constraints: proven points by sums of squares, and bounds by finitely many points."""
