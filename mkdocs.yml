@@ -36,6 +36,7 @@ nav:
   - Learn:
       - tutorial.md
       - parameters.md
+      - forall.md
       - gallery.md
   - Use:
       - modelling.md

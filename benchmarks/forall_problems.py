@@ -17,13 +17,17 @@ def lyapunov():
     V = variables("a", 3) @ s**2
     field = (z**2 + 1) * conepop.array([-(x**3) - x * z**2, -y - x**2 * y, -z + 3 * x**2 * z])
     field -= conepop.array([0, 0, 3 * z])
-    return Problem(minimize=0, subject_to=[forall(s, V >= s @ s), forall(s, V.differentiate(s) @ field <= 0)])
+    return Problem(
+        minimize=0, subject_to=[forall(s, s @ s <= V), forall(s, V.differentiate(s) @ field <= 0)]
+    )
 
 
 def chebyshev(degree=8):
     x = variable("x", lower=-1, upper=1)
     p = polynomial("p", x, degree)
-    return Problem(maximize=p.coefficients(x)[-1], subject_to=[forall(x, p <= 1), forall(x, p >= -1)])
+    return Problem(
+        maximize=p.coefficients(x)[-1], subject_to=[forall(x, p <= 1), forall(x, p >= -1)]
+    )
 
 
 def tail_probability():
@@ -38,7 +42,10 @@ def option_price(strike):
     p = polynomial("p", x, 2)
     second = 44.21**2 + np.where(np.eye(3), 184.04, 164.88)
     moments = np.r_[1, [44.21] * 3, second[np.triu_indices(3)]]
-    return Problem(minimize=p.coefficients(x) @ moments, subject_to=[forall(x, p >= 0), forall(x, p >= x - strike)])
+    return Problem(
+        minimize=p.coefficients(x) @ moments,
+        subject_to=[forall(x, p >= 0), forall(x, p >= x - strike)],
+    )
 
 
 def disc_area(degree):
@@ -83,7 +90,9 @@ def motzkin():
 def van_der_pol(level):
     x, y = s = variables("s", 2)
     V = 1.5 * x**2 - x * y + y**2
-    return forall(s, V.differentiate(s) @ conepop.array([-y, x + (x**2 - 1) * y]) <= 0, where=level >= V)
+    return forall(
+        s, V.differentiate(s) @ conepop.array([-y, x + (x**2 - 1) * y]) <= 0, where=level >= V
+    )
 
 
 def false_region(level):
@@ -94,21 +103,34 @@ def false_region(level):
 
 def choi():
     x, y, z = s = variables("s", 3)
-    rows = [[x**2 + 2 * y**2, -x * y, -x * z], [-x * y, y**2 + 2 * z**2, -y * z], [-x * z, -y * z, z**2 + 2 * x**2]]
+    rows = [
+        [x**2 + 2 * y**2, -x * y, -x * z],
+        [-x * y, y**2 + 2 * z**2, -y * z],
+        [-x * z, -y * z, z**2 + 2 * x**2],
+    ]
     return forall(s, conepop.array(rows) >> 0)
 
 
 def disc_moments(degree):
     """The integrals over the unit disc of the monomials, in the order of `coefficients`."""
     powers = [(k - j, j) for k in range(degree + 1) for j in range(k + 1)]
-    return np.array([0 if a % 2 or b % 2 else math.gamma((a + 1) / 2) * math.gamma((b + 1) / 2) / math.gamma((a + b) / 2 + 2) for a, b in powers])
+    return np.array(
+        [
+            0
+            if a % 2 or b % 2
+            else math.gamma((a + 1) / 2) * math.gamma((b + 1) / 2) / math.gamma((a + b) / 2 + 2)
+            for a, b in powers
+        ]
+    )
 
 
 def invariant_set(degree):
     y = variables("y", 2)
     field = conepop.array([-2 * y[1], 0.8 * y[0] + 10 * (1.44 * y[0] ** 2 - 0.21) * y[1]])
     v, w = polynomial("v", y, degree), polynomial("w", y, degree)
-    rows = [forall(y, q >= 0, where=y @ y <= 1) for q in (v - v.differentiate(y) @ field, w - v - 1, w)]
+    rows = [
+        forall(y, q >= 0, where=y @ y <= 1) for q in (v - v.differentiate(y) @ field, w - v - 1, w)
+    ]
     return Problem(minimize=w.coefficients(y) @ disc_moments(degree), subject_to=rows)
 
 

@@ -7,6 +7,7 @@ import ast
 import re
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,10 @@ RETURNED = [
 
 
 def on_files(files: Files, config: Any) -> Files:
-    pages = {"index.md": home(), "gallery.md": gallery(), "api.md": reference()}
+    pages: dict[str, str | bytes] = {"index.md": home(), "api.md": reference()}
+    with tempfile.TemporaryDirectory() as folder:
+        pages["gallery.md"] = gallery(Path(folder))
+        pages |= {picture.name: picture.read_bytes() for picture in Path(folder).glob("*.png")}
     pages |= {f"{name}.txt": read(name) for name in ("LICENSE", "CITATION.cff")}
     pages["checker.txt"] = read(CHECKER)
     for name, content in pages.items():
@@ -51,7 +55,8 @@ def home() -> str:
     return re.sub(r"\]\((LICENSE|CITATION\.cff)\)", r"](\1.txt)", text)
 
 
-def gallery() -> str:
+def gallery(folder: Path) -> str:
+    """The examples draw their pictures into that folder."""
     parts = ["# Gallery", "These are the files of `examples/`, with what they print."]
     for path in sorted((ROOT / "examples").glob("*.py")):
         source = path.read_text("utf-8")
@@ -59,7 +64,8 @@ def gallery() -> str:
         code = "".join(source.splitlines(keepends=True)[tree.body[0].end_lineno :])
         parts += [f"## {path.stem}", ast.get_docstring(tree) or "", fenced("python", code)]
         if "import torch" not in code:  # which is too large to install for the site
-            parts.append(fenced("text", output_of(str(path))))
+            parts.append(fenced("text", output_of(str(path), cwd=folder)))
+        parts += [f"![{path.stem}]({found.name})" for found in folder.glob(f"{path.stem}.png")]
     for path in sorted((ROOT / "examples").glob("*.pip")):
         words = ["conepop", "optimize", f"examples/{path.name}"]
         parts += [f"## {path.stem}", fenced("text", path.read_text("utf-8"))]
@@ -87,5 +93,5 @@ def fenced(language: str, text: str) -> str:
     return f"```{language}\n{text.strip()}\n```"
 
 
-def output_of(*arguments: str) -> str:
-    return subprocess.check_output([sys.executable, *arguments], cwd=ROOT, encoding="utf-8")
+def output_of(*arguments: str, cwd: Path = ROOT) -> str:
+    return subprocess.check_output([sys.executable, *arguments], cwd=cwd, encoding="utf-8")

@@ -121,7 +121,8 @@ class BatchRun {
     const auto work = [&] {
       try {
         const ExactArithmetic arithmetic;
-        ShortcutRunner runner(compiled_.model, members_, goal_, request_.each.gap, request_.each.abs_gap);
+        ShortcutRunner runner(compiled_.model, members_, goal_, request_.each.gap,
+                              request_.each.abs_gap);
         for (std::size_t at = next.fetch_add(chunk); at < last && !deadline_.stopped();
              at = next.fetch_add(chunk))
           (this->*job)(runner, at, std::min(at + chunk, last));

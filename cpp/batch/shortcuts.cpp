@@ -238,9 +238,11 @@ void ShortcutRunner::descend_all() {
   const auto width = static_cast<std::size_t>(lanes::width());
   load({&first, 1}, shape_.num_stated);
   for (std::size_t at = 0; at < members_.size; at += width) {
-    for (std::size_t k = 0; k < width; ++k) start_as_given(std::min(at + k, members_.size - 1), static_cast<int>(k));
+    for (std::size_t k = 0; k < width; ++k)
+      start_as_given(std::min(at + k, members_.size - 1), static_cast<int>(k));
     lanes::descend(shape_, true, group_);
-    for (std::size_t k = 0; k < width && at + k < members_.size; ++k) read_lane(static_cast<int>(k), members_.point(at + k));
+    for (std::size_t k = 0; k < width && at + k < members_.size; ++k)
+      read_lane(static_cast<int>(k), members_.point(at + k));
   }
 }
 

@@ -135,7 +135,8 @@ void bind_vector(py::module_& module) {
            })
       .def("coefficients",
            [](const Polynomials& v, const Integers& variables, std::size_t declared) {
-             return without_gil([&] { return coefficients(v.items.at(0), view(variables), declared); });
+             return without_gil(
+                 [&] { return coefficients(v.items.at(0), view(variables), declared); });
            })
       .def("used",
            [](const Polynomials& v, std::size_t size) {

@@ -13,7 +13,8 @@ using Terms = std::vector<std::pair<Factors, double>>;
 
 py::list as_tuples(const MonomialList& monomials) {
   py::list list;
-  for (std::size_t k = 0; k < monomials.size(); ++k) list.append(py::tuple(py::cast(Factors(monomials[k].begin(), monomials[k].end()))));
+  for (std::size_t k = 0; k < monomials.size(); ++k)
+    list.append(py::tuple(py::cast(Factors(monomials[k].begin(), monomials[k].end()))));
   return list;
 }
 
@@ -21,7 +22,9 @@ py::list as_tuples(const MonomialList& monomials) {
 py::tuple layout_of(const std::vector<Factors>& support, const std::vector<Terms>& multipliers,
                     const std::vector<bool>& equations, Var num_variables, Var order, int degree,
                     bool homogeneous, double most_entries) {
-  GramRequest request{{}, {}, {equations.begin(), equations.end()}, num_variables, order, degree, homogeneous, most_entries};
+  GramRequest request{
+      {},          {},          {equations.begin(), equations.end()}, num_variables, order, degree,
+      homogeneous, most_entries};
   for (const Factors& monomial : support) request.support.push_back(monomial);
   for (const Terms& terms : multipliers) {
     Polynomial& p = request.multipliers.emplace_back();
@@ -30,22 +33,28 @@ py::tuple layout_of(const std::vector<Factors>& support, const std::vector<Terms
   GramLayout layout = without_gil([&] { return gram_layout(request); });
   py::list blocks;
   for (GramBlock& block : layout.blocks)
-    blocks.append(py::make_tuple(block.multiplier, as_tuples(block.basis), hand_over(std::move(block.monomials))));
+    blocks.append(py::make_tuple(block.multiplier, as_tuples(block.basis),
+                                 hand_over(std::move(block.monomials))));
   return py::make_tuple(layout.monomials.size(), blocks);
 }
 
 // The entries are of the objective, as row 0, and then of the forms. An order of 0 is an equation.
-conic::Problem conic_problem(const Array<double>& lower, const Array<double>& upper, const std::vector<Index>& orders,
-                             const Array<Index>& rows, const Array<Index>& columns, const Array<double>& values,
+conic::Problem conic_problem(const Array<double>& lower, const Array<double>& upper,
+                             const std::vector<Index>& orders, const Array<Index>& rows,
+                             const Array<Index>& columns, const Array<double>& values,
                              const Array<double>& radii) {
   conic::Problem problem;
-  for (py::ssize_t k = 0; k < lower.size(); ++k) problem.ranges.push_back({lower.at(k), upper.at(k)});
+  for (py::ssize_t k = 0; k < lower.size(); ++k)
+    problem.ranges.push_back({lower.at(k), upper.at(k)});
   std::size_t count = 0;
-  for (const Index order : orders) count = problem.cones.emplace_back(conic::Problem::Cone{count, std::max(order, 1), order == 0}).last();
+  for (const Index order : orders)
+    count = problem.cones.emplace_back(conic::Problem::Cone{count, std::max(order, 1), order == 0})
+                .last();
   std::vector<Form> forms(count + 1);
   if (columns.size() != rows.size() || values.size() != rows.size() || radii.size() != rows.size())
     throw ModelError("the arrays of a conic problem have different lengths");
-  for (std::size_t k = 0; k < view(rows).size(); ++k) forms.at(rows.data()[k]).push_back({columns.data()[k], {values.data()[k], radii.data()[k]}});
+  for (std::size_t k = 0; k < view(rows).size(); ++k)
+    forms.at(rows.data()[k]).push_back({columns.data()[k], {values.data()[k], radii.data()[k]}});
   for (Form& form : forms) merge_terms(form);
   problem.objective = forms[0];
   for (std::size_t f = 1; f < forms.size(); ++f) problem.forms.push_back(forms[f]);
@@ -54,8 +63,10 @@ conic::Problem conic_problem(const Array<double>& lower, const Array<double>& up
 
 void bind_conic(py::module_& module) {
   py::class_<conic::Solution>(module, "ConicSolution")
-      .def_property_readonly("x", [](const conic::Solution& s) { return hand_over(std::vector(s.x)); })
-      .def_property_readonly("duals", [](const conic::Solution& s) { return hand_over(std::vector(s.duals)); })
+      .def_property_readonly("x",
+                             [](const conic::Solution& s) { return hand_over(std::vector(s.x)); })
+      .def_property_readonly(
+          "duals", [](const conic::Solution& s) { return hand_over(std::vector(s.duals)); })
       .def_readonly("value", &conic::Solution::value)
       .def_readonly("gap", &conic::Solution::gap)
       .def_readonly("primal_miss", &conic::Solution::primal_miss)
@@ -63,6 +74,8 @@ void bind_conic(py::module_& module) {
       .def_readonly("iterations", &conic::Solution::iterations);
   py::class_<conic::Certificate>(module, "ConicCertificate")
       .def_readonly("bound", &conic::Certificate::bound)
+      .def_property_readonly("has_rank",
+                             [](const conic::Certificate& self) { return !self.duals.empty(); })
       .def("step", [](const conic::Certificate& self, const std::vector<Index>& facts) {
         proof::Transcript out;
         proof::write_conic(self, facts, out);
@@ -72,17 +85,20 @@ void bind_conic(py::module_& module) {
       .def(py::init(&conic_problem))
       .def_property_readonly("cost", &conic::cost_of)
       .def("certify", &conic::certify, WithoutGil())
-      .def("solve", [](const conic::Problem& self, double gap, double abs_gap, bool dual_only, double seconds) {
+      .def("solve", [](const conic::Problem& self, double gap, double abs_gap, bool dual_only,
+                       double seconds) {
         Deadline deadline(seconds, raise_signals);
         return without_gil([&] { return conic::solve(self, gap, abs_gap, dual_only, deadline); });
       });
 }
 
 // A local minimizer from each start, for one set of the parameters' values.
-py::array_t<double> descents(const Template& model, const Array<double>& values, const Array<double>& starts) {
+py::array_t<double> descents(const Template& model, const Array<double>& values,
+                             const Array<double>& starts) {
   const std::size_t n = model.parametric.num_variables();
   std::vector<double> points = copy(starts);
-  const Members members{points.size() / n, n, {{values.data(), view(values).size(), 0}}, {starts.data(), n, n}, nullptr, points.data()};
+  const Members members{points.size() / n,     n,       {{values.data(), view(values).size(), 0}},
+                        {starts.data(), n, n}, nullptr, points.data()};
   without_gil([&] {
     const Goal unused(0);
     if (model.fits()) ShortcutRunner(model, members, unused, 0, 0).descend_all();
@@ -93,19 +109,24 @@ py::array_t<double> descents(const Template& model, const Array<double>& values,
 
 // The objective at each point that meets the first rows exactly, and NaN at the others. The
 // functions' values are rounded, and matrices are not looked at.
-py::array_t<double> values_where_met(const Model& model, std::size_t num_rows, const Array<double>& points) {
+py::array_t<double> values_where_met(const Model& model, std::size_t num_rows,
+                                     const Array<double>& points) {
   const std::size_t n = model.num_plain();
   std::vector<double> values(view(points).size() / n, NAN);
   without_gil([&] {
     std::vector<double> z(model.variables.size());
     const auto met = [&z](const Constraint& row) {
       const double value = evaluate(row.body, z.data());
-      return value == 0 || (row.relation == Relation::kAtLeast ? value > 0 : row.relation == Relation::kAtMost && value < 0);
+      return value == 0 ||
+             (row.relation == Relation::kAtLeast ? value > 0
+                                                 : row.relation == Relation::kAtMost && value < 0);
     };
     for (std::size_t k = 0; k < values.size(); ++k) {
       std::copy_n(points.data() + k * n, n, z.begin());
-      const bool finite = std::all_of(z.begin(), z.begin() + static_cast<std::ptrdiff_t>(n), [](double x) { return std::isfinite(x); });
-      if (finite && complete_point(model.definitions, z) && std::all_of(model.constraints.data(), model.constraints.data() + num_rows, met))
+      const bool finite = std::all_of(z.begin(), z.begin() + static_cast<std::ptrdiff_t>(n),
+                                      [](double x) { return std::isfinite(x); });
+      if (finite && complete_point(model.definitions, z) &&
+          std::all_of(model.constraints.data(), model.constraints.data() + num_rows, met))
         values[k] = evaluate(model.objective, z.data());
     }
     return true;

@@ -13,14 +13,17 @@ constexpr int kFactorBits = 52;
 class Certification {
  public:
   Certification(const Problem& problem, bool with_objective)
-      : problem_(problem), objective_(with_objective ? problem.objective : Form()), homes_(problem.one()), place_(problem.one() + 1, kAbsent) {
+      : problem_(problem),
+        objective_(with_objective ? problem.objective : Form()),
+        homes_(problem.one()),
+        place_(problem.one() + 1, kAbsent) {
     std::vector<char> used(problem.one() + 1, 0);
-    for (const Problem::Cone& cone : problem.cones) result_.scales.push_back(problem.scale_of(cone));
-    for_each_form([&](std::size_t c, std::size_t f, double copies) {
+    for (const Problem::Cone& cone : problem.cones)
+      result_.scales.push_back(problem.scale_of(cone));
+    problem_.for_each_form([&](std::size_t c, std::size_t f, double copies) {
       const Span<Term> form = problem.forms[f];
       for (const Term& term : form) used[term.column] = 1;
-      const bool single = form.size() == (form.empty() || form.back().column < problem.one() ? 1U : 2U);
-      if (single && !form[0].value.may_be_zero()) homes_[form[0].column].push_back({c, f, copies});
+      if (problem.is_single(form)) homes_[form[0].column].push_back({c, f, copies});
     });
     for (Index k = 0; k < problem.one(); ++k) {
       if (!used[k] || !lacks_bounds(k) || !homes_[k].empty()) continue;
@@ -38,7 +41,7 @@ class Certification {
     }
     std::vector<Ball> residual(problem_.one() + 1);
     for (const auto& [k, a] : objective_) residual[k] += a;
-    for_each_form([&](std::size_t, std::size_t f, double copies) {
+    problem_.for_each_form([&](std::size_t, std::size_t f, double copies) {
       const Ball dual = exact[f] * Ball(-copies);
       for (const auto& [k, a] : problem_.forms[f]) residual[k] += a * dual;
     });
@@ -54,24 +57,17 @@ class Certification {
     double copies = 1;
   };
 
-  bool lacks_bounds(Index k) const { return problem_.ranges[k].lower == -kInfinity && problem_.ranges[k].upper == kInfinity; }
+  bool lacks_bounds(Index k) const {
+    return problem_.ranges[k].lower == -kInfinity && problem_.ranges[k].upper == kInfinity;
+  }
   bool has_free(std::size_t f) const {
     const Span<Term> form = problem_.forms[f];
-    return std::any_of(form.begin(), form.end(), [this](const Term& t) { return place_[t.column] != kAbsent; });
+    return std::any_of(form.begin(), form.end(),
+                       [this](const Term& t) { return place_[t.column] != kAbsent; });
   }
 
-  // Calls visit(cone, form, how often its matrix has it).
-  template <class Visit>
-  void for_each_form(Visit&& visit) const {
-    for (std::size_t c = 0; c < problem_.cones.size(); ++c) {
-      std::size_t f = problem_.cones[c].first;
-      for (Index j = 0; j < problem_.cones[c].order; ++j) {
-        for (Index i = 0; i <= j; ++i) visit(c, f++, i == j ? 1.0 : 2.0);
-      }
-    }
-  }
-
-  // With B the scaled forms on the free variables, B'B less a multiple of I is shown to be definite.
+  // With B the scaled forms on the free variables, B'B less a multiple of I is shown to be
+  // definite.
   bool find_singular_value() {
     const auto n = static_cast<int>(result_.free.size());
     if (n == 0) return true;
@@ -79,7 +75,7 @@ class Certification {
     Vector rows;
     double squares = 0;
     double radii = 0;
-    for_each_form([&](std::size_t c, std::size_t f, double) {
+    problem_.for_each_form([&](std::size_t c, std::size_t f, double) {
       if (!has_free(f)) return;
       rows.resize(rows.size() + size);
       for (const auto& [k, a] : problem_.forms[f]) {
@@ -107,7 +103,8 @@ class Certification {
     const double shift = 0.4 / growth;
     std::vector<Ball> shifted;
     for (std::size_t j = 0; j < size; ++j) {
-      for (std::size_t i = 0; i <= j; ++i) shifted.push_back(Ball(gram[j * size + i]) - Ball(i == j ? shift : 0));
+      for (std::size_t i = 0; i <= j; ++i)
+        shifted.push_back(Ball(gram[j * size + i]) - Ball(i == j ? shift : 0));
     }
     const std::vector<char> shiftable(size, 1);
     if (kSemidefiniteCone.least_shift({n, shifted, {}, shiftable, 0}) != 0) return false;
@@ -119,7 +116,7 @@ class Certification {
   Vector residual_of(const Vector& duals) const {
     Vector residual(problem_.one() + 1, 0.0);
     for (const auto& [k, a] : objective_) residual[k] += a.mid;
-    for_each_form([&](std::size_t, std::size_t f, double copies) {
+    problem_.for_each_form([&](std::size_t, std::size_t f, double copies) {
       for (const auto& [k, a] : problem_.forms[f]) residual[k] -= copies * a.mid * duals[f];
     });
     return residual;
@@ -132,17 +129,20 @@ class Certification {
       Vector weights;
       for (const Index k : result_.free) weights.push_back(residual[k]);
       for (const char side : {'T', 'N'}) trsm(side, n, 1, gram_factor_.data(), weights.data());
-      for_each_form([&](std::size_t c, std::size_t f, double copies) {
+      problem_.for_each_form([&](std::size_t c, std::size_t f, double copies) {
         const double scale = result_.scales[c] * result_.scales[c] / copies;
-        for (const auto& [k, a] : problem_.forms[f]) duals[f] += place_[k] == kAbsent ? 0 : scale * a.mid * weights[place_[k]];
+        for (const auto& [k, a] : problem_.forms[f])
+          duals[f] += place_[k] == kAbsent ? 0 : scale * a.mid * weights[place_[k]];
       });
       residual = residual_of(duals);
     }
     for (Index k = 0; k < problem_.one(); ++k) {
       if (!lacks_bounds(k) || homes_[k].empty()) continue;
-      const auto [cone, f, copies] = *std::max_element(homes_[k].begin(), homes_[k].end(), [&](const Home& a, const Home& b) {
-        return std::pair(problem_.cones[a.cone].equality, std::abs(duals[a.form])) < std::pair(problem_.cones[b.cone].equality, std::abs(duals[b.form]));
-      });
+      const auto [cone, f, copies] =
+          *std::max_element(homes_[k].begin(), homes_[k].end(), [&](const Home& a, const Home& b) {
+            return std::pair(problem_.cones[a.cone].equality, std::abs(duals[a.form])) <
+                   std::pair(problem_.cones[b.cone].equality, std::abs(duals[b.form]));
+          });
       duals[f] += residual[k] / (copies * problem_.forms[f][0].value.mid);
     }
   }
@@ -158,7 +158,8 @@ class Certification {
     const auto factors = [&](double shift) {
       own.factor.assign(n * n, 0.0);
       for (std::size_t j = 0; j < n; ++j) {
-        for (std::size_t i = 0; i <= j; ++i) own.factor[j * n + i] = dual[triangle(i, j)] - (i == j ? shift : 0);
+        for (std::size_t i = 0; i <= j; ++i)
+          own.factor[j * n + i] = dual[triangle(i, j)] - (i == j ? shift : 0);
       }
       return potrf(cone.order, own.factor.data());
     };
@@ -167,18 +168,23 @@ class Certification {
     if (!(largest < 1e100)) return false;
     int low = 0;  // the weight is the largest entry over 2 to some power in (low, high]
     int high = 64;
-    while (high - low > 1) (factors(std::ldexp(largest, -(low + high) / 2)) ? high : low) = (low + high) / 2;
+    while (high - low > 1)
+      (factors(std::ldexp(largest, -(low + high) / 2)) ? high : low) = (low + high) / 2;
     own.weight = std::ldexp(largest, -high - 1);
     // One that is not definite is replaced by a matrix that is. The residual takes the difference.
-    for (double shift = own.weight; !factors(shift); shift = std::min(10 * shift, -1e-16 * largest - kTiny)) {
+    for (double shift = own.weight; !factors(shift);
+         shift = std::min(10 * shift, -1e-16 * largest - kTiny)) {
       if (shift < -1e100) return false;
     }
     own.unit = std::ldexp(power_of_two_near(std::sqrt(largest) + 1e-100), 2 - kFactorBits);
     for (double& entry : own.factor) entry = own.unit * std::round(entry / own.unit);
     for (std::size_t j = 0; j < n; ++j) {
-      for (std::size_t i = 0; i <= j; ++i) exact.push_back(product_of_rows(&own.factor[i * n], &own.factor[j * n], i + 1) + Ball(i == j ? own.weight : 0));
+      for (std::size_t i = 0; i <= j; ++i)
+        exact.push_back(product_of_rows(&own.factor[i * n], &own.factor[j * n], i + 1) +
+                        Ball(i == j ? own.weight : 0));
     }
-    return std::all_of(own.factor.begin(), own.factor.end(), [&](double x) { return std::abs(x) < 0x1p62 * own.unit; });
+    return std::all_of(own.factor.begin(), own.factor.end(),
+                       [&](double x) { return std::abs(x) < 0x1p62 * own.unit; });
   }
 
   static Ball product_of_rows(const double* a, const double* b, std::size_t count) {
@@ -196,12 +202,14 @@ class Certification {
     Vector spent(problem_.cones.size(), 0.0);
     Vector costs(residual.size(), 0.0);
     double squares = 0;
-    for (const Index k : result_.free) squares = add_up(squares, mul_up(residual[k].magnitude(), residual[k].magnitude()));
+    for (const Index k : result_.free)
+      squares = add_up(squares, mul_up(residual[k].magnitude(), residual[k].magnitude()));
     const double rate = squares == 0 ? 0 : div_up(root_up(squares, 2), result_.singular_value);
-    for_each_form([&](std::size_t c, std::size_t f, double) {
+    problem_.for_each_form([&](std::size_t c, std::size_t f, double) {
       if (!has_free(f)) return;
       spent[c] = mul_up(rate, result_.scales[c]);
-      for (const auto& [k, a] : problem_.forms[f]) costs[k] = add_up(costs[k], mul_up(spent[c], a.magnitude()));
+      for (const auto& [k, a] : problem_.forms[f])
+        costs[k] = add_up(costs[k], mul_up(spent[c], a.magnitude()));
     });
     double bound = add_down(residual.back().interval().lower, -costs.back());
     for (Index k = 0; k < problem_.one(); ++k) {
@@ -209,9 +217,12 @@ class Certification {
       const Interval slope = residual[k].interval() + Interval{-costs[k], costs[k]};
       double least = (slope * problem_.ranges[k]).lower;
       if (least == -kInfinity && !homes_[k].empty()) {
-        const auto [cone, f, copies] = *std::max_element(homes_[k].begin(), homes_[k].end(), [&](const Home& a, const Home& b) { return room_at(a) < room_at(b); });
+        const auto [cone, f, copies] = *std::max_element(
+            homes_[k].begin(), homes_[k].end(),
+            [&](const Home& a, const Home& b) { return room_at(a) < room_at(b); });
         const Span<Term> form = problem_.forms[f];
-        const double price = div_up(slope.magnitude(), add_down(std::abs(form[0].value.mid), -form[0].value.radius));
+        const double price =
+            div_up(slope.magnitude(), add_down(std::abs(form[0].value.mid), -form[0].value.radius));
         spent[cone] = add_up(spent[cone], price);
         least = form.size() == 1 ? 0 : -mul_up(price, form[1].value.magnitude());
       }
@@ -219,13 +230,16 @@ class Certification {
     }
     for (std::size_t c = 0; c < spent.size(); ++c) {
       // The checker rounds differently.
-      if (!problem_.cones[c].equality && !(spent[c] * (1 + 1e-6) <= result_.duals[c].weight)) return -kInfinity;
+      if (!problem_.cones[c].equality && !(spent[c] * (1 + 1e-6) <= result_.duals[c].weight))
+        return -kInfinity;
     }
     return bound < kInfinity ? bound : -kInfinity;
   }
 
   double room_at(const Home& home) const {
-    return problem_.cones[home.cone].equality ? kInfinity : result_.duals[home.cone].weight * std::abs(problem_.forms[home.form][0].value.mid);
+    return problem_.cones[home.cone].equality
+               ? kInfinity
+               : result_.duals[home.cone].weight * std::abs(problem_.forms[home.form][0].value.mid);
   }
 
   const Problem& problem_;

@@ -1,5 +1,5 @@
-// A primal-dual interior point method with the HKM direction and Mehrotra's corrector. Its system has
-// a row for each variable, where Clarabel's has one for each entry of a matrix.
+// A primal-dual interior point method with the HKM direction and Mehrotra's corrector. Its system
+// has a row for each variable, where Clarabel's has one for each entry of a matrix.
 #include <array>
 #include <numeric>
 #include <tuple>
@@ -23,7 +23,8 @@ constexpr double kTypicalIterations = 20;
 
 double largest_of(const Vector& values) {
   double largest = 0;
-  for (const double value : values) largest = std::isnan(value) ? kInfinity : std::max(largest, std::abs(value));
+  for (const double value : values)
+    largest = std::isnan(value) ? kInfinity : std::max(largest, std::abs(value));
   return largest;
 }
 
@@ -34,14 +35,17 @@ void add_to(Vector& x, double weight, const Vector& step) {
 // By place, X is the forms' side and S the duals'. An equation's X is 0.
 class InteriorPoint {
  public:
-  explicit InteriorPoint(const Problem& problem) : problem_(problem), layout_(problem), schur_(layout_), cost_(layout_.size, 0.0), y_(cost_) {
+  explicit InteriorPoint(const Problem& problem)
+      : problem_(problem), layout_(problem), schur_(layout_), cost_(layout_.size, 0.0), y_(cost_) {
     for (const auto& [k, a] : problem.objective) (k < layout_.size ? cost_[k] : offset_) = a.mid;
     unit_ = largest_of(cost_) > 0 ? power_of_two_near(largest_of(cost_)) : 1;
     for (double& c : cost_) c /= unit_;
     identity_.assign(layout_.constants.size(), 0.0);
-    for (std::size_t r = 0; r < layout_.rows.size(); ++r) identity_[r] = layout_.rows[r].equality ? 0 : 1;
+    for (std::size_t r = 0; r < layout_.rows.size(); ++r)
+      identity_[r] = layout_.rows[r].equality ? 0 : 1;
     for (const auto& [order, first, slices] : layout_.blocks) {
-      for (std::size_t i = 0; i < static_cast<std::size_t>(order); ++i) identity_[first + i * (order + 1)] = 1;
+      for (std::size_t i = 0; i < static_cast<std::size_t>(order); ++i)
+        identity_[first + i * (order + 1)] = 1;
     }
     degree_ = std::max(1.0, std::accumulate(identity_.begin(), identity_.end(), 0.0));
     X_ = S_ = inverse_ = Vector(identity_.size(), 0.0);
@@ -60,10 +64,12 @@ class InteriorPoint {
       const std::array<double, 3> excess{now.gap / allowance, now.dual_miss / kDualTolerance,
                                          now.primal_miss / (dual_only ? 1e-5 : kPrimalTolerance)};
       // Misses that are near rounding count for little beside the gap.
-      const double score = std::max({excess[0], 1.0, 1e-4 * excess[1], 1e-1 * excess[2]}) + 1e-5 * excess[1];
+      const double score =
+          std::max({excess[0], 1.0, 1e-4 * excess[1], 1e-1 * excess[2]}) + 1e-5 * excess[1];
       ++idle;
       for (std::size_t k = 0; k < excess.size(); ++k) {
-        if (excess.at(k) < 0.7 * records.at(k) && records.at(k) > 1) std::tie(records.at(k), idle) = std::pair(excess.at(k), 0);
+        const double size = k == 0 ? std::max(now.gap, allowance) : std::max(excess.at(k), 1.0);
+        if (size < 0.7 * records.at(k)) std::tie(records.at(k), idle) = std::pair(size, 0);
       }
       if (score < least || iteration == 0) {
         least = score;
@@ -71,13 +77,16 @@ class InteriorPoint {
         best.x = y_;
         best.duals = duals();
       }
-      const bool done = *std::max_element(excess.begin(), excess.end()) <= 1 || (score < 1.01 && idle > 0);
+      const bool done =
+          *std::max_element(excess.begin(), excess.end()) <= 1 || (score < 1.01 && idle > 0);
       if (done || idle > kPatience || iteration == kMostIterations || deadline.stopped() ||
-          !(largest_of(S_) + largest_of(y_) < kDiverged) || !step(0.5 * allowance / unit_ / degree_)) {
+          !(largest_of(S_) + largest_of(y_) < kDiverged) ||
+          !step(0.5 * allowance / unit_ / degree_)) {
         break;
       }
     }
     best.iterations = iteration;
+    best.last_x = y_;
     best.last_duals = duals();
     return best;
   }
@@ -102,7 +111,8 @@ class InteriorPoint {
     for (std::size_t c = 0; c < problem_.cones.size(); ++c) {
       const std::size_t order = problem_.cones[c].order;
       for (std::size_t j = 0; j < order; ++j) {
-        for (std::size_t i = 0; i <= j; ++i) duals.push_back(unit_ * layout_.scales[c] * S_[layout_.places[c] + j * order + i]);
+        for (std::size_t i = 0; i <= j; ++i)
+          duals.push_back(unit_ * layout_.scales[c] * S_[layout_.places[c] + j * order + i]);
       }
     }
     return duals;
@@ -116,13 +126,18 @@ class InteriorPoint {
     double primal = length(X_, dX_, 3);
     double dual = length(S_, dS_, 3);
     double predicted = 0;
-    for (std::size_t k = 0; k < X_.size(); ++k) predicted += (X_[k] + primal * dX_[k]) * (S_[k] + dual * dS_[k]);
+    for (std::size_t k = 0; k < X_.size(); ++k)
+      predicted += (X_[k] + primal * dX_[k]) * (S_[k] + dual * dS_[k]);
     const double shorter = std::min(primal, dual);
-    const double share = std::pow(std::clamp(predicted / products, 0.0, 1.0), std::max(1.0, 3 * shorter * shorter));
-    const double barrier = std::max(share * products / degree_, std::min(floor, 2 * products / degree_));
+    const double share =
+        std::pow(std::clamp(predicted / products, 0.0, 1.0), std::max(1.0, 3 * shorter * shorter));
+    const double barrier =
+        std::max(share * products / degree_, std::min(floor, 2 * products / degree_));
     const Vector second_order = product(dX_, dS_);
     // The corrector belongs to a step towards zero.
-    find_direction(barrier, barrier < 0.7 * products / degree_ || barrier > floor ? &second_order : nullptr, kRefinements);
+    find_direction(barrier,
+                   barrier < 0.7 * products / degree_ || barrier > floor ? &second_order : nullptr,
+                   kRefinements);
     const double caution = 0.9 + 0.08 * shorter;
     primal = std::min(1.0, caution * length(X_, dX_, 6, 1 / caution));
     dual = std::min(1.0, caution * length(S_, dS_, 6, 1 / caution));
@@ -133,14 +148,16 @@ class InteriorPoint {
   }
 
   bool invert() {
-    for (std::size_t r = 0; r < layout_.rows.size(); ++r) inverse_[r] = identity_[r] > 0 ? 1 / X_[r] : 0;
+    for (std::size_t r = 0; r < layout_.rows.size(); ++r)
+      inverse_[r] = identity_[r] > 0 ? 1 / X_[r] : 0;
     for (const auto& [order, first, slices] : layout_.blocks) {
       const std::size_t count = static_cast<std::size_t>(order) * order;
       work_.assign(&X_[first], &X_[first] + count);
       if (!potrf(order, work_.data())) return false;
       Vector root(&identity_[first], &identity_[first] + count);
       trsm('N', order, order, work_.data(), root.data());
-      gemm('N', 'T', order, order, order, root.data(), order, root.data(), order, &inverse_[first], order);
+      gemm('N', 'T', order, order, order, root.data(), order, root.data(), order, &inverse_[first],
+           order);
     }
     return true;
   }
@@ -161,7 +178,8 @@ class InteriorPoint {
       const std::size_t n = order;
       for (std::size_t j = 0; j < n; ++j) {
         for (std::size_t i = 0; i <= j; ++i)
-          dS_[first + i * n + j] = dS_[first + j * n + i] -= 0.5 * (full[first + j * n + i] + full[first + i * n + j]);
+          dS_[first + i * n + j] = dS_[first + j * n + i] -=
+              0.5 * (full[first + j * n + i] + full[first + i * n + j]);
       }
     }
   }
@@ -210,7 +228,8 @@ class InteriorPoint {
     for (const Layout::Block& block : layout_.blocks) {
       const auto inside = [&](double share) {
         work_.resize(static_cast<std::size_t>(block.order) * block.order);
-        for (std::size_t k = 0; k < work_.size(); ++k) work_[k] = Z[block.first + k] + share * dZ[block.first + k];
+        for (std::size_t k = 0; k < work_.size(); ++k)
+          work_[k] = Z[block.first + k] + share * dZ[block.first + k];
         return potrf(block.order, work_.data());
       };
       if (inside(most)) continue;
@@ -245,19 +264,23 @@ double cost_of(const Problem& problem) {
   double operations = n * n * n / 3;
   for (const Problem::Cone& cone : problem.cones) {
     double terms = 0;
-    for (std::size_t f = cone.first; f < cone.last(); ++f) terms += static_cast<double>(problem.forms[f].size());
+    for (std::size_t f = cone.first; f < cone.last(); ++f)
+      terms += static_cast<double>(problem.forms[f].size());
     const double order = cone.order;
     const double columns = std::min(n, terms);
     if (cone.order == 1) operations += cone.equality ? 2 * n * n : 300 + terms * terms;
     if (cone.order > 1)
-      operations += 1e5 + 50 * order * order * order + 10 * columns * terms + 2 * order * order * std::min(2 * terms + 10 * columns, (order + 10) * columns);
+      operations += 1e5 + 50 * order * order * order + 10 * columns * terms +
+                    2 * order * order * std::min(2 * terms + 10 * columns, (order + 10) * columns);
   }
   return kTypicalIterations * operations / kOperationsPerSecond;
 }
 
-Solution solve(const Problem& problem, double gap, double abs_gap, bool dual_only, Deadline& deadline) {
+Solution solve(const Problem& problem, double gap, double abs_gap, bool dual_only,
+               Deadline& deadline) {
   const double n = problem.one();
-  require_memory(8 * n * (2 * n + static_cast<double>(problem.cones.size())), "a dense interior point method", "use a lower degree");
+  require_memory(8 * n * (2 * n + static_cast<double>(problem.cones.size())),
+                 "a dense interior point method", "use a lower degree");
   if (problem.one() == 0) return {};
   return InteriorPoint(problem).run(gap, abs_gap, dual_only, deadline);
 }

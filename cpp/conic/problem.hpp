@@ -27,6 +27,27 @@ struct Problem {
   Index one() const { return static_cast<Index>(ranges.size()); }
   // A power of two that brings the cone's largest coefficient near 1.
   double scale_of(const Cone& cone) const;
+  // Whether it has exactly one variable.
+  bool is_single(Span<Term> form) const {
+    return form.size() == (form.empty() || form.back().column < one() ? 1U : 2U) &&
+           !form[0].value.may_be_zero();
+  }
+
+  void add(const std::vector<Form>& entries, Index order, bool equality) {
+    cones.push_back({forms.size(), order, equality});
+    for (const Form& form : entries) forms.push_back(form);
+  }
+
+  // Calls visit(cone, form, how often its matrix has it).
+  template <class Visit>
+  void for_each_form(Visit&& visit) const {
+    for (std::size_t c = 0; c < cones.size(); ++c) {
+      std::size_t f = cones[c].first;
+      for (Index j = 0; j < cones[c].order; ++j) {
+        for (Index i = 0; i <= j; ++i) visit(c, f++, i == j ? 1.0 : 2.0);
+      }
+    }
+  }
 };
 
 // Nothing in it is believed.
@@ -34,11 +55,11 @@ struct Solution {
   std::vector<double> x;
   std::vector<double> duals;  // by form; a matrix's are its dual matrix's entries
   double value = 0;
-  double gap = kInfinity;  // the complementarity, in the objective's units
+  double gap = kInfinity;          // the complementarity, in the objective's units
   double primal_miss = kInfinity;  // both relative
   double dual_miss = kInfinity;
   int iterations = 0;
-  std::vector<double> last_duals;  // which point along a ray if there is no x
+  std::vector<double> last_x, last_duals;  // each points along a ray if the other side has no point
 };
 
 // Estimated seconds for a solve.
@@ -46,19 +67,20 @@ double cost_of(const Problem& problem);
 
 // It ends near the central path, with a gap of about half of max(gap |value|, abs_gap). So both
 // sides keep as far inside their cones as that allows. With `dual_only`, x need not be feasible.
-Solution solve(const Problem& problem, double gap, double abs_gap, bool dual_only, Deadline& deadline);
+Solution solve(const Problem& problem, double gap, double abs_gap, bool dual_only,
+               Deadline& deadline);
 
 // Why a bound holds. docs/certificates.md has the argument.
 struct Certificate {
   struct Dual {
-    double weight = 0;           // of a row; for a matrix, of the identity
+    double weight = 0;             // of a row; for a matrix, of the identity
     std::vector<double> factor{};  // L by rows, as a square. The dual matrix is L L' + weight I
     double unit = 1;               // of which L's entries are whole multiples
   };
   double bound = -kInfinity;  // infinite if there is no point
   std::vector<Dual> duals;    // by cone
   std::vector<double> scales;
-  std::vector<Index> free;  // the variables that only the forms together confine
+  std::vector<Index> free;    // the variables that only the forms together confine
   double singular_value = 0;  // of the scaled forms on those, at least
 };
 

@@ -8,7 +8,8 @@
 namespace conepop::conic {
 namespace {
 
-constexpr double kDenseShare = 0.15;  // of the variables, from which a row goes through BLAS
+constexpr double kConstantShare = 1e-6;  // with which a constant counts in a cone's scale
+constexpr double kDenseShare = 0.15;     // of the variables, from which a row goes through BLAS
 
 // With as little more on the diagonal as it takes.
 bool factor_mended(int n, Vector& a, Vector& copy) {
@@ -26,7 +27,8 @@ bool factor_mended(int n, Vector& a, Vector& copy) {
 double Problem::scale_of(const Cone& cone) const {
   double largest = 0;
   for (std::size_t f = cone.first; f < cone.last(); ++f) {
-    for (const auto& [k, a] : forms[f]) largest = std::max(largest, k == one() ? 0 : std::abs(a.mid));
+    for (const auto& [k, a] : forms[f])
+      largest = std::max(largest, (k == one() ? kConstantShare : 1) * std::abs(a.mid));
   }
   return largest > 0 ? 1 / power_of_two_near(largest) : 1;
 }
@@ -43,7 +45,8 @@ Layout::Layout(const Problem& problem) : size(problem.one()), places(problem.con
     Row& row = rows.emplace_back(Row{{}, cone.equality});
     constants.push_back(0);
     for (const auto& [k, a] : problem.forms[cone.first]) {
-      k == size ? static_cast<void>(constants.back() = scale * a.mid) : row.entries.push_back({k, scale * a.mid});
+      k == size ? static_cast<void>(constants.back() = scale * a.mid)
+                : row.entries.push_back({k, scale * a.mid});
     }
   }
   for (Index k = 0; k < size; ++k) {
@@ -64,16 +67,19 @@ Layout::Layout(const Problem& problem) : size(problem.one()), places(problem.con
       for (Index i = 0; i <= j; ++i) {
         for (const auto& [k, a] : problem.forms[first + triangle(i, j)]) {
           const double value = scales[c] * a.mid;
-          if (k == size) constants[block.first + i * order + j] = constants[block.first + j * order + i] = value;
+          if (k == size)
+            constants[block.first + i * order + j] = constants[block.first + j * order + i] = value;
           if (k < size) slices[k].cells.push_back({i, j, value});
         }
       }
     }
     for (auto& [k, slice] : slices) {
       slice.column = k;
-      for (const auto& [i, j, value] : slice.cells) slice.support.insert(slice.support.end(), {i, j});
+      for (const auto& [i, j, value] : slice.cells)
+        slice.support.insert(slice.support.end(), {i, j});
       std::sort(slice.support.begin(), slice.support.end());
-      slice.support.erase(std::unique(slice.support.begin(), slice.support.end()), slice.support.end());
+      slice.support.erase(std::unique(slice.support.begin(), slice.support.end()),
+                          slice.support.end());
       block.slices.push_back(std::move(slice));
     }
   }
@@ -97,7 +103,8 @@ void Layout::subtract_adjoint(const Vector& z, Vector& out) const {
   }
   for (const auto& [order, first, slices] : blocks) {
     for (const Slice& slice : slices) {
-      for (const auto& [i, j, a] : slice.cells) out[slice.column] -= (i == j ? a : 2 * a) * z[first + i * order + j];
+      for (const auto& [i, j, a] : slice.cells)
+        out[slice.column] -= (i == j ? a : 2 * a) * z[first + i * order + j];
     }
   }
 }
@@ -122,10 +129,12 @@ void SchurSystem::add_rows(const Vector& weights, bool equalities) {
     }
     for (std::size_t q = 0; q < entries.size(); ++q) {
       for (std::size_t p = 0; p <= q; ++p)
-        matrix_[entries[q].column * n + entries[p].column] += weights[r] * entries[p].value * entries[q].value;
+        matrix_[entries[q].column * n + entries[p].column] +=
+            weights[r] * entries[p].value * entries[q].value;
     }
   }
-  if (!left_.empty()) syrk(n_, static_cast<int>(left_.size() / n), left_.data(), n_, matrix_.data(), n_, 1.0);
+  if (!left_.empty())
+    syrk(n_, static_cast<int>(left_.size() / n), left_.data(), n_, matrix_.data(), n_, 1.0);
 }
 
 // The variables k and l meet in the trace of F_k X^-1 F_l S.
@@ -149,8 +158,8 @@ void SchurSystem::add_block(const Layout::Block& block, const double* inverse, c
       add(i, j, a);
       if (i != j) add(j, i, a);
     }
-    gemm('N', 'T', block.order, block.order, static_cast<int>(support.size()), left_.data(), block.order,
-         right_.data(), block.order, copy_.data(), block.order);
+    gemm('N', 'T', block.order, block.order, static_cast<int>(support.size()), left_.data(),
+         block.order, right_.data(), block.order, copy_.data(), block.order);
     for (std::size_t i = 0; i < order; ++i) {
       for (std::size_t j = i + 1; j < order; ++j) copy_[i * order + j] += copy_[j * order + i];
     }
@@ -158,7 +167,8 @@ void SchurSystem::add_block(const Layout::Block& block, const double* inverse, c
     for (std::size_t p = 0; p <= q; ++p) {
       double even = 0;
       double odd = 0;
-      for (const auto& [i, j, a] : block.slices[p].cells) even = std::exchange(odd, even + a * copy_[i * order + j]);
+      for (const auto& [i, j, a] : block.slices[p].cells)
+        even = std::exchange(odd, even + a * copy_[i * order + j]);
       target[block.slices[p].column] += even + odd;
     }
   }
@@ -170,10 +180,12 @@ bool SchurSystem::factor(const Vector& inverse, const Vector& dual) {
   Vector weights(layout_.rows.size());
   for (std::size_t r = 0; r < weights.size(); ++r) weights[r] = inverse[r] * dual[r];
   add_rows(weights, false);
-  for (const Layout::Block& block : layout_.blocks) add_block(block, &inverse[block.first], &dual[block.first]);
+  for (const Layout::Block& block : layout_.blocks)
+    add_block(block, &inverse[block.first], &dual[block.first]);
   Interval diagonal{kInfinity, 0};
   for (std::size_t k = 0; k < n * n; k += n + 1) {
-    if (matrix_[k] > 0) diagonal = {std::min(diagonal.lower, matrix_[k]), std::max(diagonal.upper, matrix_[k])};
+    if (matrix_[k] > 0)
+      diagonal = {std::min(diagonal.lower, matrix_[k]), std::max(diagonal.upper, matrix_[k])};
   }
   penalty_ = diagonal.upper > 0 ? std::sqrt(diagonal.lower) * std::sqrt(diagonal.upper) : 1;
   add_rows(Vector(weights.size(), penalty_), true);
@@ -188,7 +200,8 @@ bool SchurSystem::factor(const Vector& inverse, const Vector& dual) {
   trsm('T', n_, m, matrix_.data(), coupled_.data());
   reduced_.resize(equations_.size() * m);
   gemm('T', 'N', m, m, n_, coupled_.data(), n_, coupled_.data(), n_, reduced_.data(), m);
-  for (std::size_t k = 0; k < reduced_.size(); k += m + 1) reduced_[k] += reduced_[k] == 0 ? 1 : 1e-15 * reduced_[k];
+  for (std::size_t k = 0; k < reduced_.size(); k += m + 1)
+    reduced_[k] += reduced_[k] == 0 ? 1 : 1e-15 * reduced_[k];
   return factor_mended(m, reduced_, copy_);
 }
 

@@ -41,12 +41,12 @@ struct Layout {
   void apply(const Vector& y, Vector& out) const;
   void subtract_adjoint(const Vector& z, Vector& out) const;
 
-  Index size = 0;  // variables
+  Index size = 0;         // variables
   std::vector<Row> rows;  // they have the first places
   std::vector<Block> blocks;
-  Vector constants;                // by place
+  Vector constants;                 // by place
   std::vector<std::size_t> places;  // by the problem's cone: its first
-  Vector scales;                   // likewise
+  Vector scales;                    // likewise
 };
 
 // H y - E'm = f and E y = h, for the equations E.
@@ -66,10 +66,10 @@ class SchurSystem {
   const Layout& layout_;
   int n_;
   std::vector<std::size_t> equations_;  // their rows
-  double penalty_ = 1;  // H has that multiple of E'E too, so that it is definite
-  Vector matrix_;       // U, with U'U = H
-  Vector coupled_;      // U^-T E'
-  Vector reduced_;      // the factor of that matrix's Gram matrix
+  double penalty_ = 1;                  // H has that multiple of E'E too, so that it is definite
+  Vector matrix_;                       // U, with U'U = H
+  Vector coupled_;                      // U^-T E'
+  Vector reduced_;                      // the factor of that matrix's Gram matrix
   Vector copy_, left_, right_;
 };
 

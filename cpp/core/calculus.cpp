@@ -55,10 +55,12 @@ PolynomialVector compose(const PolynomialVector& vector, const PolynomialVector&
   return result;
 }
 
-std::pair<PolynomialVector, PolynomialVector> coefficients(const Polynomial& p, Span<std::int64_t> variables,
+std::pair<PolynomialVector, PolynomialVector> coefficients(const Polynomial& p,
+                                                           Span<std::int64_t> variables,
                                                            std::size_t declared) {
   std::vector<Index> position(declared, kAbsent);
-  for (std::size_t j = 0; j < variables.size(); ++j) position.at(variables[j]) = static_cast<Index>(j);
+  for (std::size_t j = 0; j < variables.size(); ++j)
+    position.at(variables[j]) = static_cast<Index>(j);
   MonomialTable table;
   std::vector<Polynomial> sums;
   Factors own;
@@ -67,7 +69,8 @@ std::pair<PolynomialVector, PolynomialVector> coefficients(const Polynomial& p, 
     require_declared(p.monomials[t], declared);
     own.clear();
     rest.clear();
-    for (const Var v : p.monomials[t]) position[v] == kAbsent ? rest.push_back(v) : own.push_back(position[v]);
+    for (const Var v : p.monomials[t])
+      position[v] == kAbsent ? rest.push_back(v) : own.push_back(position[v]);
     std::sort(own.begin(), own.end());
     const Index at = table.insert(own);
     sums.resize(table.size());

@@ -15,7 +15,8 @@ PolynomialVector derivatives(const PolynomialVector& vector, Span<std::int64_t> 
 
 // The distinct monomials of p in those variables, by degree and then by the variables' positions in
 // the list, each with its coefficient. A monomial has those positions as its variables.
-std::pair<PolynomialVector, PolynomialVector> coefficients(const Polynomial& p, Span<std::int64_t> variables,
+std::pair<PolynomialVector, PolynomialVector> coefficients(const Polynomial& p,
+                                                           Span<std::int64_t> variables,
                                                            std::size_t declared);
 
 }  // namespace conepop

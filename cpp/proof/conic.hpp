@@ -7,6 +7,7 @@
 namespace conepop::proof {
 
 // `facts` is by cone. The problem's variables are the checker's.
-void write_conic(const conic::Certificate& certificate, const std::vector<Index>& facts, Transcript& out);
+void write_conic(const conic::Certificate& certificate, const std::vector<Index>& facts,
+                 Transcript& out);
 
 }  // namespace conepop::proof

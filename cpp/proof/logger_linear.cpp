@@ -32,7 +32,8 @@ void ProofLogger::log_enumeration(const std::vector<Var>& order,
   case_->narrow(case_->objective(), {bound, bound < kInfinity ? kInfinity : -kInfinity});
 }
 
-bool ProofLogger::log_conic(const conic::Certificate& certificate, const std::vector<Origin>& origins) {
+bool ProofLogger::log_conic(const conic::Certificate& certificate,
+                            const std::vector<Origin>& origins) {
   std::vector<Index> facts;
   for (const Origin& origin : origins) {
     if (facts.emplace_back(statement_.fact_of(origin)) == kAbsent) return false;

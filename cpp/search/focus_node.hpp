@@ -65,6 +65,7 @@ struct FocusNode {
   double credit = 0;    // for optional actions, in estimated seconds
   bool thorough = false;   // it is a root that has been granted optional work
   bool cut_short = false;  // a limit has stopped work that was still wanted
+  bool exact = false;      // its bound and point come from a relaxation that loses nothing
   long iterations = 0;
   int relaxations = 0;   // solved here, of any kind
   int searched_at = -1;  // that count, when a search for points last began here

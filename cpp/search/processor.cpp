@@ -127,7 +127,7 @@ void NodeProcessor::improve_bound(FocusNode& node) {
 // `solve` reports a relaxation's moments, so it solves a named or a tiny one in any case. Its
 // proof may need the steps of presolve.
 bool NodeProcessor::goes_on(const FocusNode& node) const {
-  if (node.open()) return true;
+  if (node.open()) return node.branches() || !node.exact;
   if (node.root && node.branches() && node.relaxations == 0) return needs_polish(node);
   return !node.branches() && node.relaxations == 0 &&
          (node.use == kNamedMethod || node.tiny() || (logger_ && !node.form));

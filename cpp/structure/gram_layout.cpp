@@ -10,7 +10,8 @@
 namespace conepop {
 namespace {
 
-constexpr double kCliqueSaving = 8;  // in the cubes of the orders, for cliques to be worth their loss
+constexpr double kCliqueSaving =
+    8;  // in the cubes of the orders, for cliques to be worth their loss
 constexpr double kSmallBasis = 40;
 
 // Two monomials may meet in a Gram matrix only if no sign symmetry tells them apart. That is, if
@@ -18,7 +19,8 @@ constexpr double kSmallBasis = 40;
 class Parities {
  public:
   void allow(Monomial monomial) {
-    if (Factors odd = class_of(monomial); !odd.empty()) by_last_.emplace(odd.back(), std::move(odd));
+    if (Factors odd = class_of(monomial); !odd.empty())
+      by_last_.emplace(odd.back(), std::move(odd));
   }
 
   Factors class_of(Monomial monomial) const {
@@ -29,7 +31,8 @@ class Parities {
     for (auto at = by_last_.rbegin(); at != by_last_.rend(); ++at) {
       if (!std::binary_search(odd.begin(), odd.end(), at->first)) continue;
       Factors sum;
-      std::set_symmetric_difference(odd.begin(), odd.end(), at->second.begin(), at->second.end(), std::back_inserter(sum));
+      std::set_symmetric_difference(odd.begin(), odd.end(), at->second.begin(), at->second.end(),
+                                    std::back_inserter(sum));
       odd = std::move(sum);
     }
     return odd;
@@ -67,14 +70,17 @@ class GramBuilder {
     const Var n = request_.num_variables;
     Factors all(n);
     std::iota(all.begin(), all.end(), 0);
-    const auto work = [this](double size) { return std::pow(binomial(size + request_.degree / 2, request_.degree / 2), 3); };
+    const auto work = [this](double size) {
+      return std::pow(binomial(size + request_.degree / 2, request_.degree / 2), 3);
+    };
     if (work(n) <= std::pow(kSmallBasis, 3)) return std::vector<Factors>{all};
     Graph graph(n);
     const auto connect = [&](Factors own) {
       own.erase(std::unique(own.begin(), std::lower_bound(own.begin(), own.end(), n)), own.end());
       graph.connect_all(own);
     };
-    for (std::size_t t = 0; t < request_.support.size(); ++t) connect({request_.support[t].begin(), request_.support[t].end()});
+    for (std::size_t t = 0; t < request_.support.size(); ++t)
+      connect({request_.support[t].begin(), request_.support[t].end()});
     for (const Polynomial& g : request_.multipliers) connect(variables_of(g));
     std::vector<Factors> groups;
     double total = 0;
@@ -90,8 +96,10 @@ class GramBuilder {
     const int room = request_.degree - request_.multipliers[m].degree();
     if (room < 0 || (request_.homogeneous && !equation && room % 2 == 1)) return;
     const int most = equation ? room : room / 2;
-    if (binomial(static_cast<double>(variables.size()) + most, most) > request_.most_entries) refuse();
-    const MonomialList plain = full_basis(variables, {request_.homogeneous ? most : 0, most}, Identities());
+    if (binomial(static_cast<double>(variables.size()) + most, most) > request_.most_entries)
+      refuse();
+    const MonomialList plain =
+        full_basis(variables, {request_.homogeneous ? most : 0, most}, Identities());
     std::vector<Factors> tails;
     for (Var j = 0; j < request_.order && request_.order > 1; ++j) {
       const Var v = request_.num_variables + j;
@@ -109,14 +117,16 @@ class GramBuilder {
     }
     for (auto& [kind, basis] : classes) {
       const auto size = static_cast<double>(basis.size());
-      entries_ += static_cast<double>(request_.multipliers[m].size()) * (equation ? size : size * size / 2);
+      entries_ +=
+          static_cast<double>(request_.multipliers[m].size()) * (equation ? size : size * size / 2);
       if (entries_ > request_.most_entries) refuse();
       blocks_.push_back({static_cast<Index>(m), std::move(basis), {}});
     }
   }
 
   [[noreturn]] void refuse() const {
-    throw TooLargeError("its sums of squares would have over " + count_text(request_.most_entries) + " entries");
+    throw TooLargeError("its sums of squares would have over " + count_text(request_.most_entries) +
+                        " entries");
   }
 
   // Calls visit(term, i, j) in the order of `monomials`. For an equation, i is absent.
@@ -151,7 +161,9 @@ class GramBuilder {
     for (const GramBlock& block : blocks_) {
       const Index* next = block.monomials.data();
       for_each_entry(block, [&](std::size_t t, Index i, Index j) {
-        signs[*next++] |= i != j ? kBothSigns : request_.multipliers[block.multiplier].coefficients[t] > 0 ? 1U : 2U;
+        signs[*next++] |= i != j                                                       ? kBothSigns
+                          : request_.multipliers[block.multiplier].coefficients[t] > 0 ? 1U
+                                                                                       : 2U;
       });
     }
     bool any = false;

@@ -7,7 +7,7 @@
 namespace conepop {
 
 struct GramRequest {
-  MonomialList support;  // that the polynomial may have
+  MonomialList support;                 // that the polynomial may have
   std::vector<Polynomial> multipliers;  // only their monomials and signs count
   std::vector<char> equations;          // by multiplier
   Var num_variables = 0;

@@ -45,7 +45,9 @@ class Certificate:
     @cached_property
     def _sides(self) -> tuple[list[_Product], list[_Product]]:
         identity, body = self._identity, {}
-        plain = Identity(identity.one, identity.level._replace(power=0), dict(enumerate(self._w.tolist())))
+        plain = Identity(
+            identity.one, identity.level._replace(power=0), dict(enumerate(self._w.tolist()))
+        )
         for m, form in plain.forms.items():
             add(body, {m: form.get(ONE, Fraction()) / plain.unit_of(m)})
         multiplier = [(identity.base, identity.level.power)] * (identity.level.power > 0)
@@ -53,7 +55,10 @@ class Certificate:
 
     def _terms(self) -> Iterator[_Product]:
         for part in self._parts:
-            sides, basis = [(self._identity.sides[k][0], 1) for k in part.block.sides], part.basis(self._identity)
+            sides, basis = (
+                [(self._identity.sides[k][0], 1) for k in part.block.sides],
+                part.basis(self._identity),
+            )
             if part.block.equation:
                 if multiplier := _combined(basis, part.corrections):
                     yield Fraction(1), [*sides, (multiplier, 1)]
@@ -68,9 +73,15 @@ class Certificate:
                     squares.append((abs(value), {i: 1, j: 1 if value > 0 else -1}))
                     diagonal[i] -= abs(value)
                     diagonal[j] -= abs(value)
-            for weight, weights in [*squares, *((value, {i: 1}) for i, value in enumerate(diagonal))]:
+            for weight, weights in [
+                *squares,
+                *((value, {i: 1}) for i, value in enumerate(diagonal)),
+            ]:
                 if weight and (base := _combined(basis, weights)):
-                    size = Fraction(math.gcd(*(c.numerator for c in base.values())), math.lcm(*(c.denominator for c in base.values())))
+                    size = Fraction(
+                        math.gcd(*(c.numerator for c in base.values())),
+                        math.lcm(*(c.denominator for c in base.values())),
+                    )
                     whole = {m: c / size for m, c in base.items()}
                     yield weight * size * size, [*sides, *[(whole, 2)] * (whole.keys() != {()})]
 
@@ -78,7 +89,9 @@ class Certificate:
         def polynomial(p: Exact) -> str:
             text = ""
             for m in sorted(p, key=lambda m: (-len(m), m)):
-                factors = [str(abs(p[m]))] * (abs(p[m]) != 1 or not m) + [Plain().monomial(self._names[v] for v in m)] * bool(m)
+                factors = [str(abs(p[m]))] * (abs(p[m]) != 1 or not m) + [
+                    Plain().monomial(self._names[v] for v in m)
+                ] * bool(m)
                 text += (" - " if p[m] < 0 else " + ") + "*".join(factors)
             return text[3:] if text.startswith(" +") else "-" + text[3:] if text else "0"
 
@@ -99,10 +112,17 @@ class Certificate:
         number: Callable[[Fraction], Any] = sympy.Rational
 
         def polynomial(p: Exact) -> Any:
-            return sympy.Add(*(sympy.Mul(number(c), *(symbols[v] for v in m)) for m, c in p.items()))
+            return sympy.Add(
+                *(sympy.Mul(number(c), *(symbols[v] for v in m)) for m, c in p.items())
+            )
 
         left, right = (
-            sympy.Add(*(sympy.Mul(number(weight), *(polynomial(p) ** k for p, k in factors)) for weight, factors in side))
+            sympy.Add(
+                *(
+                    sympy.Mul(number(weight), *(polynomial(p) ** k for p, k in factors))
+                    for weight, factors in side
+                )
+            )
             for side in self._sides
         )
         return left, right
@@ -117,7 +137,15 @@ class Certificate:
                 continue
             rows = [row[: k + 1] for k, row in enumerate(part.factor.tolist())]
             remainder = [[i, j, _text(value)] for (i, j), value in part.remainder().items()]
-            blocks.append([part.block.sides, list(map(_written, basis)), f"1p{-2 * part.bits}", rows, remainder])
+            blocks.append(
+                [
+                    part.block.sides,
+                    list(map(_written, basis)),
+                    f"1p{-2 * part.bits}",
+                    rows,
+                    remainder,
+                ]
+            )
         return ["squares", _written(self._identity.base), self._identity.level.power, blocks]
 
 

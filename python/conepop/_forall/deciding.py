@@ -57,7 +57,9 @@ def decide(one: Quantified, w: Floats, limits: Limits, with_proof: bool) -> Find
     waiting: list[Restriction] = []
 
     def is_sum_of_squares(most: float) -> bool:
-        while not limits.stopped() and (restriction := waiting.pop() if waiting else next(restrictions, None)):
+        while not limits.stopped() and (
+            restriction := waiting.pop() if waiting else next(restrictions, None)
+        ):
             if restriction.consistent and restriction.problem.cost > most:
                 waiting.append(restriction)
                 break
@@ -70,7 +72,15 @@ def decide(one: Quantified, w: Floats, limits: Limits, with_proof: bool) -> Find
         if limits.stopped():
             return False
         inner = checker.inner_problem(one.document, one.index, w.tolist(), unit=True)
-        result, steps = search(inner, limits, with_proof, gap=_SIGN_GAP, abs_gap=1e-13, callback=_is_negative, **options)
+        result, steps = search(
+            inner,
+            limits,
+            with_proof,
+            gap=_SIGN_GAP,
+            abs_gap=1e-13,
+            callback=_is_negative,
+            **options,
+        )
         if result.certified and result.bound >= 0:
             finding.holds, finding.proof = True, _checked(one, w, steps)
             return True
@@ -80,9 +90,13 @@ def decide(one: Quantified, w: Floats, limits: Limits, with_proof: bool) -> Find
         return finding
     if refuted(_MANY_STARTS) or (not one.discrete and is_sum_of_squares(_QUICK)):
         return finding
-    if not searched(node_limit=limits.nodes or _QUICK_NODES) and not is_sum_of_squares(min(_DEAREST, limits.seconds)):
-        if one.bounded.all() and not abs(finding.least) < 1e-9:  # a search cannot close at a zero
-            searched()
+    if (
+        not searched(node_limit=limits.nodes or _QUICK_NODES)
+        and not is_sum_of_squares(min(_DEAREST, limits.seconds))
+        and one.bounded.all()
+        and not abs(finding.least) < 1e-9
+    ):  # a search cannot close at a zero
+        searched()
     return finding
 
 
@@ -101,7 +115,9 @@ def _checked(one: Quantified, w: Floats, steps: list[Any] | None) -> list[Any] |
     if steps is None:
         return None
     try:
-        checker.Proof(one.statement, 10**12).holds(one.index, list(map(Fraction, w.tolist())), "search", steps)
+        checker.Proof(one.statement, 10**12).holds(
+            one.index, list(map(Fraction, w.tolist())), "search", steps
+        )
     except checker.Refusal:
         return None
     return ["search", steps]

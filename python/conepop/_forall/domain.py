@@ -37,7 +37,9 @@ class Quantified:
         self.discrete = bool((self._kinds != "continuous").any())
         self.bounded = np.isfinite(self.upper - self.lower)
         self.polynomial = not self.part["definitions"]
-        self.rows = [row for row in self.inner["constraints"][: len(self.part["where"])] if "body" in row]
+        self.rows = [
+            row for row in self.inner["constraints"][: len(self.part["where"])] if "body" in row
+        ]
         ends = np.r_[self.lower[: self.size], self.upper[: self.size]]
         self.homogeneous = (
             self.polynomial
@@ -83,8 +85,14 @@ class Quantified:
         points = np.where((ends < _AT_AN_END) & (self.lower > -math.inf), self.lower, points)
         points = np.where((ends > 1 - _AT_AN_END) & (self.upper < math.inf), self.upper, points)
         for run in [slice(self.size, None), *[slice(self.size)] * self.homogeneous]:
-            points[:, run] /= np.maximum(np.linalg.norm(points[:, run], axis=1, keepdims=True), _LEAST)
+            points[:, run] /= np.maximum(
+                np.linalg.norm(points[:, run], axis=1, keepdims=True), _LEAST
+            )
         return points
+
+    def distant(self, count: int) -> Floats:
+        points, factors = self.draw(count), 10 ** self._random.uniform(0.5, 5, (count, 1))
+        return np.where(self.bounded, points, self.centre + factors * (points - self.centre))
 
     def near(self, points: Floats, share: float) -> Floats:
         scales = np.maximum(self.spread, np.where(self.bounded, 0, np.abs(points - self.centre)))
@@ -140,7 +148,9 @@ class Quantified:
         """One of those points that fails exactly, with as few digits as it can have."""
         for point in points[values < 0][:20]:
             unit = 2.0 ** math.frexp(np.abs(point).max())[1]
-            coarse = np.array([np.round(point / unit * 2**bits) * unit / 2**bits for bits in (1, 3, 8, 20)])
+            coarse = np.array(
+                [np.round(point / unit * 2**bits) * unit / 2**bits for bits in (1, 3, 8, 20)]
+            )
             shorter = (self.valued(w, one[None]) for one in coarse)
             for candidate in [*(found[0] for found, at in shorter if len(at) and at[0] < 0), point]:
                 if (value := self.exact_value(w, candidate)) is not None and value < 0:

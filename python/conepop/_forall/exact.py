@@ -19,7 +19,9 @@ Form: TypeAlias = dict[int, Fraction]  # by unknown
 ONE = -1  # a form's key for its constant
 
 
-def add(total: dict[Any, Fraction], part: Mapping[Any, Fraction], weight: Fraction | int = 1) -> None:
+def add(
+    total: dict[Any, Fraction], part: Mapping[Any, Fraction], weight: Fraction | int = 1
+) -> None:
     for key, value in part.items():
         term = value if weight == 1 else weight * value
         if summed := total[key] + term if key in total else term:
@@ -101,7 +103,9 @@ def whole_complement(kernel: Floats) -> list[list[int]] | None:
     order = scipy.linalg.qr(kernel.T, mode="r", pivoting=True)[1]
     pivots, others = order[:rank], order[rank:]
     vectors = []
-    for at, column in zip(others, np.linalg.solve(kernel[pivots].T, kernel[others].T).T, strict=True):
+    for at, column in zip(
+        others, np.linalg.solve(kernel[pivots].T, kernel[others].T).T, strict=True
+    ):
         vector = [Fraction(int(k == at)) for k in range(size)]
         for k, value in zip(pivots, column.tolist(), strict=True):
             guesses = ((Fraction(-value).limit_denominator(d), e) for d, e in _DENOMINATORS)
@@ -113,4 +117,12 @@ def whole_complement(kernel: Floats) -> list[list[int]] | None:
     return vectors
 
 
-_DENOMINATORS = ((1, 1e-7), (100, 1e-7), (10_000, 1e-10), (4, 1e-3), (30, 1e-4), (1000, 1e-7), (4, 2e-2))
+_DENOMINATORS = (
+    (1, 1e-7),
+    (100, 1e-7),
+    (10_000, 1e-10),
+    (4, 1e-3),
+    (30, 1e-4),
+    (1000, 1e-7),
+    (4, 2e-2),
+)

@@ -21,7 +21,9 @@ from conepop._verify.statement import exact
 
 _APART = 1e-4  # of the spread; nearer points count as one
 _NEARBY = (0.002, 0.02)  # of the spread, for the points that are put around a tight one
-_TRUST = 1e3  # times the point's size: the box that keeps a relaxation bounded while it is solved
+_CHEAP = 0.01  # estimated seconds
+_WIDEST = 1024
+_TRUST = 30  # times the point's size: the box that keeps a relaxation bounded while it is solved
 
 
 class Relaxed(NamedTuple):
@@ -41,12 +43,18 @@ class Exchange:
         self._n = len(document["variables"])
         self._points = [np.empty((0, one.width)) for one in foralls]
         self._cells: list[set[bytes]] = [set() for _ in foralls]
+        self._wider = 1  # times the gap, which leaves the duals the room that their proof needs
         self._tables: dict[int, tuple[Any, Floats]] = {}
 
-    def add(self, one: Quantified, w: Floats, points: Floats, most: int, apart: float = _APART) -> int:
+    def add(
+        self, one: Quantified, w: Floats, points: Floats, most: int, apart: float = _APART
+    ) -> int:
         """Takes the first of those points that are new, and returns their number."""
         cells, new = self._cells[one.index], []
-        for k, cell in enumerate(np.round(points[:, : one.size] / (apart * np.maximum(one.spread[: one.size], 1e-9))) + 0.0):
+        for k, cell in enumerate(
+            np.round(points[:, : one.size] / (apart * np.maximum(one.spread[: one.size], 1e-9)))
+            + 0.0
+        ):
             if len(new) < most and (key := cell.tobytes()) not in cells:
                 cells.add(key)
                 new.append(k)
@@ -62,13 +70,23 @@ class Exchange:
                 inside = one.valued(w, np.concatenate([drawn, one.descended(w, drawn)]))[0]
             self.add(one, w, np.random.default_rng(0).permutation(inside), count)
 
+    def sample_far(self, w: Floats, count: int) -> None:
+        """Only distant points tell that the terms of the highest degree must cancel."""
+        for one in self._foralls:
+            if not one.bounded.all() and not one.homogeneous:
+                self.add(one, w, one.valued(w, one.distant(count))[0], count)
+
     def surround(self, w: Floats, count: int) -> None:
         """Adds the local minimizers at a nearly optimal w, with points around them."""
         for one in self._foralls:
             before = len(self._points[one.index])
-            self.add(one, w, one.valued(w, one.descended(w, one.draw(2 * count)))[0], count, 10 * _APART)
+            self.add(
+                one, w, one.valued(w, one.descended(w, one.draw(2 * count)))[0], count, 10 * _APART
+            )
             tight = self._points[one.index][before:]
-            copies = np.repeat(tight, max(2, min(one.size + 1, 2 * count // (len(tight) + 1))), axis=0)
+            copies = np.repeat(
+                tight, max(2, min(one.size + 1, 2 * count // (len(tight) + 1))), axis=0
+            )
             for share in _NEARBY:
                 self.add(one, w, one.valued(w, one.near(copies, share))[0], len(copies))
 
@@ -89,18 +107,29 @@ class Exchange:
 
     def by_search(self, gap: float, abs_gap: float, margin: float = 0.0) -> Relaxed:
         """With a margin it is no relaxation, but its point may meet the constraints everywhere."""
-        parts = [part | {"constraint": _lowered(part["constraint"], margin)} for part in self._document["forall"]]
+        parts = [
+            part | {"constraint": _lowered(part["constraint"], margin)}
+            for part in self._document["forall"]
+        ]
         points, sign = list(self._points), -1 if self._document["sense"] == "max" else 1
         document = checker.sampled_problem(self._document | {"forall": parts}, self._listed(points))
         result, _ = search(document, self._limits, False, gap=gap, abs_gap=abs_gap)
 
         def steps() -> tuple[float, list[Any]] | None:
-            again, found = search(document, Limits(self._limits.seconds, self._limits.threads, self._limits.nodes), True, gap=gap, abs_gap=abs_gap)
+            again, found = search(
+                document,
+                Limits(self._limits.seconds, self._limits.threads, self._limits.nodes),
+                True,
+                gap=gap,
+                abs_gap=abs_gap,
+            )
             return None if found is None else (sign * again.bound, self._as_step(points, found))
 
         point = None if result.x is None else np.array(result.x)[: self._n]
         bound = sign * result.bound if result.certified and not margin else -math.inf
-        return Relaxed(bound, point, bound if result.objective is None else sign * result.objective, steps)
+        return Relaxed(
+            bound, point, bound if result.objective is None else sign * result.objective, steps
+        )
 
     def by_cones(self, outer: LinearPart, centre: Floats, gap: float, abs_gap: float) -> Relaxed:
         """For a problem that is linear in its variables, and polynomial in the quantified ones."""
@@ -120,16 +149,27 @@ class Exchange:
         at = np.nonzero((table != 0) | (errors != 0))
         data = (orders, *at, table[at], errors[at])
         reach = _TRUST * (1 + np.abs(centre).max(initial=0))
-        boxed = ConicProblem(np.maximum(outer.lower, centre - reach), np.minimum(outer.upper, centre + reach), *data)
-        solution = boxed.solve(gap, abs_gap, False, self._limits.remaining())
+        boxed = ConicProblem(
+            np.maximum(outer.lower, centre - reach), np.minimum(outer.upper, centre + reach), *data
+        )
+        solution = boxed.solve(
+            self._wider * gap, self._wider * abs_gap, False, self._limits.remaining()
+        )
         self._limits.count(solution.iterations, boxed.cost)
-        certificate: ConicCertificate = ConicProblem(outer.lower, outer.upper, *data).certify(solution)
+        certificate: ConicCertificate = ConicProblem(outer.lower, outer.upper, *data).certify(
+            solution
+        )
+
+        if certificate.bound == -math.inf and np.abs(solution.x - centre).max() < reach / 2:
+            self._wider = min(4 * self._wider, _WIDEST)
 
         def steps() -> tuple[float, list[Any]]:
             step = json.loads(certificate.step(facts))
             return certificate.bound, self._as_step(points, [["open", 0], step, ["close"]])
 
-        point = solution.x if solution.primal_miss < 1e-5 else None
+        # Without the rank, more points seldom bring a bound.
+        worth_more = certificate.has_rank or boxed.cost < _CHEAP
+        point = solution.x if solution.primal_miss < 1e-5 and worth_more else None
         return Relaxed(certificate.bound, point, solution.value, steps)
 
     def _instances(self, one: Quantified, points: Floats) -> tuple[Floats, Floats]:
@@ -139,7 +179,14 @@ class Exchange:
             for entry, p in enumerate(polynomials):
                 for c, factors in p:
                     monomial = tuple(sorted(v - self._n for v in factors if v >= self._n))
-                    terms.append((places.setdefault(monomial, len(places)), entry, min(factors, default=self._n), c))
+                    terms.append(
+                        (
+                            places.setdefault(monomial, len(places)),
+                            entry,
+                            min(factors, default=self._n),
+                            c,
+                        )
+                    )
             weights = np.zeros((len(places), len(polynomials), self._n + 1))
             for place, entry, v, c in terms:
                 weights[place, entry, min(v, self._n)] = c
@@ -160,4 +207,6 @@ def _lowered(constraint: Document, margin: float) -> Document:
     lowered = [list(p) for p in polynomials_of(constraint)]
     for i in range(order_of(constraint)):
         lowered[i * (i + 3) // 2].append([-margin, []])
-    return constraint | ({"triangle": lowered} if "triangle" in constraint else {"body": lowered[0]})
+    return constraint | (
+        {"triangle": lowered} if "triangle" in constraint else {"body": lowered[0]}
+    )

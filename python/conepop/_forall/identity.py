@@ -18,7 +18,16 @@ from numpy.typing import NDArray
 from conepop._arrays import Floats
 from conepop._core.squares import gram_layout
 from conepop._forall.domain import Quantified
-from conepop._forall.exact import ONE, Echelon, Exact, Form, Monomial, add, product, whole_complement
+from conepop._forall.exact import (
+    ONE,
+    Echelon,
+    Exact,
+    Form,
+    Monomial,
+    add,
+    product,
+    whole_complement,
+)
 
 _MOST_ENTRIES = 2e6
 _MOST_PRODUCTS = 130  # of conditions
@@ -37,8 +46,12 @@ def levels_for(one: Quantified) -> list[Level]:
     curved = any(len(factors) > 1 for row in one.rows for _, factors in row["body"])
     levels = [Level(0, 0)]
     for k in (1, 2, 3):
-        levels += [Level(k, 0)] * (not one.homogeneous and bool(one.rows or one.bounded[: one.size].any()))
-        levels += [Level(0, k)] * (not one.bounded.all() and (k == 1 or not curved or one.homogeneous))
+        levels += [Level(k, 0)] * (
+            not one.homogeneous and bool(one.rows or one.bounded[: one.size].any())
+        )
+        levels += [Level(0, k)] * (
+            not one.bounded.all() and (k == 1 or not curved or one.homogeneous)
+        )
     return levels
 
 
@@ -68,7 +81,10 @@ class Block:
         if self.face is None:
             return entries, rows, values
         (j, i), (used, rows) = triangle(len(self.basis)), np.unique(rows, return_inverse=True)
-        dense, face = np.zeros((len(used), len(self.basis), len(self.basis))), self.face.astype(float)
+        dense, face = (
+            np.zeros((len(used), len(self.basis), len(self.basis))),
+            self.face.astype(float),
+        )
         np.add.at(dense, (rows, i[entries], j[entries]), np.where(i == j, 0.5, 1)[entries] * values)
         dense = (face.T @ (dense + dense.transpose(0, 2, 1)) @ face)[:, *triangle(self.order)]
         rows, entries = np.nonzero(dense)
@@ -90,7 +106,9 @@ class Block:
                 pair = np.outer(self.face[:, i], self.face[:, j])
                 full = (pair if i == j else pair + pair.T)[triangle(len(pair))]
                 twice = np.not_equal(*triangle(len(pair)))
-                weights = {k: full[k] * (2 if twice[k] else 1) for k in np.flatnonzero(full).tolist()}
+                weights = {
+                    k: full[k] * (2 if twice[k] else 1) for k in np.flatnonzero(full).tolist()
+                }
         column: Form = {}
         for c, rows in zip(self.factor.values(), self.rows, strict=True):
             for k, weight in weights.items():
@@ -109,7 +127,9 @@ class Identity:
 
     def __init__(self, one: Quantified, level: Level, fixed: Mapping[int, float]) -> None:
         self.one, self.level = one, level
-        sizes = np.where(one.bounded, np.maximum(-one.lower, one.upper), np.hypot(one.centre, one.spread))
+        sizes = np.where(
+            one.bounded, np.maximum(-one.lower, one.upper), np.hypot(one.centre, one.spread)
+        )
         self._exponents = [round(math.log2(size)) if size else 0 for size in sizes.tolist()]
         self.base = self._base()
         body: dict[Monomial, Form] = {}
@@ -185,11 +205,15 @@ class Identity:
         products, factors = self._products(degree), []
         for sides in products:
             terms = product(self.sides[k][0] for k in sides).items()
-            factors.append({m: c * self.unit_of(m) for m, c in sorted(terms, key=lambda t: (len(t[0]), t[0]))})
+            factors.append(
+                {m: c * self.unit_of(m) for m, c in sorted(terms, key=lambda t: (len(t[0]), t[0]))}
+            )
         kinds = [any(self.sides[k][1] for k in sides) for sides in products]
         signs = [[(m, 1.0 if c > 0 else -1.0) for m, c in factor.items()] for factor in factors]
         order = max(1, one.width - one.size)
-        size, blocks = gram_layout(support, signs, kinds, one.size, order, degree, one.homogeneous, _MOST_ENTRIES)
+        size, blocks = gram_layout(
+            support, signs, kinds, one.size, order, degree, one.homogeneous, _MOST_ENTRIES
+        )
         self.size = max(size, 1)
         self.blocks = [
             Block(products[k], factors[k], kinds[k], basis, rows.reshape(len(factors[k]), -1))
@@ -211,7 +235,9 @@ class Identity:
         self.pivots = self._independent_entries()
         self.columns = [self.blocks[b].column(entry) for b, entry in self.pivots]
         # An unknown is a pivot. The key -2 - r stands for the error in row r.
-        self.mending = Echelon(lambda form: max((k for k in form if k >= 0), key=lambda k: abs(form[k]), default=None))
+        self.mending = Echelon(
+            lambda form: max((k for k in form if k >= 0), key=lambda k: abs(form[k]), default=None)
+        )
         by_row: dict[int, Form] = {r: {-2 - r: Fraction(-1)} for r in loose}
         for k, column in enumerate(self.columns):
             for r in column.keys() & by_row.keys():
@@ -248,7 +274,10 @@ class Identity:
             if block.equation or self.size * len(block.basis) ** 2 > _MOST_FACE_WORK:
                 continue
             values, vectors = np.linalg.eigh(gram)
-            if values[0] < least and (rest := whole_complement(vectors[:, values < least])) is not None:
+            if (
+                values[0] < least
+                and (rest := whole_complement(vectors[:, values < least])) is not None
+            ):
                 face = np.array(rest, object).reshape(-1, block.order).T
                 block.face, changed = face if block.face is None else block.face @ face, True
         self.blocks = [block for block in self.blocks if block.order]

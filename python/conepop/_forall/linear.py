@@ -25,10 +25,15 @@ def order_of(constraint: Document) -> int:
 def nonlinear_variables(document: Document) -> set[int]:
     """Those that are discrete, in a function's argument, or in a product with another."""
     n = len(document["variables"])
-    found = {v for v, variable in enumerate(document["variables"]) if variable["kind"] != "continuous"}
+    found = {
+        v for v, variable in enumerate(document["variables"]) if variable["kind"] != "continuous"
+    }
     found |= {v for d in document["definitions"] for p in d["arguments"] for _, m in p for v in m}
     rows = [*document["constraints"], *(part["constraint"] for part in document["forall"])]
-    for k, p in [(-1, document["objective"]), *((k, p) for k, row in enumerate(rows) for p in polynomials_of(row))]:
+    for k, p in [
+        (-1, document["objective"]),
+        *((k, p) for k, row in enumerate(rows) for p in polynomials_of(row)),
+    ]:
         for _, factors in p:
             own = factors if k < len(document["constraints"]) else [v for v in factors if v < n]
             found.update(own if len(own) > 1 else ())
@@ -56,7 +61,9 @@ class LinearPart:
         for row, terms in zip(table, polynomials, strict=True):
             for c, factors in terms:
                 known = [v for v in factors if v >= self._n or v in self._fixed]
-                row[next((v for v in factors if v not in known), -1)] += c * math.prod(self._values[known])
+                row[next((v for v in factors if v not in known), -1)] += c * math.prod(
+                    self._values[known]
+                )
         return -table if negated else table
 
     def bound_rows(self) -> Floats:

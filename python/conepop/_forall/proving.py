@@ -74,9 +74,20 @@ def prove(
     finding = search.findings[-1] if search.findings else None
     if finding is not None and finding.counterexample is not None:
         return Decision(False, _point(statement, finding.counterexample.tolist()), (), remark)
-    cause = {Status.TIME_LIMIT: "The time limit was reached.", Status.INTERRUPTED: "It was interrupted."}
-    least = f" The least value seen is {finding.least:.3g}." if finding and finding.least < float("inf") else ""
-    return Decision(None, message=cause.get(result.status, "Neither a proof nor an exact counterexample was found.") + least)
+    cause = {
+        Status.TIME_LIMIT: "The time limit was reached.",
+        Status.INTERRUPTED: "It was interrupted.",
+    }
+    least = (
+        f" The least value seen is {finding.least:.3g}."
+        if finding and finding.least < float("inf")
+        else ""
+    )
+    return Decision(
+        None,
+        message=cause.get(result.status, "Neither a proof nor an exact counterexample was found.")
+        + least,
+    )
 
 
 def _point(statement: ForAll, values: list[float]) -> Point:
@@ -86,5 +97,17 @@ def _point(statement: ForAll, values: list[float]) -> Point:
     if ids != list(range(scope.size)):
         names, columns = tuple(map(scope.name, ids)), (column[ids] for column in scope.columns())
         kinds, lower, upper = columns
-        scope = Scope([replace(scope.declared[0], label=names, shape=(len(ids),), kinds=kinds, lower=lower, upper=upper, key=0)])
+        scope = Scope(
+            [
+                replace(
+                    scope.declared[0],
+                    label=names,
+                    shape=(len(ids),),
+                    kinds=kinds,
+                    lower=lower,
+                    upper=upper,
+                    key=0,
+                )
+            ]
+        )
     return Point._of(values, scope)

@@ -74,12 +74,18 @@ class Restriction:
                 table[r, list(form)] = list(map(float, form.values()))
             tables.append(table[identity.kept])
             first += len(tables[-1])
-            for block, (entries, rows, values) in zip(identity.blocks, identity.tables, strict=True):
+            for block, (entries, rows, values) in zip(
+                identity.blocks, identity.tables, strict=True
+            ):
                 kept = identity.kept[rows]
                 forms.append((count + entries[kept], columns[rows[kept]], values[kept]))
                 orders += [0] * block.size if block.equation else [block.order]
                 count += block.size
-        own = [] if self._outer is None else [*self._outer.cones, *((row[None], 1, 0) for row in self._outer.bound_rows())]
+        own = (
+            []
+            if self._outer is None
+            else [*self._outer.cones, *((row[None], 1, 0) for row in self._outer.bound_rows())]
+        )
         for table, order, _ in own:
             if not (table @ lift)[:, :-1].any():
                 continue
@@ -95,7 +101,13 @@ class Restriction:
         rows, columns = np.nonzero(table[:, self._free].T)
         forms.append((count + rows, columns, -table[:, self._free][columns, rows]))
         forms.append((np.zeros(first, int), np.arange(first), table[:, ONE]))
-        self._lift, self._forms, self._orders, self._size, self._count = lift, forms, orders, first, count
+        self._lift, self._forms, self._orders, self._size, self._count = (
+            lift,
+            forms,
+            orders,
+            first,
+            count,
+        )
         self._cost = np.zeros(n + 1) if self._outer is None else self._outer.objective @ lift
         self.problem = self._problem(optimizing=True)
 
@@ -109,7 +121,9 @@ class Restriction:
             values = np.ones(len(at))
         constants = (at, np.full(len(at), self._size), values)
         offset = ([0], [self._size], [-self._cost[ONE] * optimizing])
-        rows, columns, numbers = (np.concatenate(part) for part in zip(*self._forms, constants, offset, strict=True))
+        rows, columns, numbers = (
+            np.concatenate(part) for part in zip(*self._forms, constants, offset, strict=True)
+        )
         orders, ends = [*self._orders, *[0] * len(self._free)], np.full(self._size, math.inf)
         return ConicProblem(-ends, ends, orders, rows, columns, numbers, np.zeros(len(numbers)))
 
@@ -163,13 +177,22 @@ class Restriction:
         first = 0
         for identity in self._identities:
             places = (first + np.cumsum(identity.kept) - 1).tolist()
-            moments = {m: solution.x[places[r]] for r, m in enumerate(identity.support) if len(m) <= 2 and identity.kept[r]}
+            moments = {
+                m: solution.x[places[r]]
+                for r, m in enumerate(identity.support)
+                if len(m) <= 2 and identity.kept[r]
+            }
             first += int(identity.kept.sum())
             for v in np.flatnonzero(~identity.one.bounded).tolist():
-                if moments.get((), 0) > 1e-9 and 0 < (square := moments.get((v, v), 0) / moments[()]) < 1e12:
+                if (
+                    moments.get((), 0) > 1e-9
+                    and 0 < (square := moments.get((v, v), 0) / moments[()]) < 1e12
+                ):
                     mean, unit = moments.get((v,), 0) / moments[()], float(identity.unit_of((v,)))
                     identity.one.centre[v] = mean * unit
-                    identity.one.spread[v] = unit * math.sqrt(max(square - mean * mean, 0.01 * square, 1e-6))
+                    identity.one.spread[v] = unit * math.sqrt(
+                        max(square - mean * mean, 0.01 * square, 1e-6)
+                    )
 
     def _interior(self) -> tuple[Floats, Attempt] | None:
         """Duals well inside the cones. Where there are none, the blocks go onto their faces."""
@@ -178,13 +201,19 @@ class Restriction:
                 return None
             if (duals := self._solved(1.0, 1e-300, optimizing=False)) is None:
                 return None
-            if (attempt := self._certified(duals, (52,) if self._free else (8, 20, 52))).certificates:
+            if (
+                attempt := self._certified(duals, (52,) if self._free else (8, 20, 52))
+            ).certificates:
                 return duals, attempt
             grams = self._grams(duals)
             sizes = [max((np.abs(gram).max() for gram in own), default=0.0) for own in grams]
             for share in _KERNELS:
                 pairs = zip(self._identities, grams, sizes, strict=True)
-                if changed := [own for own, found, size in pairs if own.restrict(found, share * max(size, 1e-3 * max(sizes)))]:
+                if changed := [
+                    own
+                    for own, found, size in pairs
+                    if own.restrict(found, share * max(size, 1e-3 * max(sizes)))
+                ]:
                     break
             else:
                 return None
@@ -205,7 +234,11 @@ class Restriction:
         if (interior := self._interior()) is None:
             return attempt
         inside, attempt = interior
-        if optimizing and (best := best if self.problem is before else self._solved(gap, abs_gap, optimizing)) is not None:
+        if (
+            optimizing
+            and (best := best if self.problem is before else self._solved(gap, abs_gap, optimizing))
+            is not None
+        ):
             for share in _STEPS_INSIDE:
                 if (nearer := self._certified((1 - share) * best + share * inside)).certificates:
                     return nearer

@@ -48,7 +48,9 @@ class Rounded:
         at = list(self.corrections)
         sizes = np.array([float(c) for c in self.corrections.values()])
         sizes = np.ldexp(sizes, -self.shifts[i[at]] - self.shifts[j[at]])
-        np.add.at(sums, i[at], np.where(i[at] == j[at], -sizes, np.abs(sizes)) + 1e-9 * np.abs(sizes))
+        np.add.at(
+            sums, i[at], np.where(i[at] == j[at], -sizes, np.abs(sizes)) + 1e-9 * np.abs(sizes)
+        )
         np.add.at(sums, j[at], np.where(i[at] == j[at], 0, (1 + 1e-9) * np.abs(sizes)))
         return bool((sums + 1e-100 < (1 - 1e-9) * self.margin / 4**self.bits).all())
 
@@ -58,14 +60,18 @@ class Rounded:
         for k, shift in enumerate(self.shifts.tolist()):
             weights = {k: 1} if block.face is None else dict(enumerate(block.face[:, k].tolist()))
             pairs = ((block.basis[i], c) for i, c in weights.items() if c)
-            polynomials.append({m: c * Fraction(2) ** shift / identity.unit_of(m) for m, c in pairs})
+            polynomials.append(
+                {m: c * Fraction(2) ** shift / identity.unit_of(m) for m, c in pairs}
+            )
         return polynomials
 
 
 def _rounded(block: Block, gram: Floats, bits: int) -> Rounded | None:
     if block.equation:
         unit = 2.0 ** (math.frexp(np.abs(gram).max())[1] - bits)
-        values = {k: Fraction(c) for k, c in enumerate((np.round(gram / unit) * unit).tolist()) if c}
+        values = {
+            k: Fraction(c) for k, c in enumerate((np.round(gram / unit) * unit).tolist()) if c
+        }
         return Rounded(block, np.zeros(block.order, np.int64), corrections=values)
     if not (gram.diagonal() > 1e-150).all() or not np.abs(gram).max() < 1e150:
         return None
@@ -79,7 +85,13 @@ def _rounded(block: Block, gram: Floats, bits: int) -> Rounded | None:
         factor = np.linalg.cholesky(scaled - margin / 4**bits * np.eye(len(gram)))
     except np.linalg.LinAlgError:
         return None
-    return Rounded(block, shifts, bits, np.round(np.ldexp(factor, bits)).astype(np.int64).astype(object), margin)
+    return Rounded(
+        block,
+        shifts,
+        bits,
+        np.round(np.ldexp(factor, bits)).astype(np.int64).astype(object),
+        margin,
+    )
 
 
 def _errors(identity: Identity, w: Floats, parts: Sequence[Rounded]) -> list[Fraction]:
@@ -94,7 +106,10 @@ def _errors(identity: Identity, w: Floats, parts: Sequence[Rounded]) -> list[Fra
         factor = part.factor * scales[:, None]
         entries = block.lifted(factor @ factor.T + np.diag(part.margin * scales * scales))
         unit = Fraction(4) ** (least - part.bits)
-        terms += [(rows, entries, -c * unit) for rows, c in zip(block.rows, block.factor.values(), strict=True)]
+        terms += [
+            (rows, entries, -c * unit)
+            for rows, c in zip(block.rows, block.factor.values(), strict=True)
+        ]
     common = max((unit.denominator for *_, unit in terms), default=1)
     sums = np.zeros(identity.size, object)
     for rows, entries, unit in terms:
@@ -129,7 +144,9 @@ def _homes(parts: Sequence[Rounded]) -> dict[int, tuple[Rounded, int, Fraction]]
     return {r: (*names[k][:2], names[k][2] * names[k][3]) for r, k in best.items()}
 
 
-def round_exactly(identity: Identity, w: Floats, grams: Sequence[Floats], bits: int = 52) -> list[Rounded] | None:
+def round_exactly(
+    identity: Identity, w: Floats, grams: Sequence[Floats], bits: int = 52
+) -> list[Rounded] | None:
     """The identity at w, with every Gram matrix proven semidefinite. None if that fails.
 
     The monomials that were left out of it must cancel at w.
@@ -140,7 +157,9 @@ def round_exactly(identity: Identity, w: Floats, grams: Sequence[Floats], bits: 
             return None
         parts.append(part)
     for monomial in identity.forms.keys() - set(identity.support):
-        if sum(c * (1 if k == ONE else Fraction(w[k])) for k, c in identity.forms[monomial].items()):
+        if sum(
+            c * (1 if k == ONE else Fraction(w[k])) for k, c in identity.forms[monomial].items()
+        ):
             return None
     errors = _errors(identity, w, parts)
     steps = {

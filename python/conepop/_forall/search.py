@@ -16,7 +16,9 @@ from conepop._tree.session import optimize
 _MOST_NODES = 2000  # where the user has set no limit, as such a search may never end
 
 
-def search(document: Document, limits: Limits, with_proof: bool, **options: Any) -> tuple[Result, list[Any] | None]:
+def search(
+    document: Document, limits: Limits, with_proof: bool, **options: Any
+) -> tuple[Result, list[Any] | None]:
     """The result, and the steps of its proof if that is wanted and was written."""
     unlimited = limits.seconds == float("inf")
     options = {"node_limit": limits.nodes or (_MOST_NODES if unlimited else None)} | options

@@ -34,13 +34,18 @@ _TOLERANCE = 1e-6  # of the problem's other constraints
 _POINT_SHARE, _BOUND_SHARE = 0.2, 0.1  # of the gap, for each side's solver
 _DEAREST = 60  # estimated seconds for a restriction, while there is no point
 _OPTIONAL, _OPTIONAL_SHARE = 0.3, 0.1  # for a better point: seconds, or this share of a time limit
-_MOST_ROUNDS, _MOST_SEARCHES = 25, 40
+_ROUNDS_FOR_A_BOUND, _MOST_ROUNDS, _MOST_SEARCHES = 8, 25, 40
 _HIGHEST_DEGREE = 24  # in x, up to which no monomial of a point leaves the range of doubles
 
 
 class ForAllSearch:
     def __init__(
-        self, problem: Problem, gap: float, abs_gap: float, limits: Limits, report: Callable[[Progress], bool | None]
+        self,
+        problem: Problem,
+        gap: float,
+        abs_gap: float,
+        limits: Limits,
+        report: Callable[[Progress], bool | None],
     ) -> None:
         self.problem, self.limits, self._report = problem, limits, report
         self._gap, self._abs_gap = (gap, abs_gap) if gap or abs_gap else (1e-9, 1e-9)
@@ -49,7 +54,9 @@ class ForAllSearch:
         self._exchange = Exchange(self._document, self._foralls, limits)
         self._n, self._sign = problem.num_variables, -1 if problem.sense == "max" else 1
         self._hard = nonlinear_variables(self._document)
-        self._pinned = {v: problem.lower[v] for v in np.flatnonzero(problem.lower == problem.upper).tolist()}
+        self._pinned = {
+            v: problem.lower[v] for v in np.flatnonzero(problem.lower == problem.upper).tolist()
+        }
         self.with_proof = False
         self.best, self.relaxed = math.inf, Relaxed()
         self.point: Floats | None = None
@@ -62,10 +69,14 @@ class ForAllSearch:
 
     def closed(self) -> bool:
         bound = self.relaxed.bound
-        return bound == math.inf or (self.best < math.inf and self.best - bound <= self._allowance(self.best))
+        return bound == math.inf or (
+            self.best < math.inf and self.best - bound <= self._allowance(self.best)
+        )
 
     def _over(self) -> bool:
-        bound, best = (self._sign * value for value in (min(self.relaxed.bound, self.best), self.best))
+        bound, best = (
+            self._sign * value for value in (min(self.relaxed.bound, self.best), self.best)
+        )
         self._history.append((self.limits.elapsed(), self.limits.iterations, bound, best))
         progress = Progress(*self._history[-1], None if self.point is None else best)
         self.limits.interrupted |= bool(self._report(progress))
@@ -83,7 +94,9 @@ class ForAllSearch:
         self.relaxed = relaxed if relaxed.bound > self.relaxed.bound else self.relaxed
 
     def run(self, start: Floats | None) -> None:
-        if all(not factors for _, factors in self._document["objective"]) and not self._document.get("squares"):
+        if all(
+            not factors for _, factors in self._document["objective"]
+        ) and not self._document.get("squares"):
             constant = self._sign * self._outer.evaluate(np.zeros(self._n))
             self.relaxed = Relaxed(constant, steps=lambda: (constant, ["conic", 1, [], 0, []]))
         if start is not None:
@@ -92,9 +105,19 @@ class ForAllSearch:
         degree = max(len(m) for one in self._foralls for _, m in [*one.inner["objective"], (0, ())])
         if self._n == 0:
             self._check(np.empty(0))
-        elif smooth and not self._hard and not self._document["definitions"] and degree <= _HIGHEST_DEGREE:
+        elif (
+            smooth
+            and not self._hard
+            and not self._document["definitions"]
+            and degree <= _HIGHEST_DEGREE
+        ):
             self._run_linear()
-        if not self._over() and (self.point is None or self._hard or not smooth or any(one.discrete for one in self._foralls)):
+        if not self._over() and (
+            self.point is None
+            or self._hard
+            or not smooth
+            or any(one.discrete for one in self._foralls)
+        ):
             self._run_searches()
 
     def _restrict(self, step: int, w: Floats, most: float) -> bool:
@@ -105,14 +128,23 @@ class ForAllSearch:
         levels = [levels_for(one) for one in self._foralls]
         if step >= max(map(len, levels)):
             return False
-        chosen = [(one, own[min(step, len(own) - 1)]) for one, own in zip(self._foralls, levels, strict=True)]
+        chosen = [
+            (one, own[min(step, len(own) - 1)])
+            for one, own in zip(self._foralls, levels, strict=True)
+        ]
         fixed = {v: w[v] for v in self._hard} | self._pinned
-        outer = LinearPart(self._document, values_in(self._outer._whole, np.clip(w, self._outer.lower, self._outer.upper)), set(fixed))
+        outer = LinearPart(
+            self._document,
+            values_in(self._outer._whole, np.clip(w, self._outer.lower, self._outer.upper)),
+            set(fixed),
+        )
         try:
             restriction = Restriction(chosen, self._n, fixed, outer, self.limits)
             if restriction.consistent and restriction.problem.cost > most:
                 return False
-            attempt = restriction.solve(_POINT_SHARE * self._gap, max(_POINT_SHARE * self._abs_gap, 1e-12))
+            attempt = restriction.solve(
+                _POINT_SHARE * self._gap, max(_POINT_SHARE * self._abs_gap, 1e-12)
+            )
         except TooLargeError:
             return False
         if attempt.point is not None and attempt.certificates:
@@ -124,7 +156,10 @@ class ForAllSearch:
     def _run_linear(self) -> None:
         """A higher level is tried while the last one has closed a part of the gap that is left."""
         outer, origin = LinearPart(self._document, np.zeros(self._n), set()), np.zeros(self._n)
-        optional = max(_OPTIONAL, _OPTIONAL_SHARE * self.limits.seconds if self.limits.seconds < math.inf else 0)
+        optional = max(
+            _OPTIONAL,
+            _OPTIONAL_SHARE * self.limits.seconds if self.limits.seconds < math.inf else 0,
+        )
         step = 0
         while not self._over():
             before = self.best
@@ -132,36 +167,41 @@ class ForAllSearch:
                 break
             step += 1
             if self.best < before - self._allowance(self.best) or (self.best < before == math.inf):
-                converged = self._over() or self._bound_by_cones(outer, self.point)
-                if not converged:
-                    break
+                self._bound_by_cones(outer, self.point)
             elif self.point is not None:
                 break
-        if self.point is None and not self._over():
+        if self.point is None:
             self._bound_by_cones(outer, self._unproven)
 
-    def _bound_by_cones(self, outer: LinearPart, w: Floats | None) -> bool:
-        """True if the relaxation's value has settled, so that any gap left is the point's."""
+    def _bound_by_cones(self, outer: LinearPart, w: Floats | None) -> None:
+        """Adds points while that closes a fair share of the gap."""
+        if self._over():
+            return
         n, exchange, values = self._n, self._exchange, []
         centre = np.clip(np.zeros(n), outer.lower, outer.upper) if w is None else w
         exchange.sample(centre, 2 * n + 8)
+        exchange.sample_far(centre, 4 * n + 8)
         exchange.surround(centre, n + 8)
+        gaps = _BOUND_SHARE * self._gap, max(_BOUND_SHARE * self._abs_gap, 1e-12)
         for _ in range(_MOST_ROUNDS):
             try:
-                relaxed = exchange.by_cones(outer, centre, _BOUND_SHARE * self._gap, max(_BOUND_SHARE * self._abs_gap, 1e-12))
+                relaxed = exchange.by_cones(outer, centre, *gaps)
             except TooLargeError:
-                return False
+                return
             self._raise(relaxed)
             if self._over() or relaxed.point is None:
-                return False
+                return
             self._unproven = relaxed.point if w is None else self._unproven
             values.append(relaxed.value)
-            left, allowance = self.best - relaxed.value, self._allowance(relaxed.value)
-            if len(values) > 2 and values[-1] - values[-3] < max(0.1 * left * (w is not None), allowance):
-                return relaxed.bound > relaxed.value - allowance
+            wanted = max(
+                0 if w is None else 0.1 * (self.best - relaxed.value),
+                self._allowance(relaxed.value),
+            )
+            patience = 2 if self.relaxed.bound > -math.inf else _ROUNDS_FOR_A_BOUND
+            if len(values) > patience and values[-1] - values[-3] < wanted:
+                return
             if not exchange.separate(relaxed.point, n + 16, n + 8):
-                return True
-        return False
+                return
 
     def _check(self, w: Floats) -> bool:
         """Proves a point as it is, or adds the points at which it fails. False if it did neither."""
@@ -201,7 +241,11 @@ class ForAllSearch:
             self._unproven = w = relaxed.point
             added = exchange.separate(w, 32, 3)
             key = w[sorted(self._hard)].tobytes()
-            if len(self._hard) < self._n and key not in tried and all(one.polynomial for one in self._foralls):
+            if (
+                len(self._hard) < self._n
+                and key not in tried
+                and all(one.polynomial for one in self._foralls)
+            ):
                 tried.add(key)
                 for step in range(3):
                     if self.best < before[0] or not self._restrict(step, w, _OPTIONAL):
@@ -212,7 +256,11 @@ class ForAllSearch:
                 allowance = self._allowance(relaxed.value)
                 inner = exchange.by_search(*gaps, margin := margin or allowance / 4)
                 if inner.point is None or inner.value - relaxed.value > 0.7 * allowance:
-                    margin *= max(0.01, 0.4 * allowance / (inner.value - relaxed.value)) if inner.point is not None else 0.1
+                    margin *= (
+                        max(0.01, 0.4 * allowance / (inner.value - relaxed.value))
+                        if inner.point is not None
+                        else 0.1
+                    )
                 if inner.point is not None:
                     added += exchange.separate(inner.point, 32, 3) or self._check(inner.point)
             idle = 0 if added or before != (self.best, self.relaxed.bound) else idle + 1
@@ -222,27 +270,46 @@ class ForAllSearch:
     def _message(self, status: Status) -> str:
         if self.closed():
             return ""
-        notes = {Status.TIME_LIMIT: ["The time limit was reached."], Status.INTERRUPTED: ["The search was interrupted."]}.get(status, [])
+        notes = {
+            Status.TIME_LIMIT: ["The time limit was reached."],
+            Status.INTERRUPTED: ["The search was interrupted."],
+        }.get(status, [])
         if self.point is not None:
             cause = "No bound is proven" if self.relaxed.bound == -math.inf else "A gap is left"
             advice = "; bounds on the variables may help" * (self.relaxed.bound == -math.inf)
-            return " ".join([*notes, f"The point is proven to meet each for-all constraint. {cause}{advice}."])
+            return " ".join(
+                [*notes, f"The point is proven to meet each for-all constraint. {cause}{advice}."]
+            )
         notes.append("No point is proven to meet each for-all constraint.")
         if (w := self._unproven) is not None and np.isfinite(w).all():
             least = [one.lowest(w, 64)[1].min(initial=math.inf) for one in self._foralls]
             j = int(np.argmin(least))
             name = f"constraint {self._outer.num_constraints + j}"
-            fault = f"{name} fails by {-least[j]:.2g}" if least[j] < 0 else f"{name} comes within {least[j]:.2g} of failing, and has no proof"
-            notes.append(f"At the last point tried, whose unproven value is {self._outer.evaluate(w):.8g}, {fault}.")
+            fault = (
+                f"{name} fails by {-least[j]:.2g}"
+                if least[j] < 0
+                else f"{name} comes within {least[j]:.2g} of failing, and has no proof"
+            )
+            notes.append(
+                f"At the last point tried, whose unproven value is {self._outer.evaluate(w):.8g}, {fault}."
+            )
         return " ".join(notes)
 
     def result(self) -> Result:
-        status = Status.INTERRUPTED if self.limits.interrupted else Status.TIME_LIMIT if self.limits.stopped() else Status.INACCURATE
+        status = (
+            Status.INTERRUPTED
+            if self.limits.interrupted
+            else Status.TIME_LIMIT
+            if self.limits.stopped()
+            else Status.INACCURATE
+        )
         if self.closed():
             status = Status.INFEASIBLE if self.point is None else Status.SOLVED
         x = None
         if self.point is not None:
-            families = {f.key for one in self.problem._foralls for f in one.variables._scope.families}
+            families = {
+                f.key for one in self.problem._foralls for f in one.variables._scope.families
+            }
             x = Point._of(self.point, self.problem._scope, frozenset(families))
         return Result(
             status,
@@ -256,7 +323,9 @@ class ForAllSearch:
             times={"total": self.limits.elapsed()},
             history=np.array(self._history).reshape(-1, 4),
             optimal=status is Status.SOLVED,
-            certificates=() if x is None else tuple(finding.certificate for finding in self.findings),
+            certificates=()
+            if x is None
+            else tuple(finding.certificate for finding in self.findings),
         )
 
     def write(self, file: ProofFile) -> str:
@@ -266,7 +335,14 @@ class ForAllSearch:
         whole = proven is not None or self.relaxed.steps is None
         for j, finding in enumerate(self.findings if self.point is not None else ()):
             whole &= (arguments := finding.arguments()) is not None
-            steps.append(["holds", j, list(map(exact, cast(Floats, self.point).tolist())), *(arguments or ())])
+            steps.append(
+                [
+                    "holds",
+                    j,
+                    list(map(exact, cast(Floats, self.point).tolist())),
+                    *(arguments or ()),
+                ]
+            )
         file.add([b"".join(map(line_of, steps))])
         outcome = SimpleNamespace(
             certified=bool(steps),
@@ -308,5 +384,7 @@ def run_search(
         result = search.result()
         if file is not None:
             message = f"{search.write(file)} {result.message}".strip()
-            result = Result._of(vars(result) | {"message": message, "_unwritten": file.failure is not None})
+            result = Result._of(
+                vars(result) | {"message": message, "_unwritten": file.failure is not None}
+            )
     return result, search

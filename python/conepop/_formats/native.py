@@ -38,7 +38,9 @@ def document_of(problem: Problem) -> Document:
 def _part_of(one: ForAll, problem: Problem) -> Document:
     """Its variables are numbered after the problem's, and its definitions after those."""
     body, relation = one.constraint.body, one.constraint.relation
-    upright = Constraint(-body if relation[0] == "<" else body, ">=" if relation[1] == "=" else ">>")
+    upright = Constraint(
+        -body if relation[0] == "<" else body, ">=" if relation[1] == "=" else ">>"
+    )
     joint = Problem(minimize=one.variables.sum(), subject_to=[upright, one.where])
     document, ids = _loaded(joint._model, joint.variable_names), one._ids(joint._scope).tolist()
     numbers = [problem._scope.positions.get(name) for name in joint.variable_names]
@@ -49,7 +51,8 @@ def _part_of(one: ForAll, problem: Problem) -> Document:
 
     def renumbered(item: Document) -> Document:
         def terms(p: list[Any]) -> list[Any]:
-            return [[c, [numbers[v] for v in factors]] for c, factors in p]
+            own = ([c, sorted(numbers[v] for v in factors)] for c, factors in p)
+            return sorted(own, key=lambda term: (len(term[1]), term[1]))
 
         lists = {k: list(map(terms, item[k])) for k in ("triangle", "arguments") if k in item}
         return item | (lists or {"body": terms(item["body"])})
@@ -73,14 +76,18 @@ def model_of(document: Document) -> Model:
 
 
 def problem_of(document: Document) -> Problem:
-    return Problem._from_model(model_of(document), list(map(str, range(len(document["variables"])))))
+    return Problem._from_model(
+        model_of(document), list(map(str, range(len(document["variables"]))))
+    )
 
 
 def write_native(problem: Problem) -> bytes:
     if not problem._foralls:
         names = [name.encode(errors="replace") for name in problem.variable_names]
         return core.write_native(problem._model, names)
-    lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in document_of(problem).items())
+    lines = (
+        f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in document_of(problem).items()
+    )
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
 
 
@@ -90,7 +97,9 @@ def read_native(text: bytes) -> Problem:
     try:
         document = json.loads(text)
         parts = document.pop("forall", [])
-        outer = Problem._from_model(*core.read_native(json.dumps(document | {"version": 1}).encode()))
+        outer = Problem._from_model(
+            *core.read_native(json.dumps(document | {"version": 1}).encode())
+        )
         return outer._with_foralls([_forall_of(part, document, outer) for part in parts])
     except json.JSONDecodeError as error:
         raise FormatError(f"line {error.lineno}: {error.msg}") from None
@@ -114,7 +123,9 @@ def _forall_of(part: Document, document: Document, outer: Problem) -> ForAll:
     }
     model, n = model_of(joint), outer.num_variables
     names = tuple(str(variable["name"]) for variable in part["variables"])
-    family = Family.declare(names, (len(names),), model.kinds()[n:], model.lower()[n:], model.upper()[n:])
+    family = Family.declare(
+        names, (len(names),), model.kinds()[n:], model.lower()[n:], model.upper()[n:]
+    )
     scope = Scope([*outer._scope.families, family])
     constraint, *where = Problem._of(scope, *contents_of(model)).constraints
     assert isinstance(constraint, Constraint)

@@ -36,10 +36,18 @@ def read_sdpa(text: bytes) -> Problem:
     counts = numbers[:2]
     whole = len(counts) == 2 and (counts >= 1).all() and (counts % 1 == 0).all()
     require(whole, 0, "it must begin with the numbers of variables and of blocks")
-    require(2 + counts.sum() <= len(numbers), len(numbers), "it ends before its entries; the file may be truncated")
+    require(
+        2 + counts.sum() <= len(numbers),
+        len(numbers),
+        "it ends before its entries; the file may be truncated",
+    )
     m, start = int(counts[0]), 2 + int(counts.sum())
     sizes, cost = numbers[2 : start - m], numbers[start - m : start]
-    require(((sizes != 0) & (sizes % 1 == 0)).all(), 2, "a block's size must be a whole number, and not 0")
+    require(
+        ((sizes != 0) & (sizes % 1 == 0)).all(),
+        2,
+        "a block's size must be a whole number, and not 0",
+    )
     lengths = np.where(sizes < 0, -sizes, sizes * (sizes + 1) / 2)
     require(lengths.sum() <= _MOST_ENTRIES, 2, f"the blocks have over {_MOST_ENTRIES:,} entries")
     if cause := beyond_content(np.abs(sizes).sum(), "rows", len(text)):
@@ -50,12 +58,22 @@ def read_sdpa(text: bytes) -> Problem:
     complete[-1:] &= (len(numbers) - start) % 5 == 0
     require(complete, start, "expected a matrix, a block, a row, a column and a value on one line")
     entries = numbers[start:].reshape(-1, 5)
-    require((entries[:, :4] % 1 == 0).all(1) & (abs(entries[:, :4]) < 2**31).all(1), start, "a position must be a whole number")
+    require(
+        (entries[:, :4] % 1 == 0).all(1) & (abs(entries[:, :4]) < 2**31).all(1),
+        start,
+        "a position must be a whole number",
+    )
     matrix, block, i, j = entries[:, :4].astype(np.int64).T
     require((matrix >= 0) & (matrix <= m), start, f"the matrix must be one of 0 to {m}")
-    require((block >= 1) & (block <= len(sizes)), start, f"the block must be one of 1 to {len(sizes)}")
+    require(
+        (block >= 1) & (block <= len(sizes)), start, f"the block must be one of 1 to {len(sizes)}"
+    )
     i, j, size = np.minimum(i, j) - 1, np.maximum(i, j) - 1, sizes[block - 1]
-    require((i >= 0) & (j < abs(size)) & ((size > 0) | (i == j)), start, "the entry lies outside its block")
+    require(
+        (i >= 0) & (j < abs(size)) & ((size > 0) | (i == j)),
+        start,
+        "the entry lies outside its block",
+    )
     firsts = np.cumsum([0, *lengths]).astype(np.int64)
     places = firsts[block - 1] + np.where(size < 0, i, j * (j + 1) // 2 + i)
     first_of_kind = np.zeros(len(entries), bool)
@@ -67,7 +85,9 @@ def read_sdpa(text: bytes) -> Problem:
     return _problem(cost, table, sizes.astype(np.int64), firsts)
 
 
-def _problem(cost: Floats, table: scipy.sparse.csr_array[np.float64], sizes: Integers, firsts: Integers) -> Problem:
+def _problem(
+    cost: Floats, table: scipy.sparse.csr_array[np.float64], sizes: Integers, firsts: Integers
+) -> Problem:
     """A row and its negative become one equation, as the format has no other way to state one."""
     y = variables("y", len(cost))
     terms = PolynomialVector.concatenate([PolynomialVector.constant(1), y._vector])

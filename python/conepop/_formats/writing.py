@@ -30,7 +30,9 @@ def write(problem: Problem, path: str | os.PathLike[str]) -> None:
         if is_native_name(name):
             data = write_native(problem)
         else:
-            data = writer(problem._model, [n.encode(errors="replace") for n in problem.variable_names])
+            data = writer(
+                problem._model, [n.encode(errors="replace") for n in problem.variable_names]
+            )
     except FormatError as error:
         raise FormatError(f"{name}: {error}") from None
     if name.lower().endswith(".gz"):

@@ -75,16 +75,23 @@ def split(p: Any, variables: PolynomialArray) -> tuple[PolynomialVector, Polynom
 def integrate(p: Any, variables: Any, lower: Any, upper: Any) -> Any:
     own = distinct_variables(variables, "integrate")
     try:
-        ends = [np.broadcast_to(as_finite(end, "the limits of an integral").ravel(), own.shape).tolist() for end in (lower, upper)]
+        ends = [
+            np.broadcast_to(as_finite(end, "the limits of an integral").ravel(), own.shape).tolist()
+            for end in (lower, upper)
+        ]
     except ModelError:
         raise
     except ValueError:
-        raise ModelError(f"the limits of an integral must be one number each, or {own.size}") from None
+        raise ModelError(
+            f"the limits of an integral must be one number each, or {own.size}"
+        ) from None
     monomials, weights = split(p, own)
     integrals = []
     for t in range(len(monomials)):
         powers = (1 + np.bincount(monomials.terms(t)[1], minlength=own.size)).tolist()
-        factors = ((Fraction(b) ** k - Fraction(a) ** k) / k for a, b, k in zip(*ends, powers, strict=True))
+        factors = (
+            (Fraction(b) ** k - Fraction(a) ** k) / k for a, b, k in zip(*ends, powers, strict=True)
+        )
         integrals.append(math.prod(factors))
     return weights @ as_finite(integrals, "integrals")
 

@@ -115,7 +115,9 @@ def without_quantified(
     quantified = np.zeros(scope.size, bool)
     for one in foralls:
         own, ids = one._scope, one._ids(scope)
-        places = scope.adopt(PolynomialVector.variables(0, own.plain.size), own.plain).variable_ids()
+        places = scope.adopt(
+            PolynomialVector.variables(0, own.plain.size), own.plain
+        ).variable_ids()
         inside = places[next(one._bodies([one.constraint])).used(own.size)[: len(places)]]
         used[np.setdiff1d(inside, ids)] = quantified[ids] = True
     if (used & quantified).any():
@@ -155,11 +157,15 @@ def polynomial(name: str, x: Any, degree: int, min_degree: int = 0) -> Polynomia
         raise TooLargeError(f"{name} would have {count:,} coefficients; use a lower degree")
     weights = variables(name, count)
     scope = Scope.union((own._scope, weights._scope))
-    ids = np.concatenate([scope.adopt(*as_array(v)._parts()).variable_ids() for v in (own, weights)])
+    ids = np.concatenate(
+        [scope.adopt(*as_array(v)._parts()).variable_ids() for v in (own, weights)]
+    )
     monomials = itertools.chain.from_iterable(
         itertools.combinations_with_replacement(range(n), d) for d in range(min_degree, degree + 1)
     )
     terms = [(*monomial, n + t) for t, monomial in enumerate(monomials)]
     starts, factors = np.cumsum([0, *map(len, terms)]), list(itertools.chain.from_iterable(terms))
-    vector = PolynomialVector.from_exponents(starts, factors, np.ones(len(factors)), np.ones(count), ids)
+    vector = PolynomialVector.from_exponents(
+        starts, factors, np.ones(len(factors)), np.ones(count), ids
+    )
     return Polynomial._of(vector, scope)

@@ -63,7 +63,9 @@ class Point(np.ndarray[tuple[int], np.dtype[np.float64]]):
         arguments = closed.definitions() or (PolynomialVector.constants([]), [])
         used = closed.adopt(vector, scope).used(closed.size) | arguments[0].used(closed.size)
         names, values = closed.names, self.to_dict()
-        missing = [name for name, needed in zip(names, used, strict=False) if needed and name not in values]
+        missing = [
+            name for name, needed in zip(names, used, strict=False) if needed and name not in values
+        ]
         loose = {name for f in closed.declared if f.key in self._quantified for name in f.names()}
         if not missing:
             return expression.evaluate(dict.fromkeys(names, 0.0) | values)
@@ -71,7 +73,11 @@ class Point(np.ndarray[tuple[int], np.dtype[np.float64]]):
             raise ModelError(f"the point has no value for {min(set(missing) - loose)}")
         known = [v for v, name in enumerate(names) if name in values]
         variables = PolynomialArray._variables(closed.plain, (len(names),))[known]
-        return expression.substitute(variables, [values[names[v]] for v in known]) if known else expression
+        return (
+            expression.substitute(variables, [values[names[v]] for v in known])
+            if known
+            else expression
+        )
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
         return np.asarray(array)[()] if return_scalar else np.asarray(array)

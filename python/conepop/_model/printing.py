@@ -66,11 +66,17 @@ def _matrices(problem: Problem, notation: Plain) -> Iterator[str]:
 def _foralls(problem: Problem, notation: Plain) -> Iterator[str]:
     def shown(constraint: Constraint) -> str:
         body = as_array(constraint.body)
-        text = notation.words(f"(a matrix of order {len(body):,})") if body.ndim else notation.polynomial(*body._parts())
+        text = (
+            notation.words(f"(a matrix of order {len(body):,})")
+            if body.ndim
+            else notation.polynomial(*body._parts())
+        )
         return f"{text} {notation.relation(constraint.relation)} 0"
 
     for one in problem._foralls[:_MOST_LINES]:
-        names = [notation.polynomial(*v._parts()) for v in one.variables[:3]] + [notation.dots] * (one.variables.size > 3)
+        names = [notation.polynomial(*v._parts()) for v in one.variables[:3]] + [notation.dots] * (
+            one.variables.size > 3
+        )
         where = [shown(c) for group in one.where for c in itertools.islice(group, 3)][:3]
         text = shown(one.constraint) + notation.words(" for all ") + ", ".join(names)
         yield text + (notation.words(" with ") + ", ".join(where) if where else "")

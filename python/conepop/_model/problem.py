@@ -55,13 +55,22 @@ class Problem:
             )
         listed = list(flatten(subject_to))
         foralls = tuple(one for c in listed if isinstance(c, ForAll) for one in c)
-        constraints, triangles, facts = _set_matrices_apart(c for c in listed if isinstance(c, Constraint))
+        constraints, triangles, facts = _set_matrices_apart(
+            c for c in listed if isinstance(c, Constraint)
+        )
         parts = [constraint.body._parts() for constraint in constraints]
         bodies, entries = gather(parts), gather(triangles)
-        scope = Scope.union((objective[1], bodies[1], entries[1], *(one._scope.plain for one in foralls))).closed
-        vectors, definitions = [scope.adopt(*part) for part in (objective, bodies, entries)], scope.definitions()
+        scope = Scope.union(
+            (objective[1], bodies[1], entries[1], *(one._scope.plain for one in foralls))
+        ).closed
+        vectors, definitions = (
+            [scope.adopt(*part) for part in (objective, bodies, entries)],
+            scope.definitions(),
+        )
         if foralls:
-            scope, vectors = without_quantified(scope, vectors + ([definitions[0]] if definitions else []), foralls)
+            scope, vectors = without_quantified(
+                scope, vectors + ([definitions[0]] if definitions else []), foralls
+            )
             definitions = definitions and (vectors[3], definitions[1])
         if len(scope.families) > 1:
             _require_distinct(Scope([f for f in scope.declared if not f.is_parameter]).names)
@@ -134,7 +143,9 @@ class Problem:
     def bind(self, values: Mapping[str, ArrayLike]) -> Problem:
         """The problem without parameters, for an array of values for each parameter's name."""
         arrays = arrays_for(self.parameters, values, stacked=False)
-        problem = self._bound_to(np.concatenate([np.empty(0), *(array.ravel() for array in arrays)]))
+        problem = self._bound_to(
+            np.concatenate([np.empty(0), *(array.ravel() for array in arrays)])
+        )
         return problem._with_foralls(_bound_forall(one, values) for one in self._foralls)
 
     def _bound_to(self, values: Floats) -> Problem:

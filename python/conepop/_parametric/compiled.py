@@ -44,7 +44,9 @@ class CompiledProblem:
     def __init__(self, problem: Problem) -> None:
         require_problem(problem)
         if problem._foralls:
-            raise ModelError("a problem with for-all constraints cannot be compiled; use problem.bind")
+            raise ModelError(
+                "a problem with for-all constraints cannot be compiled; use problem.bind"
+            )
         self.problem = problem
         self._core = Compiled(problem._parametric())
 

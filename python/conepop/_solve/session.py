@@ -71,7 +71,10 @@ class Session:
             from conepop._forall.limits import Limits
             from conepop._forall.solving import run_search
 
-            gap, limits = _GAP_IN_TOLERANCES * self.options.tol, Limits(self.options.seconds, self.options.threads, 1)
+            gap, limits = (
+                _GAP_IN_TOLERANCES * self.options.tol,
+                Limits(self.options.seconds, self.options.threads, 1),
+            )
             result = run_search(problem, gap, gap, limits, self.options.callback, verbose, proof)[0]
             solved = result.status is Status.INACCURATE and result.x is not None
             return Result._of(vars(result) | {"status": Status.SOLVED}) if solved else result

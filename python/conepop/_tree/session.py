@@ -64,10 +64,14 @@ class TreeSession:
             from conepop._forall.solving import run_search
 
             if checkpoint is not None or executor is not None:
-                raise OptionError("a problem with for-all constraints takes no checkpoint or executor")
+                raise OptionError(
+                    "a problem with for-all constraints takes no checkpoint or executor"
+                )
             limits = Limits(self.options.seconds, self.options.threads, self.tree.node_limit)
             point = None if start is None else _start_for(problem, start)
-            return run_search(problem, *self.tree.gaps(), limits, self.options.callback, verbose, proof, point)[0]
+            return run_search(
+                problem, *self.tree.gaps(), limits, self.options.callback, verbose, proof, point
+            )[0]
         with contextlib.ExitStack() as stack:
             file = None if proof is None else stack.enter_context(ProofFile(proof, problem))
             saved = None

@@ -221,7 +221,11 @@ def inner_problem(problem: dict[str, Any], j: Any, values: Any, unit: bool = Fal
     k, triangle = len(part["variables"]), part["constraint"].get("triangle", [])
     vector = range(k, k + math.isqrt(2 * len(triangle)))
     first = vector.stop + n
-    numbers = [*range(vector.stop, first), *range(k), *range(first, first + len(part["definitions"]))]
+    numbers = [
+        *range(vector.stop, first),
+        *range(k),
+        *range(first, first + len(part["definitions"])),
+    ]
     part, constraint = renumbered(part, numbers), renumbered(part["constraint"], numbers)
     objective = constraint["body"] if constraint["relation"] == ">=" else []
     places = [(a, b) for b in vector for a in vector if a <= b]
@@ -229,10 +233,16 @@ def inner_problem(problem: dict[str, Any], j: Any, values: Any, unit: bool = Fal
         objective += [[c, [*m, a, b]] for c, m in p] * (1 if a == b else 2)
     sphere = {"relation": "==", "body": [[-1, []], *([1, [a, a]] for a in vector)]}
     others = [{"kind": "continuous"}] * n if values is None else fixed(values)
-    require(len(others) == n and bool(vector) == (constraint["relation"] == ">>"), "it does not fit")
+    require(
+        len(others) == n and bool(vector) == (constraint["relation"] == ">>"), "it does not fit"
+    )
     own = [*part["variables"], *[{"kind": "continuous", "lower": -1, "upper": 1}] * len(vector)]
     rows = part["where"] + [sphere] * bool(unit and vector)
-    return {"sense": "min", "variables": own + others, "definitions": part["definitions"]} | {"objective": objective, "squares": [], "constraints": rows}
+    return {"sense": "min", "variables": own + others, "definitions": part["definitions"]} | {
+        "objective": objective,
+        "squares": [],
+        "constraints": rows,
+    }
 
 
 def sampled_problem(problem: dict[str, Any], points: Any) -> Any:
@@ -242,8 +252,16 @@ def sampled_problem(problem: dict[str, Any], points: Any) -> Any:
     result = renumbered(problem, [*range(n), *range(first, first + len(problem["definitions"]))])
     result["variables"] = list(result["variables"])
     for j, x in points:
-        k, at, defined = len(parts[j]["variables"]), len(result["variables"]), first + len(result["definitions"])
-        numbers = [*range(n), *range(at, at + k), *range(defined, defined + len(parts[j]["definitions"]))]
+        k, at, defined = (
+            len(parts[j]["variables"]),
+            len(result["variables"]),
+            first + len(result["definitions"]),
+        )
+        numbers = [
+            *range(n),
+            *range(at, at + k),
+            *range(defined, defined + len(parts[j]["definitions"])),
+        ]
         rows = [parts[j]["constraint"], *(parts[j]["where"] if parts[j]["definitions"] else ())]
         result["variables"] += fixed(x[:k])
         result["definitions"] += [renumbered(d, numbers) for d in parts[j]["definitions"]]
@@ -1208,9 +1226,16 @@ class Proof(Case):
     def _gram(self, rows: Any, weight: Number) -> dict[tuple[int, int], Number]:
         """The upper triangle of weight * L L'."""
         whole = all(type(x) is int and abs(x) < 1 << 64 for row in rows for x in row)
-        require(whole and weight >= 0, "a factor needs integers of at most 64 bits, and a weight from 0 up")
+        require(
+            whole and weight >= 0,
+            "a factor needs integers of at most 64 bits, and a weight from 0 up",
+        )
         self.spend(len(rows) * sum(2 + len(row) // 16 for row in rows))
-        return {(i, j): weight * sum(map(mul, rows[i], b)) for j, b in enumerate(rows) for i in range(j + 1)}
+        return {
+            (i, j): weight * sum(map(mul, rows[i], b))
+            for j, b in enumerate(rows)
+            for i in range(j + 1)
+        }
 
     def conic(self, sign: Any, free: Any, least: Any, cones: Any) -> None:
         """Bounds z, or with a sign of 0 shows that there is no point, by duals of linear facts.
@@ -1218,22 +1243,35 @@ class Proof(Case):
         What they leave of a variable is paid for by its range, or by a fact's trace: no entry is
         larger than that, and the entries bound the `free` variables, by their least singular value.
         """
-        rest = self.add({}, self._plugged(self._expanded(self.values[self.z])), index(sign, 2, "sign"))
+        rest = self.add(
+            {}, self._plugged(self._expanded(self.values[self.z])), index(sign, 2, "sign")
+        )
         entries: list[tuple[int, Number, Polynomial]] = []  # each with its cone and scale
         rooms: list[Number] = []
         for k, scale, weight, unit, factor in cones:
             fact, dual = self._fact(k), self._gram(factor, number(unit) ** 2)
             rooms.append(INF if fact.equality else number(weight))
-            require(rooms[-1] >= 0 and number(scale) > 0 and len(factor) in (0, fact.order), "a dual is wrong")
+            require(
+                rooms[-1] >= 0 and number(scale) > 0 and len(factor) in (0, fact.order),
+                "a dual is wrong",
+            )
             for i, j in sorted(fact.entries, key=lambda at: at[::-1]):
                 p = self._plugged(self._expanded(fact.entries[i, j]))
-                self.add(rest, p, -dual.get((i, j), 0) - number(weight) if i == j else -2 * dual.get((i, j), 0))
+                self.add(
+                    rest,
+                    p,
+                    -dual.get((i, j), 0) - number(weight) if i == j else -2 * dual.get((i, j), 0),
+                )
                 entries.append((len(rooms) - 1, number(scale), p))
         loose = {(self.variable(v),): at for at, v in enumerate(dict.fromkeys(free))}
         spent, costs = [0] * len(rooms), self.add({}, {})
         if squares := sum(self.sized(rest.pop(m, 0) ** 2) for m in loose):
             used = [entry for entry in entries if not loose.keys().isdisjoint(entry[2])]
-            self._require_rank([{loose[m]: s * p[m] for m in p if m in loose} for _, s, p in used], len(loose), number(least))
+            self._require_rank(
+                [{loose[m]: s * p[m] for m in p if m in loose} for _, s, p in used],
+                len(loose),
+                number(least),
+            )
             rate = root(over(squares, number(least) ** 2), 2, True)
             for cone, scale, p in used:
                 spent[cone] = rate * scale
@@ -1249,9 +1287,14 @@ class Proof(Case):
                 require(m in homes, "nothing bounds a variable")
                 cone, p = max(homes[m], key=lambda home: by(rooms[home[0]], abs(home[1][m])))
                 price = over(abs(slope) + cost, abs(p[m]))
-                spent[cone], term = self.summed(spent[cone], price, True), -price * abs(p.get((), 0))
+                spent[cone], term = (
+                    self.summed(spent[cone], price, True),
+                    -price * abs(p.get((), 0)),
+                )
             bound = self.summed(bound, term, False)
-        require(all(a <= b for a, b in zip(spent, rooms, strict=True)), "a dual has too little room")
+        require(
+            all(a <= b for a, b in zip(spent, rooms, strict=True)), "a dual has too little room"
+        )
         if sign:
             self.narrow(self.z, bound, INF)
         elif bound > 0:
@@ -1262,10 +1305,17 @@ class Proof(Case):
         require(least > 0, "the singular value must be positive")
         self.spend(n * len(rows) + n * n * (len(rows) + n) // 32)
         goal = (1 << 40) * (1 + n * len(rows))
-        columns = [[round(row[k] * goal / least) if k in row else 0 for row in rows] for k in range(n)]
-        require(max(map(bits, (x for column in columns for x in column)), default=0) < 200, "the rows are too large")
+        columns = [
+            [round(row[k] * goal / least) if k in row else 0 for row in rows] for k in range(n)
+        ]
+        require(
+            max(map(bits, (x for column in columns for x in column)), default=0) < 200,
+            "the rows are too large",
+        )
         # With integers, each entry of a Cholesky factor leaves a remainder below the pivot's root.
-        shift = (goal * 6 // 5) ** 2 + n * (1 + math.isqrt(max(sum(map(mul, a, a)) for a in columns)))
+        shift = (goal * 6 // 5) ** 2 + n * (
+            1 + math.isqrt(max(sum(map(mul, a, a)) for a in columns))
+        )
         factor: list[list[int]] = []
         for a in columns:
             row: list[int] = []
@@ -1300,7 +1350,9 @@ class Proof(Case):
         else:
             require(method == "squares" and not inner["definitions"], "there is no such method")
             proof = Proof(inner, self.work)
-            proof._require_squares(len(self.problem["forall"][j]["variables"]), len(values), *arguments)
+            proof._require_squares(
+                len(self.problem["forall"][j]["variables"]), len(values), *arguments
+            )
             self.work = proof.work
         self.met[j] = list(map(number, values))
 
@@ -1321,10 +1373,19 @@ class Proof(Case):
             factor: Polynomial = {(): 1}
             equality = False
             for side in sides:
-                v, end = divmod(index(side, self.num_constraints + 2 * k, "condition") - self.num_constraints, 2)
-                p = self._scalar(side) if v < 0 else self.add({}, {(v,): 1, (): -self.box[v][end]}, 1 - 2 * end)
+                v, end = divmod(
+                    index(side, self.num_constraints + 2 * k, "condition") - self.num_constraints, 2
+                )
+                p = (
+                    self._scalar(side)
+                    if v < 0
+                    else self.add({}, {(v,): 1, (): -self.box[v][end]}, 1 - 2 * end)
+                )
                 require(v < 0 or type(self.box[v][end]) is not float, "there is no such bound")
-                factor, equality = self.product(factor, p), equality or (v < 0 and self.facts[side].equality)
+                factor, equality = (
+                    self.product(factor, p),
+                    equality or (v < 0 and self.facts[side].equality),
+                )
             total = self.polynomial(*parts) if equality else self._squares_of(*parts)
             self.add(rest, self.product(total, factor), -1)
         require(not rest, "the two sides differ")
@@ -1340,7 +1401,9 @@ class Proof(Case):
         require(min(excess) >= 0, "a Gram matrix may be indefinite")
         total: Polynomial = {}
         for (i, j), value in gram.items():
-            self.add(total, self.product(polynomials[i], polynomials[j]), value if i == j else 2 * value)
+            self.add(
+                total, self.product(polynomials[i], polynomials[j]), value if i == j else 2 * value
+            )
         return total
 
     def _lemma(self, problem: dict[str, Any], steps: Any) -> Number:

@@ -21,7 +21,9 @@ def statement_of(problem: Problem) -> dict[str, Any]:
     """conepop's own format with exact numbers, and without names or a rounded expansion."""
     if problem._foralls:
         return statement_from(document_of(problem))
-    return _statement(write_native(problem._model, [b"%d" % v for v in range(problem.num_variables)]))
+    return _statement(
+        write_native(problem._model, [b"%d" % v for v in range(problem.num_variables)])
+    )
 
 
 def statement_from(document: Document) -> dict[str, Any]:
