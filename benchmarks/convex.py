@@ -1,7 +1,7 @@
 """The default `solve` on the programs of semidefinite.py, beside bare Clarabel and a named method.
 
-Clarabel gets its matrices built beforehand. The named method gives a bound and no point. Each time is
-the least of its rounds, in CPU seconds on one thread.
+Clarabel gets its matrices built beforehand. The named method gives a bound and no point. Each time
+is the least of its rounds, in CPU seconds on one thread.
 """
 
 import os

@@ -1,4 +1,4 @@
-"""For-all problems from the literature on sums of squares, with their published or computed answers.
+"""For-all problems from the literature on sums of squares, with published or computed answers.
 
 The sources are SOSTOOLS's demos, SumOfSquares.jl's tests and Drake's report of a false region of
 attraction. A value is that of the sum-of-squares restriction, so the optimum is at least as good.

@@ -27,7 +27,7 @@ def largest_level(V, low, high):
 quadratic = 1.5 * x**2 - x * y + y**2
 first = largest_level(quadratic, 0, 4)
 
-# Zubov's equation V' = -|s|^2 (1 - V) / 4 has the whole region as its set V < 1. This is the best fit.
+# Zubov's equation V' = -|s|^2 (1 - V) / 4 has the whole region as V < 1. This is the best fit.
 V, error = conepop.polynomial("V", s, 6, min_degree=2), conepop.variable("error")
 miss = V.differentiate(s) @ field + (s @ s) * (1 - V) / 4
 rows = [forall(s, conepop.array([miss, -miss]) <= error * (s @ s), where=quadratic <= 4.5)]

@@ -1,7 +1,7 @@
 """A low-pass filter whose limits hold at every frequency, and at every gain of its amplifier.
 
-A symmetric filter's response is a polynomial in c = cos(frequency). The amplifier's gain is known only
-to 2%. No grid of frequencies is involved, so nothing can hide between its points.
+A symmetric filter's response is a polynomial in c = cos(frequency). The gain is known only to 2%.
+No grid of frequencies is involved, so nothing can hide between its points.
 """
 
 import matplotlib.pyplot as plt

@@ -23,8 +23,8 @@ class Certificate:
 
     The left side is the constraint's body at the point, perhaps times a positive multiplier. Each
     term on the right is a square times conditions that are not negative, or a multiple of an
-    equation of `where`. For a matrix M, the body is v'Mv in further variables `v_0`, `v_1` and so on.
-    `print` shows it.
+    equation of `where`. For a matrix M, the body is v'Mv in further variables `v_0`, `v_1` and so
+    on. `print` shows it.
     """
 
     def __init__(self, identity: Identity, w: Floats, parts: Sequence[Rounded]) -> None:
@@ -44,7 +44,8 @@ class Certificate:
 
     @cached_property
     def _sides(self) -> tuple[list[_Product], list[_Product]]:
-        identity, body = self._identity, {}
+        identity = self._identity
+        body: Exact = {}
         plain = Identity(
             identity.one, identity.level._replace(power=0), dict(enumerate(self._w.tolist()))
         )

@@ -122,7 +122,7 @@ class Quantified:
         return self._descents.run(w, starts).reshape(starts.shape) if len(starts) else starts
 
     def lowest(self, w: Floats, count: int, starts: Floats | None = None) -> tuple[Floats, Floats]:
-        """As `valued`, for local minimizers and their starts. Half of those are the best of many."""
+        """As `valued`, for local minimizers and their starts. Half are the best of many."""
         drawn = self.draw(4 * count)
         parts = [self.valued(w, drawn)[0][: count // 2], drawn[: count // 2]]
         starts = np.concatenate(parts if starts is None else [starts, *parts])

@@ -98,7 +98,7 @@ def doubles_on(equations: Echelon, point: Floats) -> Floats | None:
 
 
 def whole_complement(kernel: Floats) -> list[list[int]] | None:
-    """Short whole vectors that span what is orthogonal to those columns, if there seem to be any."""
+    """Short whole vectors that span what is orthogonal to those columns, if there are any."""
     size, rank = kernel.shape
     order = scipy.linalg.qr(kernel.T, mode="r", pivoting=True)[1]
     pivots, others = order[:rank], order[rank:]

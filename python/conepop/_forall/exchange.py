@@ -1,4 +1,4 @@
-"""Bounds on a for-all problem, from the same problem with each constraint at finitely many points."""
+"""Bounds on a for-all problem, from the same with each constraint at finitely many points."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conepop._arrays import Floats
-from conepop._core.squares import ConicCertificate, ConicProblem
+from conepop._core.squares import ConicProblem
 from conepop._forall.domain import Quantified
 from conepop._forall.limits import Limits
 from conepop._forall.linear import LinearPart, order_of, polynomials_of
@@ -50,7 +50,8 @@ class Exchange:
         self, one: Quantified, w: Floats, points: Floats, most: int, apart: float = _APART
     ) -> int:
         """Takes the first of those points that are new, and returns their number."""
-        cells, new = self._cells[one.index], []
+        cells = self._cells[one.index]
+        new: list[int] = []
         for k, cell in enumerate(
             np.round(points[:, : one.size] / (apart * np.maximum(one.spread[: one.size], 1e-9)))
             + 0.0
@@ -146,8 +147,8 @@ class Exchange:
             facts += (first + used).tolist()
             first += len(own)
         table, errors = np.concatenate(values), np.concatenate(radii)
-        at = np.nonzero((table != 0) | (errors != 0))
-        data = (orders, *at, table[at], errors[at])
+        i, j = np.nonzero((table != 0) | (errors != 0))
+        data = (orders, i, j, table[i, j], errors[i, j])
         reach = _TRUST * (1 + np.abs(centre).max(initial=0))
         boxed = ConicProblem(
             np.maximum(outer.lower, centre - reach), np.minimum(outer.upper, centre + reach), *data
@@ -156,9 +157,7 @@ class Exchange:
             self._wider * gap, self._wider * abs_gap, False, self._limits.remaining()
         )
         self._limits.count(solution.iterations, boxed.cost)
-        certificate: ConicCertificate = ConicProblem(outer.lower, outer.upper, *data).certify(
-            solution
-        )
+        certificate = ConicProblem(outer.lower, outer.upper, *data).certify(solution)
 
         if certificate.bound == -math.inf and np.abs(solution.x - centre).max() < reach / 2:
             self._wider = min(4 * self._wider, _WIDEST)

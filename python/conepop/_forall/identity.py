@@ -42,7 +42,7 @@ class Level(NamedTuple):
 
 
 def levels_for(one: Quantified) -> list[Level]:
-    """From cheap to dear. A multiplier serves where x may grow, and a degree where it is confined."""
+    """Cheap ones first. A multiplier serves where x may grow, and a degree where it cannot."""
     curved = any(len(factors) > 1 for row in one.rows for _, factors in row["body"])
     levels = [Level(0, 0)]
     for k in (1, 2, 3):
@@ -77,6 +77,8 @@ class Block:
     def table(self) -> tuple[NDArray[Any], NDArray[Any], Floats]:
         """Entries, monomials and coefficients, by which its matrix of moments is made."""
         values = np.repeat([float(c) for c in self.factor.values()], self.rows.shape[1])
+        entries: NDArray[Any]
+        rows: NDArray[Any]
         entries, rows = np.tile(np.arange(self.rows.shape[1]), len(self.rows)), self.rows.ravel()
         if self.face is None:
             return entries, rows, values
@@ -183,7 +185,7 @@ class Identity:
         first, one = len(self.one.part["where"]), self.one
         ranges = [(first + 2 * v, first + 2 * v + 1) for v in range(one.size) if one.bounded[v]]
         paired = set(itertools.chain.from_iterable(ranges))
-        singles = [(k,) for k in self.sides if k not in paired]
+        singles: list[tuple[int, ...]] = [(k,) for k in self.sides if k not in paired]
         signed = [own for own in singles if not self.sides[own[0]][1]]
         pool = [own for own in signed if max(map(len, self.sides[own[0]][0])) == 1]
         pool = [*signed, *ranges] if self.level.raised else pool
@@ -268,7 +270,7 @@ class Identity:
         return [names[k] for k in order[: np.count_nonzero(sizes > 1e-11 * sizes[0])]]
 
     def restrict(self, grams: Sequence[Floats], least: float) -> bool:
-        """Puts each block on the face that its eigenvalues above `least` span. False if none has one."""
+        """Puts each block on the face of its eigenvalues above `least`. False if none has one."""
         changed = False
         for block, gram in zip(self.blocks, grams, strict=True):
             if block.equation or self.size * len(block.basis) ** 2 > _MOST_FACE_WORK:

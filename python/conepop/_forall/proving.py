@@ -24,8 +24,8 @@ class Decision:
     Attributes:
         holds: True if the statement is proven, False if it is refuted, and None otherwise.
         counterexample: A point of the quantified variables at which it fails in exact arithmetic.
-        certificates: For each inequality of a true statement, its sum of squares, or None if a search
-            has proven it.
+        certificates: For each inequality of a true statement, its sum of squares, or None if a
+            search has proven it.
         message: Why it is not decided, or why no proof file was written.
     """
 

@@ -112,7 +112,7 @@ class Restriction:
         self.problem = self._problem(optimizing=True)
 
     def _problem(self, optimizing: bool) -> ConicProblem:
-        """Without the objective, it minimizes the Gram matrices' traces, which keeps them bounded."""
+        """Without the objective, it minimizes the Gram matrices' traces, to bound them."""
         if optimizing:
             at, values = self._count + np.arange(len(self._free)), self._cost[self._free]
         else:

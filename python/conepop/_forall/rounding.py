@@ -43,7 +43,7 @@ class Rounded:
         return entries
 
     def is_definite(self) -> bool:
-        """Whether the margin outweighs each row's corrections, with room for rounding in this test."""
+        """Whether the margin outweighs each row's corrections, with room for this test's errors."""
         (j, i), sums = triangle(self.block.order), np.zeros(self.block.order)
         at = list(self.corrections)
         sizes = np.array([float(c) for c in self.corrections.values()])
@@ -95,7 +95,7 @@ def _rounded(block: Block, gram: Floats, bits: int) -> Rounded | None:
 
 
 def _errors(identity: Identity, w: Floats, parts: Sequence[Rounded]) -> list[Fraction]:
-    """By row: the body less the rounded squares. All are binary fractions, and are summed as integers."""
+    """By row: the body less the rounded squares. These binary fractions are summed as integers."""
     terms: list[tuple[Any, Any, Fraction]] = []  # rows, whole numbers and their unit
     for part in parts:
         block = part.block

@@ -204,7 +204,7 @@ class ForAllSearch:
                 return
 
     def _check(self, w: Floats) -> bool:
-        """Proves a point as it is, or adds the points at which it fails. False if it did neither."""
+        """Proves a point as it is, or adds the points at which it fails. False if neither."""
         if self._value_if_better(w) is None:
             return False
         findings = []
@@ -283,16 +283,14 @@ class ForAllSearch:
         notes.append("No point is proven to meet each for-all constraint.")
         if (w := self._unproven) is not None and np.isfinite(w).all():
             least = [one.lowest(w, 64)[1].min(initial=math.inf) for one in self._foralls]
-            j = int(np.argmin(least))
+            j, value = int(np.argmin(least)), self._outer.evaluate(w)
             name = f"constraint {self._outer.num_constraints + j}"
             fault = (
                 f"{name} fails by {-least[j]:.2g}"
                 if least[j] < 0
                 else f"{name} comes within {least[j]:.2g} of failing, and has no proof"
             )
-            notes.append(
-                f"At the last point tried, whose unproven value is {self._outer.evaluate(w):.8g}, {fault}."
-            )
+            notes.append(f"At the last point tried, whose unproven value is {value:.8g}, {fault}.")
         return " ".join(notes)
 
     def result(self) -> Result:

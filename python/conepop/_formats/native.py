@@ -1,4 +1,4 @@
-"""conepop's own format as a dictionary. Version 2 adds for-all constraints, and only then is used."""
+"""conepop's own format as a dictionary. Only for-all constraints make it version 2."""
 
 from __future__ import annotations
 
@@ -54,7 +54,9 @@ def _part_of(one: ForAll, problem: Problem) -> Document:
             own = ([c, sorted(numbers[v] for v in factors)] for c, factors in p)
             return sorted(own, key=lambda term: (len(term[1]), term[1]))
 
-        lists = {k: list(map(terms, item[k])) for k in ("triangle", "arguments") if k in item}
+        lists: Document = {
+            k: list(map(terms, item[k])) for k in ("triangle", "arguments") if k in item
+        }
         return item | (lists or {"body": terms(item["body"])})
 
     constraint, *where = map(renumbered, document["constraints"])

@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 import scipy
+from numpy.typing import ArrayLike
 
 from conepop._arrays import Floats, Integers
 from conepop._core.formats import beyond_content, read_numbers
@@ -27,7 +28,7 @@ def read_sdpa(text: bytes) -> Problem:
         raise FormatError(f"line {line}: a number has a decimal comma; write it with a point")
     numbers, lines = read_numbers(_IGNORED.sub(b" ", text))
 
-    def require(holds: object, at: int, cause: str) -> None:
+    def require(holds: ArrayLike, at: int, cause: str) -> None:
         """`holds` is for the numbers from that place on, in steps of an entry if there are many."""
         if not np.all(holds):
             place = min(at + 5 * int(np.argmin(holds)), len(lines) - 1)

@@ -1,4 +1,4 @@
-"""Constraints that hold for all values of some variables, and polynomials with unknown coefficients."""
+"""Constraints for all values of some variables, and polynomials with unknown coefficients."""
 
 from __future__ import annotations
 
@@ -136,7 +136,9 @@ def without_quantified(
             families.append(Family(names, (len(names),), *columns, family.key + 1))
     starts = np.flatnonzero(np.diff(kept, prepend=False) & kept)
     targets = np.cumsum(kept)[starts] - 1
-    return Scope(families), [vector.renumber(starts, targets) for vector in vectors]
+    return Scope(families), [
+        vector.renumber(starts.tolist(), targets.tolist()) for vector in vectors
+    ]
 
 
 def polynomial(name: str, x: Any, degree: int, min_degree: int = 0) -> Polynomial:

@@ -185,12 +185,14 @@ def onto(x: Number, lattice: Lattice, up: bool) -> Number:
 
 
 def renumbered(item: dict[str, Any], numbers: list[int]) -> dict[str, Any]:
-    """A problem, or a constraint, definition or square of one, with other numbers for its variables."""
+    """A problem, constraint, definition or square, with other numbers for its variables."""
 
     def terms(p: Any) -> Any:
         return [[c, [numbers[index(v, len(numbers), "variable")] for v in m]] for c, m in p]
 
-    new = {key: terms(item[key]) for key in ("objective", "rest", "base", "body") if key in item}
+    new: dict[str, Any] = {
+        key: terms(item[key]) for key in ("objective", "rest", "base", "body") if key in item
+    }
     for key in item.keys() & {"triangle", "arguments"}:
         new[key] = list(map(terms, item[key]))
     for key in item.keys() & {"definitions", "squares", "constraints", "where"}:
@@ -1326,7 +1328,7 @@ class Proof(Case):
             factor.append([*row, math.isqrt(pivot)])
 
     def instances(self, points: Any, steps: Any) -> None:
-        """A bound for the problem with its for-all constraints at some of their points holds for it."""
+        """A bound with the for-all constraints at some of their points holds for the problem."""
         zeros = [0] * len(self.plain)
         for j, x in points:
             inner = inner_problem(self.problem, j, zeros)
@@ -1336,7 +1338,7 @@ class Proof(Case):
             proof.point([*x, *zeros])
             self.work = proof.work
             require(proof.violation == 0, "a point is not one of those that the for-all is about")
-            if not zeros and proof.objective < 0:
+            if not zeros and proof.objective is not None and proof.objective < 0:
                 raise Empty
         if (bound := self._lemma(sampled_problem(self.problem, points), steps)) == INF:
             raise Empty
