@@ -1,7 +1,8 @@
 """The default `solve` on the programs of semidefinite.py, beside bare Clarabel and a named method.
 
 Clarabel gets its matrices built beforehand. The named method gives a bound and no point. Each time
-is the least of its rounds, in CPU seconds on one thread.
+is the least of its rounds, in CPU seconds on one thread. Where the named method has no
+bound, Clarabel takes minutes, and is left out.
 """
 
 import os
@@ -37,9 +38,11 @@ def main():
         solve = partial(conepop.solve, problem, threads=1)
         seconds, result = least_seconds(solve)
         named, bounded = least_seconds(partial(solve, NAMED, recover=False, time_limit=3))
-        clarabel, _ = least_seconds(bare_clarabel([problem], NAMED))
+        clarabel = (
+            least_seconds(bare_clarabel([problem], NAMED))[0] if bounded.certified else math.nan
+        )
         assert result.certified
-        faster = min(named if bounded.certified else math.inf, clarabel)
+        faster = min(clarabel, named)
         cells = [f"{value:.3g}" for value in (seconds, named, clarabel, seconds / faster)]
         cells += [f"{result.bound:.7g}", f"{result.objective:.7g}"]
         print(f"| `{build.__name__}({size})` | " + " | ".join(cells) + " |", flush=True)

@@ -1,13 +1,11 @@
 """Linear, second-order and semidefinite programs, which the default solves as they are stated."""
 
-import gzip
-
 import numpy as np
 import pytest
 import scipy.optimize
 
 import conepop
-from conepop import FormatError, Problem, variable, variables
+from conepop import Problem, variable, variables
 
 
 def symmetric(random, n):
@@ -72,50 +70,3 @@ def test_no_point_and_no_bound(tmp_path):
     assert conepop.verify(tmp_path / "proof", empty).valid
     falling = Problem(minimize=a, subject_to=conepop.array([[b, a], [a, 1]]) >> 0)
     assert not conepop.solve(falling, time_limit=2).certified
-
-
-SDPA = """\
-"The largest eigenvalue of [[2, 1], [1, 2]], with y2 = 1.
-2 = mDIM
-2 = nBLOCK
-{2, -2} = bLOCKsTRUCT
-{1, 0.5}
-0 1 1 1 2
-0 1 1 2 1
-0 1 2 2 2
-1 1 1 1 1
-1 1 2 2 1
-2 2 1 1 1
-0 2 1 1 1
-2 2 2 2 -1
-0 2 2 2 -1
-"""
-
-
-@pytest.mark.parametrize(
-    "data",
-    [SDPA.encode(), SDPA.replace("\n", "\r\n").encode("utf-16"), gzip.compress(SDPA.encode())],
-)
-def test_an_sdpa_file_is_read(data, tmp_path):
-    (path := tmp_path / "small.dat-s").write_bytes(data)
-    problem = conepop.read(path)
-    assert [c.relation for c in problem.constraints] == ["==", ">>"]
-    assert conepop.solve(problem).objective == pytest.approx(3.5, abs=1e-4)
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "cause"),
-    [
-        ("1 1 2 2 1", "1 1 3 3 1", "line 10: the entry lies outside"),
-        ("1 1 2 2 1", "3 1 2 2 1", "line 10: the matrix must be"),
-        ("1 1 2 2 1", "1 1 2 2 1,5", "line 10: a number has a decimal comma"),
-        ("1 1 2 2 1", "1 1 2 2", "line 10: expected a matrix"),
-        ("1 1 2 2 1", "0 1 2 1 1", "line 10: the entry is given twice"),
-        ("2 = mDIM", "2000 = mDIM", "truncated"),
-        ("{2, -2}", "{200000, -2}", "entries"),
-    ],
-)
-def test_a_bad_sdpa_file_is_refused(old, new, cause, tmp_path):
-    (path := tmp_path / "bad.dat-s").write_text(SDPA.replace(old, new))
-    with pytest.raises(FormatError, match=cause):
-        conepop.read(path)

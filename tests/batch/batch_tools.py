@@ -47,6 +47,7 @@ class Poison(conepop.Problem):
     """A problem that harms whichever process tries to solve it."""
 
     sense = "max"
+    _foralls = ()
 
     def __init__(self, harm):
         self.harm = harm

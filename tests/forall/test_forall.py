@@ -162,3 +162,41 @@ def test_parameters_are_bound_inside():
     problem = Problem(maximize=t, subject_to=forall(x, x**2 + c * x >= t, where=x <= c))
     assert optimize(problem.bind({"c": 2})).objective == pytest.approx(-1, abs=1e-3)
     assert optimize(problem.bind({"c": -2})).objective == pytest.approx(8, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("declared", "body", "where", "least"),
+    [
+        ({"kind": "spin", "upper": 0}, lambda s, b: b - s, lambda s: [], -1),
+        ({"kind": "spin", "lower": -0.5}, lambda s, b: b + s, lambda s: [], -1),
+        ({"kind": "integer", "lower": 0.2, "upper": 0.8}, lambda s, b: b - s, lambda s: [], -3),
+        ({"lower": 0, "upper": 1e-9}, lambda s, b: b - 1e9 * s, lambda s: s**40 <= 0, 0),
+        (
+            {"lower": 1e-170, "upper": 2e-170},
+            lambda s, b: 1e300 * b * s * s - 1e-40,
+            lambda s: [],
+            1,
+        ),
+        (
+            {"lower": -1, "upper": 1},
+            lambda s, b: b - s,
+            lambda s: conepop.array([[1, 2 * s], [2 * s, 1]]) >> 0,
+            0.5,
+        ),
+    ],
+)
+def test_only_points_of_the_set_bound_it(declared, body, where, least):
+    s, b = variable("s", **declared), variable("b", lower=-3, upper=3)
+    result = optimize(
+        Problem(minimize=b, subject_to=forall(s, body(s, b) >= 0, where(s))), time_limit=1
+    )
+    assert result.bound <= least + 1e-12
+
+
+def test_the_objective_keeps_its_squares():
+    """Their expansion is linear, but they fall without end."""
+    x, w = variable("x", lower=-1, upper=1), variable("w")
+    problem = Problem(
+        minimize=(0.1 * w + 1) ** 2 - (0.1 * 0.1) * w * w, subject_to=forall(x, w >= x)
+    )
+    assert not optimize(problem, time_limit=1).certified

@@ -90,3 +90,21 @@ def test_a_singular_value_is_checked(tmp_path):
     lines = lines_of(path)
     step_named("conic", lines)[3] = 10
     assert "singular value" in verdict_of(lines, path).reason
+
+
+def test_a_singular_matrix_has_no_singular_value(tmp_path):
+    (x, y), path = variables("w", 2), tmp_path / "proof"
+    conepop.optimize(
+        Problem(minimize=x**2, subject_to=[x + 3 * y == 0, 5 * x + 15 * y == 0]), proof=path
+    )
+    header, problem = lines_of(path)[:2]
+    step = ["conic", 1, [0, 1], 7, [[k, "1p100", 0, 1, []] for k in (0, 1)]]
+    lines = [
+        header,
+        problem | {"objective": [[1, [0]]], "squares": []},
+        ["open", 0],
+        step,
+        ["close"],
+        ["end", 0],
+    ]
+    assert "singular value" in verdict_of(lines, path).reason

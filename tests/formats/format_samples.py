@@ -293,7 +293,25 @@ mpc.branch = [
 ]
 """
 
+SDPA = """\
+"A small problem: the largest eigenvalue of [[2, 1], [1, 2]], plus a y2 of one half.
+2 = mDIM
+2 = nBLOCK
+{2, -2} = bLOCKsTRUCT
+{1, 1}
+0 1 1 1 2
+0 1 1 2 1
+0 1 2 2 2
+1 1 1 1 1
+1 1 2 2 1
+2 2 1 1 1
+0 2 1 1 0.5
+2 2 2 2 -1
+0 2 2 2 -0.5
+"""
+
 SAMPLES = {
+    "sdpa": SDPA,
     "pip": PIP,
     "lp": LP,
     "mps": MPS,
@@ -344,7 +362,9 @@ def contents(problem):
         "kinds": problem.kinds,
         "bounds": np.column_stack([problem.lower, problem.upper]).tolist(),
         "objective": terms(problem.objective),
-        "constraints": [(terms(c.body), c.relation) for c in problem.constraints],
+        "constraints": [
+            (terms(entry), c.relation) for c in problem.constraints for entry in c.body._elements()
+        ],
     }
 
 

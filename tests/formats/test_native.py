@@ -46,7 +46,7 @@ def test_version_1_opens(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version": 1', '"version": 2', "line 3.*upgrade"),
+        ('"version": 1', '"version": 3', "line 3.*upgrade"),
         ('"lower": 1', '"lowest": 1', "line 7.*'lowest' is unknown"),
         ('"lower": 0', '"lower": 5', "crossed"),
         ('"integer"', '"whole"', "kind 'whole'"),

@@ -66,7 +66,7 @@ def test_cones_and_powers_are_never_split(prove):
         (x + 4 * y, x * y >= 9, 12),
         (t - x - y, x**2 + y**2 + 8 <= (t / 2) ** 2, 4),
         (x**2.5 - 20 * x + y, y >= 1, 32 - 80 + 1),
-        (conepop.norm([x - 4, y - 5]), x + y <= 7, 2**0.5),
+        (conepop.norm([x - 4, y - 5]), x**2 + y**2 <= 4, 41**0.5 - 2),
     ]:
         assert prove(Problem(minimize=objective, subject_to=[row]), optimum).lp_nodes == 1
 

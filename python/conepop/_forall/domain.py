@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from conepop._arrays import Floats
 from conepop._core.modelling import Model, Parametric
@@ -18,6 +19,7 @@ from conepop._verify import checker
 from conepop._verify.statement import statement_from
 
 _LEAST, _LARGEST = 1e-10, 1e10  # sizes of a coordinate, so that no monomial underflows or overflows
+_MOST_DIGITS = 270
 _AT_AN_END = 0.12  # the chance of a drawn coordinate, for each end
 _GRIDS = (2.0**-3, 2.0**-20)  # on which a point may meet an equation exactly
 
@@ -40,11 +42,12 @@ class Quantified:
         self.rows = [
             row for row in self.inner["constraints"][: len(self.part["where"])] if "body" in row
         ]
+        self.scalar = len(self.rows) == len(self.part["where"])  # it has no matrix
         ends = np.r_[self.lower[: self.size], self.upper[: self.size]]
         self.homogeneous = (
             self.polynomial
             and bool(((ends == 0) | np.isinf(ends)).all())
-            and len(self.rows) == len(self.part["where"])
+            and self.scalar
             and all(len(self._degrees(row["body"])) == 1 for row in self.rows)
             and len(degrees := self._degrees(self.inner["objective"])) == 1
             and 0 not in degrees
@@ -102,8 +105,9 @@ class Quantified:
         points = points[(np.abs(points) < _LARGEST).all(1)]
         points = np.where(np.abs(points) < _LEAST, 0.0, points)
         if self.discrete:
-            points = np.where(self._kinds == "spin", np.where(points < 0, -1.0, 1.0), points)
             whole = np.clip(np.round(points), np.ceil(self.lower), np.floor(self.upper))
+            down = (self.upper < 1) | ((points < 0) & (self.lower <= -1))
+            whole = np.where(self._kinds == "spin", np.where(down, -1.0, 1.0), whole)
             points = np.where(self._kinds == "continuous", points, whole)
         return np.clip(points, self.lower, self.upper) + 0.0
 
@@ -140,9 +144,30 @@ class Quantified:
 
     def members(self, w: Floats, points: Floats) -> Floats:
         """Those of `valued`'s points that meet `where` exactly."""
-        if self.polynomial and len(self.rows) == len(self.part["where"]):
-            return points
-        return points[[self.exact_value(w, point) is not None for point in points]]
+        kinds = np.where(self._kinds == "spin", np.abs(points) == 1, points == np.round(points))
+        fits = (
+            (kinds | (self._kinds == "continuous"))
+            & (points >= self.lower)
+            & (points <= self.upper)
+        )
+        sure = fits.all(1) & self.is_modest(points) & (self.scalar and self.polynomial)
+        for k in np.flatnonzero(~sure).tolist():
+            sure[k] = self.exact_value(w, points[k]) is not None
+        return np.asarray(points[sure])
+
+    def is_modest(self, points: Floats) -> NDArray[np.bool_]:
+        """By point: whether no term of the constraint or of `where` can underflow or overflow."""
+        sizes = np.abs(np.log10(np.abs(points) + (points == 0))).max(1, initial=0)
+        return np.asarray(self._extent[0] * sizes + self._extent[1] < _MOST_DIGITS)
+
+    @cached_property
+    def _extent(self) -> tuple[int, float]:
+        """The highest degree, and the largest size of a coefficient's decimal exponent."""
+        terms = [
+            term for p in (self.inner["objective"], *(r["body"] for r in self.rows)) for term in p
+        ]
+        degree = max((len(m) for _, m in terms), default=0)
+        return degree, max((abs(math.log10(abs(c))) for c, _ in terms if c), default=0)
 
     def counterexample(self, w: Floats, points: Floats, values: Floats) -> Floats | None:
         """One of those points that fails exactly, with as few digits as it can have."""

@@ -140,7 +140,7 @@ class Exchange:
         points, first = list(self._points), len(self._document["constraints"])
         for one, own in zip(self._foralls, points, strict=True):
             table, errors = self._instances(one, own)
-            used = np.flatnonzero(table.any((1, 2)))
+            used = np.flatnonzero(table.any((1, 2)) & one.is_modest(own))
             values.append(table[used].reshape(-1, self._n + 1))
             radii.append(errors[used].reshape(-1, self._n + 1))
             orders += [order_of(one.part["constraint"])] * len(used)

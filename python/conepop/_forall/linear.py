@@ -29,6 +29,7 @@ def nonlinear_variables(document: Document) -> set[int]:
         v for v, variable in enumerate(document["variables"]) if variable["kind"] != "continuous"
     }
     found |= {v for d in document["definitions"] for p in d["arguments"] for _, m in p for v in m}
+    found |= {v for square in document.get("squares", ()) for _, m in square["base"] for v in m}
     rows = [*document["constraints"], *(part["constraint"] for part in document["forall"])]
     for k, p in [
         (-1, document["objective"]),

@@ -116,7 +116,7 @@ class ForAllSearch:
             self.point is None
             or self._hard
             or not smooth
-            or any(one.discrete for one in self._foralls)
+            or any(one.discrete or not one.scalar for one in self._foralls)
         ):
             self._run_searches()
 
@@ -288,7 +288,7 @@ class ForAllSearch:
             fault = (
                 f"{name} fails by {-least[j]:.2g}"
                 if least[j] < 0
-                else f"{name} comes within {least[j]:.2g} of failing, and has no proof"
+                else f"{name} has no proof, though its least value seen is {least[j]:.2g}"
             )
             notes.append(f"At the last point tried, whose unproven value is {value:.8g}, {fault}.")
         return " ".join(notes)

@@ -47,6 +47,11 @@ _OPB_START = re.compile(rb"\s*\*\s*#variable=")
 _OPB_STATEMENT = re.compile(rb"(min:)?[-+\d\s]*~?x\d[-+~x\d\s>=]*;\s*$")
 _GAMS_START = re.compile(rb"(?im)^[ \t]*(\w+[ \t]+)?(variables?|equations?)\b")
 _MATPOWER_TABLE = re.compile(rb"(?im)^[ \t]*\w+\.bus[ \t]*=\s*\[")
+# Its counts and block sizes stand on three lines. The costs follow, and then the first entry.
+_SDPA_START = re.compile(
+    rb'\s*+(?:["*].*+\n\s*+)*+(?:\d++[ \t]*+(?:[=(a-z].*+)?\n\s*+){2}(?:\S.*+\n\s*+){2}'
+    rb"[01](?:[ \t]+\d+){3}[ \t]+\S+\s"
+)
 _QPLIB_TYPE = re.compile(rb"(?i)[ldcq][cbmig][nbldcq]\b")
 _DIMACS_HEADER = re.compile(rb"(?im)^[ \t]*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d")
 
@@ -95,6 +100,8 @@ def detect_format(name: str, text: bytes) -> str | None:
         return "lp" if _LP_BRACKET.search(text) else "pip"
     if first[:1].lower() in (b"c", b"p") and _DIMACS_HEADER.search(text):
         return "dimacs"
+    if usual is None and _SDPA_START.match(text):
+        return "sdpa"
     if not first[:1].isdigit():
         return "gams" if _GAMS_START.search(text) else usual
     if usual is not None and len(first.split()) != 2:  # no list of edges

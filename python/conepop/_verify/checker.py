@@ -203,7 +203,7 @@ def renumbered(item: dict[str, Any], numbers: list[int]) -> dict[str, Any]:
 def forall_of(problem: dict[str, Any], j: Any) -> dict[str, Any]:
     """Only its constraint may have the problem's variables."""
     part: dict[str, Any] = problem["forall"][index(j, len(problem["forall"]), "for-all constraint")]
-    lists = [p for row in part["where"] for p in row.get("triangle") or [row["body"]]]
+    lists = [p for row in part["where"] for p in [*row.get("triangle", ()), row.get("body", ())]]
     lists += [p for definition in part["definitions"] for p in definition["arguments"]]
     own = all(v >= len(problem["variables"]) for p in lists for _, m in p for v in m)
     require(own and part["constraint"]["relation"] in (">=", ">>"), "the for-all is malformed")
@@ -1308,7 +1308,7 @@ class Proof(Case):
         self.spend(n * len(rows) + n * n * (len(rows) + n) // 32)
         goal = (1 << 40) * (1 + n * len(rows))
         columns = [
-            [round(row[k] * goal / least) if k in row else 0 for row in rows] for k in range(n)
+            [round(over(row[k] * goal, least)) if k in row else 0 for row in rows] for k in range(n)
         ]
         require(
             max(map(bits, (x for column in columns for x in column)), default=0) < 200,
