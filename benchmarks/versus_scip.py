@@ -39,11 +39,10 @@ def instances() -> list[dict[str, str]]:
         if row["best_value"]
     ]
     listed = [
-        {"suite": suite} | row
+        {"suite": "transcendental" if row.get("kind") == "transcendental" else suite} | row
         for suite in ("search", "algebraic", "wide")
         if (DATA / f"{suite}.csv").is_file()
         for row in rows(among=suite)
-        if row.get("kind") != "transcendental"
     ]
     return listed + small
 
@@ -78,7 +77,7 @@ def scip_model(row):
     if row["file"].endswith(".lp"):
         model.readProblem(str(DATA / row["file"]))
         return model
-    if row["file"].endswith(".gms") and row["suite"] in ("wide", "algebraic"):
+    if row["file"].endswith(".gms") and row["suite"] in ("wide", "algebraic", "transcendental"):
         gams_for_scip.build(model, DATA / row["file"])
         return model
     problem, x = load(row), {}

@@ -129,8 +129,8 @@ void bind_model(py::module_& module) {
     return function.gradient(view(x), exponent_of(call));
   });
   module.def("as_fraction", [](double exponent) {
-    const Fraction fraction = as_fraction(exponent);
-    return std::pair(fraction.numerator, fraction.denominator);
+    const std::optional<Fraction> fraction = as_fraction(exponent);
+    return fraction ? std::optional(std::pair(fraction->numerator, fraction->denominator)) : std::nullopt;
   });
   py::class_<Model>(module, "Model")
       .def(py::init(&make_model))

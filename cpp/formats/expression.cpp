@@ -149,6 +149,7 @@ ExpressionParser::Operand ExpressionParser::power() {
     const double sign = tokens_.take_signs();
     Operand exponent = primary();
     exponent.number *= sign;
+    if (sign < 0 && !exponent.is_number()) exponent = Operand::of(Expansion(scaled(exponent.polynomial(), -1.0)));
     base = raised(std::move(base), exponent);
     if (tokens_->is('^') && (tokens_.dialect() != Dialect::kGams || tokens_->text == "^")) {
       tokens_.fail("a power of a power is ambiguous; add parentheses");
@@ -226,13 +227,12 @@ ExpressionParser::Operand ExpressionParser::call(const Token& function) {
 
 ExpressionParser::Operand ExpressionParser::algebraic_call(const Token& function,
                                                            const std::vector<Operand>& arguments) {
-  if (!defining_ || !function.is_word("abs sqrt edist div min max signpower")) {
+  if (!defining_ || !can_be_defined(function.text)) {
     tokens_.fail(function, no_polynomial(function.text));
   }
   if (!gams_function_value(function.text, std::vector<double>(arguments.size(), 1))) {
     tokens_.fail(wrong_count(function.text, arguments.size()));
   }
-  if (function.is_word("sqrt")) return raised(arguments[0], Operand::of(0.5));
   std::vector<Polynomial> x;
   x.reserve(arguments.size());
   for (const Operand& argument : arguments) x.push_back(argument.polynomial());
@@ -253,7 +253,10 @@ ExpressionParser::Operand ExpressionParser::series(const std::vector<Operand>& a
 }
 
 ExpressionParser::Operand ExpressionParser::raised(Operand base, const Operand& exponent) {
-  if (!exponent.is_number()) tokens_.fail("a variable in an exponent does not give a polynomial");
+  if (!exponent.is_number()) {
+    if (!defining_) tokens_.fail("a variable in an exponent does not give a polynomial");
+    return Operand::of(Expansion(define_variable_power(*defining_, base.polynomial(), exponent.polynomial())));
+  }
   const double k = exponent.number;
   if (base.is_number()) {
     const double value = std::pow(base.number, k);
@@ -262,11 +265,10 @@ ExpressionParser::Operand ExpressionParser::raised(Operand base, const Operand& 
   }
   if (k < 0 || k != std::floor(k)) {
     if (defining_) {
-      const Fraction fraction = as_fraction(k);
-      if (fraction.denominator == 1 && fraction.numerator >= 0) {
-        return raised(std::move(base), Operand::of(fraction.numerator));
+      if (const auto fraction = as_fraction(k); fraction && fraction->denominator == 1 && fraction->numerator >= 0) {
+        return raised(std::move(base), Operand::of(fraction->numerator));
       }
-      return Operand::of(Expansion(define_power(*defining_, base.polynomial(), fraction)));
+      return Operand::of(Expansion(define_power(*defining_, base.polynomial(), k)));
     }
     std::string cause = k < 0 ? "the negative power " : "the fractional power ";
     append_number(cause, k);

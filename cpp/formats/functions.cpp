@@ -106,7 +106,7 @@ bool is_function_name(std::string_view name) {
 std::string no_polynomial(std::string_view function) {
   return "the function " + quoted(function) +
          " is not supported: only polynomials can be modelled, and in GAMS and NL files ratios, "
-         "roots, abs, min and max";
+         "powers, abs, min, max, exp, log, sin, cos, tan and their hyperbolic forms";
 }
 
 bool is_gams_function(std::string_view name) { return find_function(name) != nullptr; }
@@ -117,7 +117,32 @@ std::optional<double> gams_function_value(std::string_view name, const std::vect
   return function->value(x);
 }
 
+bool can_be_defined(std::string_view name) {
+  return is_one_of(name, "abs sqrt edist div min max signpower exp log log2 log10 sin cos tan sinh cosh tanh sigmoid logit");
+}
+
+Polynomial define_variable_power(Model& model, const Polynomial& base, const Polynomial& exponent) {
+  if (base.degree() > 0) return define_curve(model, "exp", exponent * define_curve(model, "log", base));
+  if (!(base.constant_term() > 0)) throw ModelError("a number with a variable in its exponent must be positive");
+  return base.constant_term() == 1 ? base : define_curve(model, "exp", scaled(exponent, std::log(base.constant_term())));
+}
+
 Polynomial define_gams_function(Model& model, std::string_view name, std::vector<Polynomial> x) {
+  const Polynomial one = Polynomial::constant(1);
+  const auto of = [&](std::string_view curve, double factor = 1) { return define_curve(model, curve, scaled(x[0], factor)); };
+  for (const std::string_view curve : {"exp", "log", "sin", "cos"}) {
+    if (is_one_of(name, curve)) return of(curve);
+  }
+  if (is_one_of(name, "log2 log10")) return scaled(of("log"), 1 / std::log(name.size() == 4 ? 2.0 : 10.0));
+  if (is_one_of(name, "tanh")) return one - define_ratio(model, Polynomial::constant(2), one + of("exp", 2));
+  if (is_one_of(name, "sigmoid")) return define_ratio(model, one, one + of("exp", -1));
+  if (is_one_of(name, "tan sinh cosh logit")) {
+    const Polynomial first = of(is_one_of(name, "tan") ? "sin" : is_one_of(name, "logit") ? "log" : "exp");
+    if (is_one_of(name, "tan")) return define_ratio(model, first, of("cos"));
+    if (is_one_of(name, "logit")) return first - define_curve(model, "log", one - x[0]);
+    return scaled(first + scaled(of("exp", -1), is_one_of(name, "cosh") ? 1.0 : -1.0), 0.5);
+  }
+  if (is_one_of(name, "sqrt")) return define_power(model, x[0], 0.5);
   if (is_one_of(name, "abs edist")) return define_norm(model, std::move(x));
   if (is_one_of(name, "div")) {
     if (x[1].degree() > 0) return define_ratio(model, x[0], x[1]);
@@ -128,8 +153,7 @@ Polynomial define_gams_function(Model& model, std::string_view name, std::vector
     if (x[1].degree() > 0 || !(x[1].constant_term() >= 1)) {
       throw ModelError("the exponent of 'signpower' must be a number of at least 1");
     }
-    const Fraction less = as_fraction(x[1].constant_term() - 1);
-    return x[0] * define_power(model, define_norm(model, {x[0]}), less);
+    return x[0] * define_power(model, define_norm(model, {x[0]}), x[1].constant_term() - 1);
   }
   const double side = is_one_of(name, "max") ? 1 : -1;  // max(a, b) = (a + b + |a - b|) / 2
   Polynomial best = x[0];

@@ -30,16 +30,15 @@ class DeclarationReader {
 
  private:
   Variable read_type(const Token& type) {
-    if (type.is_word("semicont semiint")) {
-      tokens_.fail("semicontinuous variables (" + quoted(type.text) + ") are not supported");
-    }
-    if (type.is_word("sos1 sos2")) tokens_.fail("SOS variables are not supported");
+    semicontinuous_ = type.is_word("semicont semiint");
+    if (type.is_word("sos1 sos2")) tokens_.fail("SOS variables are not supported, as their sets need indices");
     if (!tokens_->is_word("variable variables")) tokens_.fail_expecting("'Variables'");
     tokens_.take();
     Variable variable;
     if (!type.is_word("free negative")) variable.bounds.lower = 0;
     if (type.is_word("negative")) variable.bounds.upper = 0;
-    if (type.is_word("integer")) variable.kind = Kind::kInteger;
+    if (semicontinuous_) variable.bounds.lower = 1;
+    if (type.is_word("integer semiint")) variable.kind = Kind::kInteger;
     if (type.is_word("binary")) variable = {Kind::kBinary, {0, 1}};
     return variable;
   }
@@ -53,7 +52,10 @@ class DeclarationReader {
     skip_description(kind);
     const bool is_new = !symbols_.kind_of(name.text);
     const std::size_t position = symbols_.declare(name, kind);
-    if (type_) symbols_.variables[position].type = *type_;
+    if (type_) {
+      symbols_.variables[position].type = *type_;
+      symbols_.variables[position].semicontinuous = semicontinuous_;
+    }
     if (kind == SymbolKind::kModel) return read_members(symbols_.models[position]);
     if (kind == SymbolKind::kEquation || !tokens_.accept('/')) return;
     // GAMS loads data before it runs any assignment, even an earlier one.
@@ -110,7 +112,12 @@ class DeclarationReader {
     tokens_.expect('/');
     while (!tokens_.accept('/')) {
       const Token member = take_name(tokens_, "an equation or '/'");
-      if (tokens_->is('.')) tokens_.fail("complementarity pairs are not supported");
+      if (tokens_.accept('.')) {
+        const std::size_t v = symbols_.find(take_name(tokens_, "a variable"), SymbolKind::kVariable);
+        if (!model.complements.emplace(symbols_.find(member, SymbolKind::kEquation), v).second) {
+          tokens_.fail(member, quoted(member.text) + " has two complements");
+        }
+      }
       if (tokens_->is_sign() || symbols_.kind_of(member.text) == SymbolKind::kModel) {
         tokens_.fail("sums and differences of models are not supported; list the equations");
       }
@@ -132,6 +139,7 @@ class DeclarationReader {
   Tokenizer& tokens_;
   GamsSymbols& symbols_;
   std::optional<Variable> type_;
+  bool semicontinuous_ = false;
 };
 
 }  // namespace

@@ -172,10 +172,13 @@ class GamsReader : Vocabulary {
     }
     if (!type.is_name()) tokens_.fail_expecting("'using' and a model type");
     const bool relaxed = type.is_word("rmip rmiqcp rminlp");
-    if (!relaxed && !type.is_word("lp qcp nlp dnlp mip miqcp minlp cns")) {
+    if (!relaxed && !type.is_word("lp qcp nlp dnlp mip miqcp minlp cns mpec mcp")) {
       tokens_.fail(type, "models of type " + quoted(type.text) + " are not supported");
     }
-    if (!objective && !type.is_word("cns")) tokens_.fail_expecting("'minimizing' or 'maximizing'");
+    if (!symbols_.models[model].complements.empty() && !type.is_word("mpec mcp")) {
+      tokens_.fail(type, "complementarity pairs need a model of type MPEC or MCP");
+    }
+    if (!objective && !type.is_word("cns mcp")) tokens_.fail_expecting("'minimizing' or 'maximizing'");
     // The last statement needs no semicolon, but without a line end its last word may be cut short.
     const bool is_last = tokens_->is_end() && tokens_.in_first_column();
     if (!is_last && !is_gams_keyword(tokens_.current())) tokens_.expect(';');

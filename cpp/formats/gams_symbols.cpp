@@ -4,6 +4,7 @@
 
 #include "core/errors.hpp"
 #include "formats/functions.hpp"
+#include "formats/logic.hpp"
 #include "formats/text.hpp"
 
 namespace conepop::formats {
@@ -89,7 +90,7 @@ void GamsSymbols::clear(const Token& name) {
     scalars[find(name, SymbolKind::kScalar)] = 0;
   } else if (kind != SymbolKind::kEquation) {  // whose attributes are no part of the problem
     GamsVariable& variable = variables[find(name, SymbolKind::kVariable)];
-    variable = {variable.name, variable.type, {}, {}, name};
+    variable = {variable.name, variable.type, {}, {}, name, false, 0.0, variable.semicontinuous};
   }
 }
 
@@ -110,6 +111,14 @@ NamedModel GamsSymbols::build(const GamsModel& model, bool relaxed,
       tokens_.fail(equation.name, "the equation " + quoted(equation.name.text) +
                                       " is declared but not defined; the file may be truncated");
     }
+    if (const auto pair = model.complements.find(position); pair != model.complements.end()) {
+      const Interval bounds = result.model.variables[pair->second].bounds;
+      if ((equation.relation == '>' && bounds.lower <= -kNoBound) || (equation.relation == '<' && bounds.upper >= kNoBound)) {
+        tokens_.fail(equation.name, "the relation of " + quoted(equation.name.text) + " does not fit the bounds of its complement");
+      }
+      add_complementarity(result.model, equation.body - Polynomial::constant(equation.side), pair->second, bounds);
+      continue;
+    }
     if (equation.relation == 'n') continue;  // =N= states no relation
     add_constraint(result.model, std::exchange(equation.body, {}), relation_of(equation.relation),
                    equation.side);
@@ -117,6 +126,9 @@ NamedModel GamsSymbols::build(const GamsModel& model, bool relaxed,
     written.resize(result.model.constraints.size());
     written.back() = std::exchange(equation.written, {});
     written.back().rest = written.back().rest - Polynomial::constant(equation.side);
+  }
+  for (Var v = 0; v < variables.size(); ++v) {
+    if (variables[v].semicontinuous) make_semicontinuous(result.model, v);
   }
   return result;
 }
@@ -129,6 +141,7 @@ Variable GamsSymbols::settle(const GamsVariable& declared, bool relaxed) const {
     variable.kind = Kind::kInteger;
   }
   if (relaxed) variable.kind = Kind::kContinuous;
+  if (relaxed && declared.semicontinuous) bounds.lower = std::min(bounds.lower, 0.0);
   try {
     require_uncrossed(variable, std::string(declared.name.text));
   } catch (const ModelError& error) {

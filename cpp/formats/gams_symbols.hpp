@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <unordered_map>
@@ -23,6 +24,7 @@ struct GamsVariable {
   Token last_bound;  // for messages
   bool relaxed = false;
   std::optional<double> level = 0.0;  // nothing, if it was set by an expression
+  bool semicontinuous = false;
 };
 
 struct GamsEquation {
@@ -38,6 +40,7 @@ struct GamsEquation {
 struct GamsModel {
   std::size_t num_leading = 0;
   std::vector<std::size_t> others;
+  std::map<std::size_t, Var> complements{};  // by equation
 };
 
 // Names are compared without regard to case. Errors are reported through the tokenizer.

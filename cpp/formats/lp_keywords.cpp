@@ -15,7 +15,7 @@ struct Spelling {
   const char* holds;
 };
 
-constexpr std::array<Spelling, 16> kSpellings{{
+constexpr std::array<Spelling, 17> kSpellings{{
     {"minimize minimise minimum min", "", Section::kMinimize, ""},
     {"maximize maximise maximum max", "", Section::kMaximize, ""},
     {"subject", "to", Section::kConstraints, ""},
@@ -29,9 +29,9 @@ constexpr std::array<Spelling, 16> kSpellings{{
     {"gencons", "", Section::kUnsupported, "general constraints"},
     {"general generals gen integer integers int", "", Section::kIntegers, ""},
     {"binary binaries bin", "", Section::kBinaries, ""},
-    {"semi semis semicontinuous", "", Section::kUnsupported,
-     "semicontinuous variables (a Semi-Continuous section)"},
-    {"sos sos1 sos2", "", Section::kUnsupported, "SOS constraints"},
+    {"semi semis semicontinuous", "", Section::kSemicontinuous, ""},
+    {"sos", "", Section::kSets, ""},
+    {"sos1 sos2", "", Section::kUnsupported, "lp_solve's SOS sections"},
     {"pwl pwlobj", "", Section::kUnsupported, "piecewise linear functions (a PWL section)"},
     {"end", "", Section::kEnd, ""},
 }};

@@ -16,6 +16,8 @@ enum class Section : std::uint8_t {
   kBounds,
   kIntegers,
   kBinaries,
+  kSemicontinuous,
+  kSets,
   kUnsupported,
   kEnd
 };

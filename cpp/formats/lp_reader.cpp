@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "formats/expression.hpp"
+#include "formats/logic.hpp"
 #include "formats/lp_keywords.hpp"
 #include "formats/lp_variables.hpp"
 #include "formats/readers.hpp"
@@ -26,6 +27,7 @@ class LpReader : Vocabulary {
   NamedModel read() {
     locating_errors(tokens_, [this] { read_sections(); });
     variables_.settle();
+    locating_errors(tokens_, [this] { settle_logic(); });
     return std::move(result_);
   }
 
@@ -73,6 +75,11 @@ class LpReader : Vocabulary {
       case Section::kIntegers:
       case Section::kBinaries:
         return read_kind(within.section == Section::kBinaries ? Kind::kBinary : Kind::kInteger);
+      case Section::kSemicontinuous:
+        semicontinuous_.push_back(take_known_variable());
+        return;
+      case Section::kSets:
+        return read_set();
       default:
         tokens_.fail(std::string(within.holds) + " are not supported");
     }
@@ -95,21 +102,84 @@ class LpReader : Vocabulary {
     const Token first = tokens_.current();
     if (skip_label()) label_ = first;
     if (label_.is_word("bound bounds")) require_no_bound();
-    if (at_range()) {
-      read_range();
+    if (at_indicator()) {
+      const Token name = tokens_.take();
+      const Var v = indicators_.emplace_back(variables_.use(name), name).first;
+      tokens_.take();
+      const double value = read_value();
+      tokens_.expect('-');
+      tokens_.take();
+      const std::size_t before = result_.model.constraints.size();
+      read_row();
+      make_conditional(result_.model, before, v, value);
     } else {
-      if (!tokens_->is_relation()) expressions_.add_sum(terms_, 1);
-      const Relation relation = read_relation();
-      const double side = read_value();
-      add_constraint(result_.model, terms_.take(), relation, side);
+      read_row();
     }
     if (accept_separator(';') || accept_separator(',')) return;
     if (tokens_->starts_line || label_length(tokens_) > 0 || at_keyword(false)) return;
     if ((tokens_->is('-') && tokens_.next().symbol == '>') ||
         (tokens_->is_relation() && tokens_.next().is('-'))) {
-      tokens_.fail("indicator constraints (->) are not supported");
+      tokens_.fail("an indicator must read 'z = 1 -> ...'; <- and <-> are not supported");
     }
     tokens_.fail_expecting("a new line after the number on the right of a constraint");
+  }
+
+  void read_row() {
+    if (at_range()) return read_range();
+    if (!tokens_->is_relation()) expressions_.add_sum(terms_, 1);
+    const Relation relation = read_relation();
+    const double side = read_value();
+    add_constraint(result_.model, terms_.take(), relation, side);
+  }
+
+  bool at_indicator() const {
+    if (!tokens_->is_name()) return false;
+    Tokenizer ahead = tokens_;
+    ahead.take();
+    return ahead->is_relation() && ahead.take().symbol == '=' && ahead.take().is_number() && ahead.take().is('-') && ahead->symbol == '>';
+  }
+
+  // As in "name: S1:: x:1 y:2".
+  void read_set() {
+    const auto at_type = [this] {
+      Tokenizer ahead = tokens_;
+      return ahead.take().is_word("s1 s2") && ahead.accept(':') && ahead.accept(':');
+    };
+    const auto at_member = [this] {
+      Tokenizer ahead = tokens_;
+      return ahead.take().is_name() && ahead.accept(':') && skip_value(ahead);
+    };
+    if (!at_type()) skip_label();
+    if (!at_type()) tokens_.fail_expecting("'S1::' or 'S2::'");
+    OrderedSet set{tokens_.take().is_word("s1") ? 1U : 2U};
+    tokens_.take();
+    tokens_.take();
+    while (at_member()) {
+      const Var v = take_known_variable();
+      tokens_.take();
+      set.members.emplace_back(read_value(), v);
+      accept_separator(',');
+    }
+    if (set.members.empty()) tokens_.fail_expecting("a variable, a colon and a weight");
+    add_ordered_set(result_.model, std::move(set));
+  }
+
+  // These need the variables' final bounds and kinds.
+  void settle_logic() {
+    for (const Var v : semicontinuous_) make_semicontinuous(result_.model, v);
+    for (const auto& [v, name] : indicators_) {
+      try {
+        require_indicator(result_.model.variables[v], result_.names[v]);
+      } catch (const ModelError& error) {
+        tokens_.fail(name, error.what());
+      }
+    }
+  }
+
+  Var take_known_variable() {
+    const Token name = take_variable();
+    if (!variables_.contains(name.text)) tokens_.fail(name, quoted(name.text) + " is in no term and has no bound");
+    return variables_.use(name);
   }
 
   // After "Bounds:", x >= -2 would lift the lower bound of 0 as a bound, and not as a row.
@@ -260,6 +330,8 @@ class LpReader : Vocabulary {
   TermList terms_;
   NamedModel result_;
   LpVariables variables_;
+  std::vector<Var> semicontinuous_;
+  std::vector<std::pair<Var, Token>> indicators_;
   Token label_;  // of the last row that had one
 };
 

@@ -10,8 +10,7 @@ namespace {
 
 // What a section holds that cannot be modelled, or nothing.
 const char* unsupported_in_mps(std::string_view heading) {
-  if (is_one_of(heading, "sos sets")) return "SOS constraints";
-  if (is_one_of(heading, "indicators")) return "indicator constraints";
+  if (is_one_of(heading, "sets")) return "the SOS constraints of SETS";
   if (is_one_of(heading, "csection")) return "the cones of CSECTION";
   if (is_one_of(heading, "gencons")) return "general constraints";
   if (is_one_of(heading, "pwlobj pwlnam pwlcon")) return "piecewise linear terms";
@@ -48,6 +47,8 @@ class MpsReader {
     kRanges,
     kBounds,
     kProducts,
+    kSets,
+    kIndicators,
     kRefused,
     kEnd
   };
@@ -78,6 +79,9 @@ class MpsReader {
     if (is_one_of(word, "ranges")) return Section::kRanges;
     if (is_one_of(word, "bounds")) return Section::kBounds;
     if (is_one_of(word, "quadobj qmatrix")) return Section::kProducts;
+    if (is_one_of(word, "sos")) return Section::kSets;
+    if (is_one_of(word, "indicators")) return Section::kIndicators;
+    if (section_ == Section::kSets && cards_.is_indented() && !is_one_of(word, "endata")) return std::nullopt;
     if (is_one_of(word, "endata")) return Section::kEnd;
     if (unsupported_in_mps(word)) return Section::kRefused;
     if (refused_ || section_ == Section::kSense || section_ == Section::kObjective)
@@ -150,6 +154,12 @@ class MpsReader {
         break;
       case Section::kProducts:
         tables_.read_product(products_);
+        break;
+      case Section::kSets:
+        tables_.read_set();
+        break;
+      case Section::kIndicators:
+        tables_.read_indicator();
         break;
       case Section::kRefused:
         cards_.fail(std::string(refused_) + " are not supported");

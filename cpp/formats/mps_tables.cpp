@@ -56,7 +56,7 @@ void MpsTables::read_row() {
 
 void MpsTables::read_marker() {
   const std::string_view marker = cards_[cards_.size() - 1];
-  if (is_one_of(marker, "'sosorg' 'sosend'")) cards_.fail("SOS constraints are not supported");
+  if (is_one_of(marker, "'sosorg' 'sosend'")) cards_.fail("SOS markers are not supported; use an SOS section");
   if (!is_one_of(marker, in_integers_ ? "'intend'" : "'intorg'")) {
     cards_.fail_expecting(in_integers_ ? "the marker 'INTEND'" : "the marker 'INTORG'");
   }
@@ -115,12 +115,11 @@ void MpsTables::read_range() { read_vector(&Row::range, range_set_, "ranges"); }
 
 void MpsTables::read_bound() {
   const std::string type = lower(cards_[0]);
-  if (is_one_of(type, "sc si")) cards_.fail("semicontinuous variables are not supported");
-  const bool has_value = is_one_of(type, "lo up fx li ui");
+  const bool has_value = is_one_of(type, "lo up fx li ui sc si");
   const std::size_t size = cards_.size();
   if (size < (has_value ? 3 : 2) || size > 4 || !(has_value || is_one_of(type, "fr mi pl bv"))) {
     cards_.fail_expecting(
-        "a bound such as 'UP BND x 4', of type LO, UP, FX, FR, MI, PL, BV, LI or UI");
+        "a bound such as 'UP BND x 4', of type LO, UP, FX, FR, MI, PL, BV, LI, UI, SC or SI");
   }
   // The set's name may be missing, and a type that needs no value may have one.
   const bool has_set = size == 4 || (size == 3 && !has_value &&
@@ -135,9 +134,35 @@ void MpsTables::read_bound() {
   if (is_one_of(type, "mi fr")) bounds.lower = -kInfinity;
   if (is_one_of(type, "pl fr")) bounds.upper = kInfinity;
   if (type == "bv") bounds = intersect(bounds, {0, 1});
-  column.is_integer = column.is_integer || is_one_of(type, "bv li ui");
+  if (is_one_of(type, "sc si")) {
+    if (value == 0) cards_.fail("programs disagree about a semicontinuous bound of 0; for none, write 1e30");
+    bounds.upper = value;
+    column.is_semicontinuous = true;
+  }
+  column.is_integer = column.is_integer || is_one_of(type, "bv li ui si");
   column.has_bound = true;
   column.place = cards_[at];
+}
+
+// A member's card has a column, perhaps after the set's name, and then perhaps a weight.
+void MpsTables::read_set() {
+  const std::size_t at = cards_.size() == 3 ? 1 : 0;
+  const bool is_column = cards_.size() <= 3 && column_numbers_.count(cards_[at]) > 0;
+  if (is_one_of(cards_[0], "s1 s2") && (!is_column || sets_.empty())) {
+    sets_.emplace_back(OrderedSet{is_one_of(cards_[0], "s1") ? 1U : 2U}, cards_[0]);
+    return;
+  }
+  if (sets_.empty() || cards_.size() > 3) cards_.fail_expecting("S1 or S2, or a column and its weight");
+  auto& members = sets_.back().first.members;
+  const Var v = column_named(cards_[at]);
+  members.emplace_back(at + 1 < cards_.size() ? cards_.finite(at + 1) : static_cast<double>(members.size()), v);
+}
+
+void MpsTables::read_indicator() {
+  if (cards_.size() != 4 || !is_one_of(cards_[0], "if")) cards_.fail_expecting("IF, a row, a column, and 0 or 1");
+  Row& row = rows_[row_named(cards_[1])];
+  if (row.indicator || row.type == 'n') cards_.fail("the row " + quoted(row.name) + " cannot have this indicator");
+  row.indicator = {column_named(cards_[2]), cards_.finite(3)};
 }
 
 void MpsTables::read_product(const QuadraticSection& section) {
@@ -217,8 +242,20 @@ NamedModel MpsTables::build() {
       terms.add({}, -row.side.value_or(0));
       model.objective = terms.take();
     } else {
+      const std::size_t before = model.constraints.size();
       add_range(model, terms.take(), sides_of(row));
+      if (!row.indicator) continue;
+      const auto [v, value] = *row.indicator;
+      require_indicator(model.variables[v], names_[v]);
+      make_conditional(model, before, v, value);
     }
+  }
+  for (auto& [set, place] : sets_) {
+    cards_.return_to(place);
+    add_ordered_set(model, std::move(set));
+  }
+  for (Var v = 0; v < columns_.size(); ++v) {
+    if (columns_[v].is_semicontinuous) make_semicontinuous(model, v);
   }
   return {std::move(model), std::move(names_)};
 }

@@ -7,7 +7,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "formats/assembly.hpp"
+#include "formats/logic.hpp"
 #include "formats/mps_cards.hpp"
 
 namespace conepop::formats {
@@ -36,6 +36,8 @@ class MpsTables {
   void read_side();
   void read_range();
   void read_bound();
+  void read_set();
+  void read_indicator();
   void read_product(const QuadraticSection& section);
   // Checks that the section's entries are one triangle, or both, as it promises.
   void close(const QuadraticSection& section);
@@ -55,12 +57,14 @@ class MpsTables {
     std::optional<double> range{};
     std::vector<Term> terms{};
     bool has_products = false;
+    std::optional<std::pair<Var, double>> indicator{};
   };
   struct Column {
     std::string_view place;  // the last bound, or else the first entry
     Interval bounds{0, kInfinity};
     bool is_integer = false;
     bool has_bound = false;
+    bool is_semicontinuous = false;
   };
 
   Var column_named(std::string_view name) const;
@@ -73,6 +77,7 @@ class MpsTables {
   std::vector<Row> rows_;
   std::vector<Column> columns_;
   std::vector<std::string> names_;
+  std::vector<std::pair<OrderedSet, std::string_view>> sets_;  // each with its place
   std::unordered_map<std::string_view, std::size_t> row_numbers_;
   std::unordered_map<std::string_view, Var> column_numbers_;
   std::vector<std::pair<std::uint64_t, std::string_view>> off_diagonal_;  // of the open section

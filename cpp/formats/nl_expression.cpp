@@ -192,8 +192,7 @@ Expansion NlExpressions::operation(int code) {
   const bool by_number = b.degree() == 0;
   const double number = b.value().constant_term();
   if (code == kNlPower) {
-    if (!by_number) cursor_.fail("a variable in an exponent is not supported");
-    return raised(a, number);
+    return by_number ? raised(a, number) : Expansion(define_variable_power(model_, a.value(), b.value()));
   }
   if (code == kNlOver) {
     if (b.empty()) cursor_.fail("division by zero");
@@ -208,10 +207,10 @@ Expansion NlExpressions::raised(const Expansion& base, double exponent) {
   if (base.degree() == 0) {
     return finite_constant(std::pow(base.value().constant_term(), exponent), "a power of a number");
   }
-  const Fraction power = as_fraction(exponent);
-  if (power.numerator == 0) return Expansion(Polynomial::constant(1));
-  if (power.numerator > 0 && power.denominator == 1) return expander_.raised(base, power.numerator);
-  return Expansion(define_power(model_, base.value(), power));
+  if (const auto power = as_fraction(exponent); power && power->denominator == 1 && power->numerator >= 0) {
+    return power->numerator == 0 ? Expansion(Polynomial::constant(1)) : expander_.raised(base, power->numerator);
+  }
+  return Expansion(define_power(model_, base.value(), exponent));
 }
 
 // Each operand is compared with all before it.
@@ -270,9 +269,8 @@ Expansion NlExpressions::function(int code) {
     if (!known.value) start.fail(no_polynomial(known.name));
     const Expansion x = read();
     if (x.degree() == 0) return finite_constant(known.value(x.value().constant_term()), known.name);
-    if (code == kNlSqrt) return raised(x, 0.5);
-    if (code == kNlAbs) return Expansion(magnitude(x.value()));
-    start.fail(no_polynomial(known.name));
+    if (!can_be_defined(known.name)) start.fail(no_polynomial(known.name));
+    return Expansion(define_gams_function(model_, known.name, {x.value()}));
   }
   cursor_.fail("the operator o" + std::to_string(code) + " is not supported");
 }

@@ -2,9 +2,11 @@
 // O) and its linear terms (J or G).
 #include "formats/nl_reader.hpp"
 
+#include <map>
 #include <optional>
 #include <utility>
 
+#include "formats/logic.hpp"
 #include "formats/nl_expression.hpp"
 #include "formats/nl_header.hpp"
 #include "formats/readers.hpp"
@@ -58,6 +60,7 @@ class NlReader {
       require_linear_terms();
       build_rows();
       build_variables();
+      build_sets();
       tidy_definitions(file_.named.model);
     });
     return std::move(file_);
@@ -68,6 +71,7 @@ class NlReader {
     std::optional<Expansion> expression;
     std::optional<Polynomial> linear;
     std::size_t variables = 0;  // in the expression
+    std::optional<Var> complement;
   };
 
   void read_segment(char letter) {
@@ -170,7 +174,15 @@ class NlReader {
     cursor_.end_line();
     for (; count > 0; --count) {
       const char type = cursor_.letter("a bound");
-      if (type == '5') cursor_.fail("complementarity constraints are not supported");
+      if (type == '5' && &intervals == &sides_) {
+        cursor_.integer("which bounds are finite");
+        const std::size_t v = cursor_.index("a variable", header_.variables + 1);
+        if (v == 0) cursor_.fail("a complement is counted from 1");
+        rows_[intervals.size()].complement = v - 1;
+        intervals.emplace_back();
+        cursor_.end_line();
+        continue;
+      }
       if (type < '0' || type > '4') cursor_.fail("expected a bound's type, from 0 to 4");
       const double least = is_among(type, "024") ? cursor_.number("a bound") : -kInfinity;
       const double most = is_among(type, "01") ? cursor_.number("a bound") : kInfinity;
@@ -206,10 +218,27 @@ class NlReader {
   // Suffixes are hints, apart from those that state special ordered sets.
   void read_suffix() {
     constexpr int kReal = 4;
-    const bool are_real = (cursor_.integer("a suffix's kind") & kReal) != 0;
-    const std::size_t count = cursor_.count("values", INT32_MAX);
-    if (is_one_of(cursor_.name(), "sos sosno")) cursor_.fail("SOS constraints are not supported");
-    skip_values(count, are_real);
+    constexpr int kOwner = 3;  // these bits are 0 for a variable's
+    const auto kind = cursor_.integer("a suffix's kind");
+    const bool are_real = (kind & kReal) != 0;
+    std::size_t count = cursor_.count("values", INT32_MAX);
+    const std::string_view name = cursor_.name();
+    if (name == "sos") cursor_.fail("the SOS constraints of the suffix 'sos' are not supported; use 'sosno'");
+    if ((kind & kOwner) != 0 || (name != "sosno" && name != "ref")) return skip_values(count, are_real);
+    std::map<Var, double>& values = name == "ref" ? set_weights_ : set_numbers_;
+    for (cursor_.end_line(); count > 0; --count, cursor_.end_line()) {
+      const Var v = cursor_.index("a variable", header_.variables);
+      values[v] = are_real ? cursor_.finite("a value") : static_cast<double>(cursor_.integer("a value"));
+    }
+  }
+
+  // A negative number is that of a set of type 2.
+  void build_sets() {
+    std::map<double, OrderedSet> sets;
+    for (const auto& [v, number] : set_numbers_) {
+      if (number != 0) sets.try_emplace(number, OrderedSet{number < 0 ? 2U : 1U}).first->second.members.emplace_back(set_weights_[v], v);
+    }
+    for (auto& [number, set] : sets) add_ordered_set(file_.named.model, std::move(set));
   }
 
   [[noreturn]] void fail_missing(const char* what) const {
@@ -257,6 +286,10 @@ class NlReader {
         keep_unexpanded(model, std::move(body.written));
       } else {
         add_range(model, body.value(), sides_[r]);
+        if (row.complement) {
+          if (bounds_.size() < header_.variables) fail_missing("the variables' bounds");
+          add_complementarity(model, body.value(), *row.complement, bounds_[*row.complement]);
+        }
         file_.row_ends.push_back(model.constraints.size());
       }
     }
@@ -269,6 +302,7 @@ class NlReader {
   std::vector<std::string_view> row_names_;
   std::vector<Row> rows_;  // the objective is last
   std::vector<Interval> sides_, bounds_;
+  std::map<Var, double> set_numbers_, set_weights_;
   TermList terms_;
   std::size_t linear_terms_ = 0;
   bool has_column_sizes_ = false;

@@ -1,12 +1,11 @@
 #include "functions/definitions.hpp"
 
-#include <array>
-#include <cstdio>
 #include <map>
 #include <numeric>
 #include <utility>
 
 #include "core/bytes.hpp"
+#include "functions/products.hpp"
 
 namespace conepop {
 namespace {
@@ -35,9 +34,15 @@ void rebuild_definitions(Model& model, Keep&& keep) {
   Model::for_each_stated(model, [&number](Polynomial& p) { rename_freely(p, number); });
 }
 
+std::string key_of(Operation operation, const Definition& d) {
+  ByteWriter key;
+  key(operation, d.numerator, d.denominator, d.arguments);
+  return std::move(key).bytes();
+}
+
 }  // namespace
 
-Fraction as_fraction(double exponent) {
+std::optional<Fraction> as_fraction(double exponent) {
   for (int denominator = 1; denominator <= kLargestDenominator; ++denominator) {
     const double numerator = std::round(exponent * denominator);
     if (!(std::abs(exponent - numerator / denominator) <= 1e-12)) continue;
@@ -45,12 +50,9 @@ Fraction as_fraction(double exponent) {
       throw TooLargeError("an exponent has a numerator above the limit of " +
                           count_text(kMaxDegree));
     }
-    return {static_cast<int>(numerator), denominator};
+    return Fraction{static_cast<int>(numerator), denominator};
   }
-  std::array<char, 32> text{};
-  std::snprintf(text.data(), text.size(), "%.15g", exponent);
-  throw ModelError("the power " + std::string(text.data()) +
-                   " is no fraction with a denominator up to 100; write one, such as 2/3");
+  return {};
 }
 
 double value_of(const Definition& definition, const double* point) {
@@ -92,10 +94,13 @@ Var add_definition(Model& model, Definition definition) {
     const std::vector<Var> variables = variables_of(argument);
     sound = sound && (variables.empty() || variables.back() < next);
   }
+  if (sound && function_of(operation).as_curve() && arguments.size() > 1) sound = arguments[1].degree() == 0 && !arguments[1].empty();
   if (!sound) {
     throw ModelError("the definition of a " + std::string(signature.name) + " is malformed");
   }
-  if (signature.pole && arguments[*signature.pole].empty()) throw ModelError("division by zero");
+  if (signature.pole && arguments[*signature.pole].empty()) {
+    throw ModelError(signature.arity == 2 ? "division by zero" : "zero has no logarithm");
+  }
   model.variables.push_back({Kind::kContinuous, signature.range});
   model.definitions.push_back(std::move(definition));
   return next;
@@ -106,7 +111,13 @@ Polynomial define_ratio(Model& model, Polynomial dividend, Polynomial divisor) {
   return Polynomial::variable(add_definition(model, std::move(ratio)));
 }
 
-Polynomial define_power(Model& model, Polynomial base, Fraction exponent) {
+Polynomial define_power(Model& model, Polynomial base, double power_of_base) {
+  const std::optional<Fraction> fraction = as_fraction(power_of_base);
+  if (!fraction) {
+    Definition real{operation_named("pow"), {std::move(base), Polynomial::constant(power_of_base)}};
+    return Polynomial::variable(add_definition(model, std::move(real)));
+  }
+  const Fraction exponent = *fraction;
   const int size = std::abs(exponent.numerator);
   const bool whole = exponent.denominator == 1;
   if (!whole) {
@@ -121,14 +132,37 @@ Polynomial define_norm(Model& model, std::vector<Polynomial> entries) {
   return Polynomial::variable(add_definition(model, {operation_named("norm"), std::move(entries)}));
 }
 
+Polynomial define_curve(Model& model, std::string_view name, Polynomial argument) {
+  return Polynomial::variable(add_definition(model, {operation_named(name), {std::move(argument)}}));
+}
+
+std::vector<std::optional<Var>> partners_in(const Model& model) {
+  std::vector<std::optional<Var>> partners(model.definitions.size());
+  std::map<std::string, Var> known;
+  for (std::size_t k = 0; k < partners.size(); ++k) {
+    const Definition& definition = model.definitions[k];
+    const std::string_view partner = function_of(definition.operation).signature.partner;
+    if (partner.empty()) continue;
+    if (const auto found = known.find(key_of(operation_named(partner), definition)); found != known.end()) partners[k] = found->second;
+    known.emplace(key_of(definition.operation, definition), model.num_plain() + k);
+  }
+  return partners;
+}
+
+BallPolynomial partner_identity(Var s, Var t) {
+  return power(BallPolynomial::variable(s), 2) + power(BallPolynomial::variable(t), 2) - BallPolynomial::constant(1);
+}
+
 void tidy_definitions(Model& model) {
   if (model.definitions.empty()) return;
-  std::map<std::string, Var> known;
-  rebuild_definitions(model, [&known](std::size_t, const Definition& d, Var next) {
-    ByteWriter key;
-    key(d.operation, d.numerator, d.denominator, d.arguments);
-    return known.emplace(std::move(key).bytes(), next).first->second;
-  });
+  const auto merge_equal = [&model] {
+    std::map<std::string, Var> known;
+    rebuild_definitions(model, [&known](std::size_t, const Definition& d, Var next) {
+      return known.emplace(key_of(d.operation, d), next).first->second;
+    });
+  };
+  merge_equal();
+  if (merge_products(model)) merge_equal();
 
   std::vector<char> used(model.variables.size(), 0);
   const auto use = [&used](const Polynomial& p) {

@@ -7,8 +7,8 @@ namespace conepop {
 
 constexpr int kLargestDenominator = 100;  // of an exponent
 
-// The fraction that an exponent stands for. Throws ModelError if none is within 1e-12.
-Fraction as_fraction(double exponent);
+// The fraction that an exponent stands for, if one is within 1e-12.
+std::optional<Fraction> as_fraction(double exponent);
 
 // NaN where it is undefined.
 double value_of(const Definition& definition, const double* point);
@@ -26,10 +26,16 @@ Var add_definition(Model& model, Definition definition);
 // Each gives the value as a polynomial in the model's variables, to which it adds what it needs.
 // The divisor, the base and one of the entries must not be constant.
 Polynomial define_ratio(Model& model, Polynomial dividend, Polynomial divisor);
-Polynomial define_power(Model& model, Polynomial base, Fraction exponent);
+Polynomial define_power(Model& model, Polynomial base, double exponent);
 Polynomial define_norm(Model& model, std::vector<Polynomial> entries);
+Polynomial define_curve(Model& model, std::string_view name, Polynomial argument);
 
-// Merges definitions that are equal, and drops those that nothing uses.
+// By definition: the variable of an earlier one that is its partner at the same argument, if any.
+std::vector<std::optional<Var>> partners_in(const Model& model);
+// s^2 + t^2 - 1
+BallPolynomial partner_identity(Var s, Var t);
+
+// Merges definitions that are equal, makes p log(p) one function, and drops those that nothing uses.
 void tidy_definitions(Model& model);
 
 }  // namespace conepop

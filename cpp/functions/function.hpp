@@ -13,6 +13,7 @@
 
 namespace conepop {
 
+class CurveFunction;
 class Restatement;
 
 struct Fraction {
@@ -29,7 +30,7 @@ struct FunctionRow {
   std::vector<BallPolynomial> entries;
   const Cone* cone = &kNonnegativeCone;
   bool optional = false;  // a relaxation whose degree is too low for it does without
-  // Of an estimator, for its proof: the points at which it meets the curve, or its cone's slack.
+  // Of an estimator, for its proof: those of `interpolate`, or its cone's slack.
   std::vector<double> numbers{};
 };
 using FunctionRows = std::vector<FunctionRow>;
@@ -47,12 +48,15 @@ class Function {
     bool singular_at_zero = false;      // f has a value but no gradient where all arguments are 0
     bool has_exponent = false;          // a positive fraction that is not whole; otherwise it is 1
     bool of_length = false;             // f depends only on the sum of its arguments' squares
+    std::string_view partner{};  // at the same argument, their squares add up to 1
   };
   using Call = BasicDefinition<Ball>;
 
   explicit Function(const Signature& stated) noexcept : signature(stated) {}
   virtual ~Function() = default;
   const Signature signature;
+
+  virtual const CurveFunction* as_curve() const { return nullptr; }
 
   // NaN where f is undefined.
   virtual double value(Span<double> x, Fraction exponent) const = 0;
@@ -80,11 +84,6 @@ class Function {
                                   const Enclosure& /*enclosure*/) const {
     return {};
   }
-  // The estimator that meets the curve at those points. It touches at one that is repeated.
-  virtual FunctionRow estimator(const BallPolynomial& /*s*/, const Call& /*call*/,
-                                const std::vector<double>& /*points*/) const {
-    return {};
-  }
   // Rows without s that are equivalent to weight * f <= t, for a positive weight. None if there are
   // no such rows.
   virtual FunctionRows epigraph(const Call& /*call*/, double /*weight*/,
@@ -92,7 +91,7 @@ class Function {
     return {};
   }
 
-  // Ties s to the arguments by smooth constraints, for local solves. With `pressed_down`, a lower s
+  // Ties s to the arguments by polynomials or a curve, for local solves. With `pressed_down`, a lower s
   // is never worse, so s >= f is enough.
   virtual void restate(const Polynomial& s, const Definition& definition, bool pressed_down,
                        Restatement& smooth) const = 0;

@@ -1,7 +1,6 @@
 // s = p^(a/b) for a positive fraction a/b, which is undefined where p is negative.
 #include "cones/semidefinite.hpp"
-#include "core/deadline.hpp"
-#include "functions/estimators.hpp"
+#include "functions/curve.hpp"
 #include "functions/intervals.hpp"
 #include "functions/restatement.hpp"
 
@@ -53,31 +52,20 @@ FunctionRow root_cone(const BallPolynomial& s, const BallPolynomial& p,
   return {std::move(v), &kSecondOrderCone, false, {slack}};
 }
 
-Curve curve_of(Fraction e) {
-  const Ball exponent = Ball(e.numerator) / Ball(e.denominator);
-  const auto f = [e](double x) {
-    return ball_around(fractional_power({x, x}, e.numerator, e.denominator));
-  };
-  return {f, [=](double x) { return exponent * f(x) / Ball(x); }, exponent.mid > 1,
-          exponent.mid > 2 || exponent.mid < 1};
-}
-
-class Power final : public Function {
+class Power final : public CurveFunction {
  public:
-  Power()
-      : Function(
-            {"power", 1, {0, kInfinity}, {}, /*singular_at_zero=*/true, /*has_exponent=*/true}) {}
+  Power() : CurveFunction({"power", 1, {0, kInfinity}, {}, /*singular_at_zero=*/true, /*has_exponent=*/true}) {}
+
+  Curve curve(Fraction e, double) const override {
+    const Interval exponent = (Ball(e.numerator) / Ball(e.denominator)).interval();
+    const auto derivative = [e, exponent](Interval x, int order) {
+      return order == 0 ? fractional_power(x, e.numerator, e.denominator) : power_derivative(x, exponent, order);
+    };
+    return {derivative, 0};
+  }
 
   double value(Span<double> x, Fraction e) const override {
     return x[0] < 0 ? NAN : std::pow(x[0], static_cast<double>(e.numerator) / e.denominator);
-  }
-
-  std::vector<double> gradient(Span<double> x, Fraction e) const override {
-    return {static_cast<double>(e.numerator) / e.denominator * value(x, e) / x[0]};
-  }
-
-  Interval image(Span<Interval> x, Fraction e) const override {
-    return fractional_power(x[0], e.numerator, e.denominator);
   }
 
   void preimage(std::vector<Interval>& x, Fraction e, Interval s) const override {
@@ -101,23 +89,16 @@ class Power final : public Function {
                           const Enclosure& enclosure) const override {
     const BallPolynomial& p = call.arguments[0];
     const Fraction e = exponent_of(call);
-    keep_deadline(1e4 * static_cast<double>(p.size()));
-    std::vector<Interval> base{enclosure(p)};
-    preimage(base, e, intersect(enclosure(s), image(base, e)));
     const bool root_of_quadratic = e.numerator == 1 && e.denominator == 2 && p.degree() == 2;
-    FunctionRows rows{root_of_quadratic ? root_cone(s, p, enclosure) : FunctionRow{}};
-    add_estimators(s, p, curve_of(e), {std::max(base[0].lower, 0.0), base[0].upper}, rows);
+    FunctionRows rows = CurveFunction::estimators(s, call, enclosure);
+    rows.insert(rows.begin(), root_of_quadratic ? root_cone(s, p, enclosure) : FunctionRow{});
     return rows;
   }
 
-  FunctionRow estimator(const BallPolynomial& s, const Call& call,
-                        const std::vector<double>& points) const override {
-    return interpolate(s, call.arguments[0], curve_of(exponent_of(call)), points);
-  }
-
   // r^a = s and r^b = p, which have lower degrees than s^b = p^a.
-  void restate(const Polynomial& s, const Definition& definition, bool,
+  void restate(const Polynomial& s, const Definition& definition, bool pressed_down,
                Restatement& smooth) const override {
+    if (std::max(definition.numerator, definition.denominator) > kHighestIdentity) return CurveFunction::restate(s, definition, pressed_down, smooth);
     Polynomial p = definition.arguments[0];
     if (p.degree() == 1 && variables_of(p).size() == 1) {
       smooth.state(p, Relation::kAtLeast);  // it becomes a bound, which is met exactly

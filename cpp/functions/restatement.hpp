@@ -1,14 +1,23 @@
 // A polynomial model for local solves, to which functions add constraints and helper variables.
 #pragma once
 
-#include "functions/function.hpp"
+#include "functions/curve.hpp"
 
 namespace conepop {
+
+// One variable is a curve's value at another.
+struct CurveTie {
+  Var value = 0;
+  Var argument = 0;
+  Curve curve;
+};
 
 class Restatement {
  public:
   Model model;
   std::vector<std::pair<Var, Definition>> helpers;  // a definition gives the value at a start
+
+  std::vector<CurveTie> ties;
 
   void state(Polynomial body, Relation relation) {
     model.constraints.push_back({std::move(body), relation});

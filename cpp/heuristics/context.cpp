@@ -28,7 +28,7 @@ SearchContext::SearchContext(Workspace& workspace, std::optional<FeasiblePoint>&
 
 double SearchContext::choose_budget() const {
   const double n = num_discrete + num_continuous;
-  const bool constrained = model.num_rows() > 1;
+  const bool constrained = model.constrained();
   const bool curved = model.degree > 2 && num_continuous > 0;
   const double unit = n * model.cost() *
                       (constrained ? kConstrainedFactor

@@ -18,7 +18,7 @@ constexpr int kLongChain = 20;
 // What lasts from one search of a model to the next.
 struct Workspace {
   Workspace(const Model& user_model, const SmoothModel& smooth_model, WorkMeter& meter)
-      : model(user_model), smooth(smooth_model), reduction(smooth.model(), meter) {}
+      : model(user_model), smooth(smooth_model), reduction(smooth.model(), smooth.ties(), meter) {}
 
   const Model& model;
   const SmoothModel& smooth;

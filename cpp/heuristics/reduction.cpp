@@ -50,7 +50,8 @@ Interval range_of(Relation relation, double side) {
           relation == Relation::kAtLeast ? kInfinity : side};
 }
 
-Reduction::Reduction(const Model& model, WorkMeter& meter) : model_(model) {
+Reduction::Reduction(const Model& model, const std::vector<CurveTie>& ties, WorkMeter& meter) : model_(model) {
+  flat_.ties = ties;
   flat_.sets.reserve(model.variables.size());
   for (const Variable& variable : model.variables) flat_.sets.push_back(values_of(variable));
   for (const Constraint& c : model.constraints) {
@@ -105,6 +106,7 @@ bool Reduction::substitute_definitions(Polynomial& objective, WorkMeter& meter) 
       for (Var v : terms[t]) uses[v] += terms[t].size() == 1 ? 1 : 2;
     }
   }
+  for (const CurveTie& tie : flat_.ties) uses[tie.value] = uses[tie.argument] = 2;
   // Then the variable's own bound and kind cannot change which points are best.
   const bool one_term = objective.size() == (objective.has_constant() ? 2U : 1U);
   const std::size_t before = definitions_.size();

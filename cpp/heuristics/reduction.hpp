@@ -13,7 +13,7 @@ Interval range_of(Relation relation, double side);
 class Reduction {
  public:
   // The model must outlive the reduction.
-  Reduction(const Model& model, WorkMeter& meter);
+  Reduction(const Model& model, const std::vector<CurveTie>& ties, WorkMeter& meter);
 
   const FlatModel& flat() const { return flat_; }
 

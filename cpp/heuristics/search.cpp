@@ -17,7 +17,7 @@ void search_by_structure(primal::SearchContext& context, Depth depth) {
   if (depth != Depth::kFar && !context.can_afford_setup()) return;
   if (depth == Depth::kFar) {
     search_far(context);
-  } else if (context.model.num_rows() == 1) {
+  } else if (!context.model.constrained()) {
     search_box(context);
   } else if (context.num_continuous == 0) {
     search_discrete(context);

@@ -17,6 +17,7 @@ class SmoothModel {
 
   // Its first variables are the user's. It is the user's model unless that had to be restated.
   const Model& model() const { return restated_ ? smooth_.model : user_; }
+  const std::vector<CurveTie>& ties() const { return smooth_.ties; }
   bool restated() const { return restated_; }
 
   // Sets all later variables to suit the plain ones.

@@ -1,7 +1,5 @@
 #include "linear/estimators.hpp"
 
-#include "functions/function.hpp"
-
 namespace conepop {
 namespace {
 
@@ -13,6 +11,8 @@ constexpr double kFarthestPoint = 1e9;  // a plane through an end beyond this is
 constexpr double kMissShare = 1e-7;     // of a column's size; a smaller miss is left
 constexpr double kShrunk = 0.9;         // of a factor's width, at which planes are made anew
 constexpr int kPlaneLife = 200;         // in solves without a multiplier
+constexpr double kSteepestTangent = 1e9;
+constexpr int kMostRetreats = 30;
 constexpr int kTangentLife = 12;
 constexpr double kLinksPerRow = 4;  // with more than this and 1,000, all planes wait for a miss
 
@@ -30,14 +30,17 @@ Estimators::Estimators(const LpRelaxation& relaxation, RowPool& pool,
                        const std::vector<Interval>& ranges)
     : relaxation_(relaxation), pool_(pool), ranges_(ranges), planes_(relaxation.links().size()) {
   for (const Link& link : relaxation.links()) {
-    if (link.type == Tie::kFunction && make_estimator(link, 1, 1))
-      planes_[number(link)].bend = note_.reason.at;
+    if (link.type != Tie::kFunction) continue;
+    Planes& planes = planes_[number(link)];
+    planes.curve = curve_of(relaxation.system().defined[link.right].definition);
+    planes.bend = planes.curve.bend({});
   }
 }
 
 double Estimators::bend(const Link& link) const {
-  return link.type == Tie::kPower ? curvature(ranges_[link.left], link.right)
-                                  : planes_[number(link)].bend;
+  if (link.type == Tie::kPower) return curvature(ranges_[link.left], link.right);
+  const Planes& planes = planes_[number(link)];
+  return planes.bend != 0 || link.type != Tie::kFunction ? planes.bend : planes.curve.bend(ranges_[link.left]);
 }
 
 bool Estimators::tangents_hold(const Link& link, LpRelaxation::Sides side) const {
@@ -46,6 +49,10 @@ bool Estimators::tangents_hold(const Link& link, LpRelaxation::Sides side) const
 
 // The corners 0 and 3 bound a product from below.
 bool Estimators::wanted(const Link& link, int corner) const {
+  if (link.type == Tie::kFunction && corner != kNoCorner) {
+    const LpRelaxation::Sides side = corner == 0 ? LpRelaxation::kBelow : LpRelaxation::kAbove;
+    return corner < 2 && (link.sides & side) != 0 && !tangents_hold(link, side);
+  }
   if (link.type == Tie::kSymbol || (link.type != Tie::kProduct && corner > 0)) return false;
   const bool below =
       link.type == Tie::kProduct ? corner % 3 == 0 : (bend(link) < 0) != (corner == kNoCorner);
@@ -57,8 +64,9 @@ double Estimators::true_value(const Link& link, const std::vector<double>& x) co
   if (link.type == Tie::kPower) return raised(x[link.left], link.right).mid;
   if (link.type == Tie::kSymbol) return x[link.column];
   const Function::Call& call = relaxation_.system().defined[link.right].definition;
-  const double at = std::max(x[link.left], 0.0);
-  return function_of(call.operation).value({&at, 1}, exponent_of(call));
+  const bool from_zero = planes_[number(link)].curve.least == 0;
+  const std::array at{from_zero ? std::max(x[link.left], kTiny) : x[link.left], call.arguments.back().constant_term().mid};
+  return std::min(function_of(call.operation).value({at.data(), at.size()}, exponent_of(call)), 1e100);
 }
 
 double Estimators::nonconvex_error(const Link& link, const std::vector<double>& x) const {
@@ -89,27 +97,27 @@ bool Estimators::make_corner(const Link& link, int corner) {
   return true;
 }
 
-bool Estimators::make_estimator(const Link& link, double first, double second) {
-  const auto& [value, stated, source] = relaxation_.system().defined[link.right];
-  const Function::Call call{stated.operation,
-                            {BallPolynomial::term(relaxation_.monomial_at(link.left), 1.0)},
-                            stated.numerator,
-                            stated.denominator};
-  const FunctionRow row = function_of(call.operation).estimator(value, call, {first, second});
-  work += 5e3;
+bool Estimators::make_estimator(const Link& link, double first, double second, double side) {
+  const Planes& planes = planes_[number(link)];
+  const bool everywhere = first == second && planes.bend != 0;
+  const Interval range = everywhere ? Interval() : ranges_[link.left];
+  const FunctionRow row = interpolate(relaxation_.system().defined[link.right].value,
+                                      BallPolynomial::term(relaxation_.monomial_at(link.left), 1.0), planes.curve, {first, second}, side, range);
+  work += 3e3;
   if (row.entries.empty()) return false;
   terms_ = relaxation_.linearize(row.entries[0]).value_or(Form());
-  note_ = {{Reasoning::kEstimator, 1, {}, link.column, link.left, 0, 0, {first, second}}};
-  for (const auto& [column, a] : terms_) note_.reason.at += column == link.column ? a.mid : 0;
+  note_ = {{Reasoning::kEstimator, 1, {}, link.column, link.left, 0, side, {first, second, row.numbers.back()}}, {RowPool::Guard{link.left, range}}};
   return true;
 }
 
-bool Estimators::make_secant(const Link& link) {
+bool Estimators::make_secant(const Link& link, int corner) {
   const Interval x = ranges_[link.left];
-  if (!(x.magnitude() < kFarthestPoint && x.lower < x.upper) || bend(link) == 0) return false;
+  if (!(x.magnitude() < kFarthestPoint && x.lower < x.upper)) return false;
   if (link.type == Tie::kFunction) {
-    if (!(x.upper > 0) || !make_estimator(link, std::max(x.lower, 0.0), x.upper)) return false;
-  } else {
+    const double first = std::max(x.lower, planes_[number(link)].curve.least);
+    return first < x.upper && wanted(link, corner) && make_estimator(link, first, x.upper, corner == 0 ? 1 : -1);
+  }
+  if (bend(link) == 0) return false;
     // For any slope, the convex  sign * x^e - slope * x  is largest at an end.
     const Ball sign(bend(link));
     const Ball low = sign * raised(x.lower, link.right);
@@ -119,7 +127,6 @@ bool Estimators::make_secant(const Link& link) {
                                  (high - slope * Ball(x.upper)).interval().upper);
     terms_ = {{link.column, -sign}, {link.left, slope}, {relaxation_.one(), most}};
     note_ = {{Reasoning::kSecant, sign.mid, {}, link.column}};
-  }
   note_.guards[0] = {link.left, x};
   return true;
 }
@@ -130,8 +137,13 @@ bool Estimators::make_tangent(const Link& link, double at) {
   const Ball sign(bend(link));
   if (!(std::abs(at) < kFarthestPoint) || sign.mid == 0) return false;
   if (link.type == Tie::kFunction) {
-    at = std::max(at, 1e-6 * std::min(1.0, ranges_[link.left].upper));
-    return at > 0 && make_estimator(link, at, at);
+    const Planes& planes = planes_[number(link)];
+    const Interval x = ranges_[link.left];
+    if (planes.bend == 0) at = std::clamp(at, x.lower, std::max(x.lower, x.upper));
+    if (planes.curve.least == 0) at = std::max(at, 1e-6 * std::min(1.0, x.upper));
+    // A solver cannot use a steeper row.
+    for (int k = 0; k < kMostRetreats && planes.curve.least < 0 && !(planes.curve.at(at, 1).magnitude() < kSteepestTangent); ++k) at /= 2;
+    return make_estimator(link, at, at, sign.mid);
   }
   if (link.right == 2 && relaxation_.whole(link.left)) {
     at = std::floor(at);
@@ -158,7 +170,7 @@ std::optional<std::pair<Form, RowReason>> Estimators::tangent(const Link& link, 
 
 bool Estimators::make_plane(const Link& link, int corner) {
   work += 60;
-  return link.type == Tie::kProduct ? make_corner(link, corner) : make_secant(link);
+  return link.type == Tie::kProduct ? make_corner(link, corner) : make_secant(link, corner);
 }
 
 bool Estimators::put(const Link& link, int corner) {
@@ -215,8 +227,9 @@ void Estimators::follow() {
     }
   }
   for (Index r = 0; r < pool_.size(); ++r) {
-    if (pool_.note(r).reason.type == Reasoning::kTangent && !pool_.holds_on(r, ranges_))
-      pool_.remove(r);
+    const RowPool::Note& note = pool_.note(r);
+    const bool tangent = note.reason.type == Reasoning::kTangent || (note.reason.type == Reasoning::kEstimator && !note.holder);
+    if (tangent && !pool_.holds_on(r, ranges_)) pool_.remove(r);
   }
   work += 30.0 * planes_.size() + 2.0 * pool_.size();
 }

@@ -3,6 +3,7 @@
 // misses the new one.
 #pragma once
 
+#include "functions/curve.hpp"
 #include "linear/row_pool.hpp"
 
 namespace conepop {
@@ -30,11 +31,13 @@ class Estimators {
 
  private:
   using Link = LpRelaxation::Link;
-  // A product's planes are its corners', and a curve's first is its secant.
+  // A product's planes are its corners', a power's first is its secant, and a function's first two
+  // are its secants from below and from above.
   struct Planes {
     std::array<Index, 4> rows{kAbsent, kAbsent, kAbsent, kAbsent};
     std::array<Interval, 2> made_on{};
-    double bend = 0;  // of a function: 1 if it is convex, and -1 if it is concave
+    Curve curve{};  // of a function
+    double bend = 0;  // of that, if it is the same everywhere
   };
 
   double true_value(const Link& link, const std::vector<double>& x) const;
@@ -44,9 +47,9 @@ class Estimators {
   // Each leaves its row in `terms_` and `note_`, or returns false.
   bool make_plane(const Link& link, int corner);
   bool make_corner(const Link& link, int corner);
-  bool make_secant(const Link& link);
+  bool make_secant(const Link& link, int corner);
   bool make_tangent(const Link& link, double at);
-  bool make_estimator(const Link& link, double first, double second);
+  bool make_estimator(const Link& link, double first, double second, double side);
   bool put(const Link& link, int corner);
   bool misses(const Link& link, const std::vector<double>& x) const;
   std::size_t number(const Link& link) const { return &link - relaxation_.links().data(); }

@@ -60,8 +60,8 @@ std::vector<std::vector<const Condition*>> short_inequalities(const System& syst
 // A square root needs none beside its identity.
 template <class C>
 bool has_estimators(const BasicDefinition<C>& call) {
-  return call.arguments.size() == 1 &&
-         !(call.numerator == 1 && call.denominator <= 2 && call.arguments[0].degree() <= 4);
+  return function_of(call.operation).as_curve() &&
+         !(call.numerator == 1 && call.denominator == 2 && call.arguments[0].degree() <= 4);
 }
 
 // A cone stands for a norm's squared bound, and estimators for a power's long identity.

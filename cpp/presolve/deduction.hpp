@@ -17,7 +17,7 @@ enum class Reason : std::uint8_t {
   kJoin,          // it and its opposite, `other`, became an equality
   kIndivisible,   // it is an equation that no whole numbers meet
   kSubstitution,  // the next of the form's substitutions was made
-  kEnvelope,      // it is the estimator of a power that meets the curve at `numbers`
+  kEnvelope,      // it is the estimator of a curve, with the `numbers` of `interpolate`
   kRootCone,      // it is |v| <= s + e, for the v in `polynomials` and the e in `numbers`
   kRowCone,       // it is |v| <= t for (v, t) in `polynomials`, by its row times `numbers`
 };

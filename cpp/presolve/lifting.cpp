@@ -1,5 +1,6 @@
 #include "presolve/lifting.hpp"
 
+#include "functions/definitions.hpp"
 #include "presolve/propagate.hpp"
 
 namespace conepop {
@@ -90,13 +91,15 @@ void load_cones_and_definitions(const Model& model, System& system) {
   }
   if (model.definitions.empty()) return;
   const std::vector<char> replaced = state_epigraphs(model, system);
+  const std::vector<std::optional<Var>> partners = partners_in(model);
   for (std::size_t k = 0; k < model.definitions.size(); ++k) {
     if (replaced[k]) continue;
     const auto v = static_cast<Var>(model.num_plain() + k);
     system.defined.push_back({BallPolynomial::variable(v), call_of(model.definitions[k]), v});
     const auto& [value, call, source] = system.defined.back();
-    add_rows(function_of(call.operation).defining_rows(value, call),
-             Origin(Source::kDefinition, source, 1), false, system);
+    FunctionRows rows = function_of(call.operation).defining_rows(value, call);
+    if (const auto partner = partners[k]) rows.push_back({{partner_identity(v, *partner)}, &kZeroCone});
+    add_rows(std::move(rows), Origin(Source::kDefinition, source, 1), false, system);
   }
 }
 
@@ -117,7 +120,7 @@ bool divisor_may_vanish(const System& system) {
   const Enclosure enclosure = enclosure_within(domains);
   return std::any_of(system.defined.begin(), system.defined.end(), [&](const Defined& defined) {
     const auto pole = function_of(defined.definition.operation).signature.pole;
-    return pole && enclosure(defined.definition.arguments[*pole]).contains(0);
+    return pole && defined.definition.arguments.size() > 1 && enclosure(defined.definition.arguments[*pole]).contains(0);
   });
 }
 

@@ -1,4 +1,5 @@
 // The case's rules for defined variables and for cones.
+#include "functions/curve.hpp"
 #include "functions/definitions.hpp"
 #include "proof/case.hpp"
 
@@ -34,20 +35,20 @@ void Case::image(Var v) {
 // A point that is not repeated must lie outside the base's range, so rounding may move it.
 Index Case::envelope(Var s, std::vector<double> points) {
   const Var base = statement_.first_names[statement_.place_of(s)];
-  const auto [low, high] = range(base);
+  const Curve curve = curve_of(statement_.definition_of(s).definition);
+  const double low = std::max(range(base).lower, curve.least);
+  const double high = range(base).upper;
+  const double side = points[points.size() - 2];
+  points.resize(points.size() - 2);
   if (points.size() == 3) {
     points[2] = points[2] < points[0] ? std::min(points[2], low) : std::max(points[2], high);
   } else if (points[0] != points[1]) {
     points = {std::min(points[0], low), std::max(points[1], high)};
   }
-  const auto usable = [](double x) { return x >= 0 && x < kInfinity; };
-  if (!std::all_of(points.begin(), points.end(), usable)) return kAbsent;
-  Function::Call call = statement_.definition_of(s).definition;
-  call.arguments = {BallPolynomial::variable(base)};
-  FunctionRow row =
-      function_of(call.operation).estimator(BallPolynomial::variable(s), call, points);
+  if (std::isinf(low) && std::isinf(high)) return kAbsent;
+  FunctionRow row = interpolate(BallPolynomial::variable(s), BallPolynomial::variable(base), curve, points, side, {low, high});
   if (row.entries.empty()) return kAbsent;
-  out_.step("envelope", s, coefficient_of(row.entries[0], {&s, 1}), points);
+  out_.step("envelope", s, side, points, row.numbers.back());
   state(std::move(row.entries[0]), false);
   return last_fact();
 }

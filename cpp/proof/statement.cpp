@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "functions/definitions.hpp"
 #include "presolve/propagate.hpp"
 #include "presolve/standard_form.hpp"
 #include "proof/transcript.hpp"
@@ -12,8 +13,11 @@ Statement::Statement(const Model& model) : num_variables(model.variables.size())
   for (const Variable& x : model.variables) domains.push_back({x.kind, x.bounds, stated_range(x)});
   values.resize(num_variables);
   add_constraints(model);
+  const std::vector<std::optional<Var>> partners = partners_in(model);
   for (std::size_t k = 0; k < model.definitions.size(); ++k) {
-    define(static_cast<Var>(model.num_plain() + k), model.definitions[k]);
+    const auto s = static_cast<Var>(model.num_plain() + k);
+    define(s, model.definitions[k]);
+    if (const auto partner = partners[k]) facts.push_back(scalar_fact(partner_identity(s, *partner), true, Origin(Source::kDefinition, s)));
   }
   const auto& [written, rest] = model.unexpanded;
   const Ball sign(model.maximize ? -1 : 1);

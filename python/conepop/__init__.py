@@ -14,7 +14,9 @@ from conepop._forall.certificate import Certificate
 from conepop._forall.proving import Decision, prove
 from conepop._formats import read, write
 from conepop._interop import from_pyomo, from_sympy
-from conepop._model.algebraic import norm, sqrt
+from conepop._model.algebraic import cos, exp, log, maximum, minimum, norm, sin, sqrt
+from conepop._model.complex_array import ComplexArray
+from conepop._model.logic import implies
 from conepop._model.array import PolynomialArray, array
 from conepop._model.constraint import Constraint
 from conepop._model.forall import ForAll, forall, polynomial
@@ -77,6 +79,14 @@ __all__ = [
     "solve",
     "solve_many",
     "sqrt",
+    "ComplexArray",
+    "cos",
+    "exp",
+    "log",
+    "maximum",
+    "minimum",
+    "sin",
+    "implies",
     "variable",
     "variables",
     "verify",

@@ -8,6 +8,7 @@
 namespace conepop::primal {
 namespace {
 
+constexpr double kCurveMargin = 1e-14;
 constexpr int kLargestExactDegree = 24;  // the digits of a term grow with its degree
 
 void assign(double& to, double value) { to = value; }
@@ -23,7 +24,10 @@ class TermProduct {
   static constexpr bool kExact = std::is_same_v<Number, Dyadic>;
 
   // Returns the work that it takes to reach the derivatives of that order.
-  double load(Monomial monomial, double coefficient, const Vector& x, int order) {
+  double load(const FlatModel& model, std::size_t term, const Vector& x, int order) {
+    const Monomial monomial = model.monomial(term);
+    const double coefficient = model.coefficients[term];
+    if (const Curve* curve = model.curve(term)) return load(*curve, coefficient, x[monomial[0]], order);
     count_ = 0;
     for_each_power(monomial, [&](Var v, int exponent) {
       Power& power = powers_[count_++];
@@ -83,6 +87,22 @@ class TermProduct {
     Number value, slope, bend, after;
   };
 
+  // At the end of its domain a curve may have no slope, so that is taken a little inside.
+  double load(const Curve& curve, double coefficient, double x, int order) {
+    const auto at = [&curve](double place, int k) {
+      const Ball value = curve.at(place, k);
+      return value.radius < kInfinity ? value.mid : kInfinity;
+    };
+    const double inside = std::max(x, curve.least + kCurveMargin);
+    count_ = 1;
+    powers_[0].exponent = 2;
+    assign(powers_[0].value, at(std::max(x, curve.least), 0));
+    assign(powers_[0].slope, at(inside, 1));
+    assign(powers_[0].bend, order == 2 ? at(inside, 2) : 0);
+    assign(powers_[0].after, coefficient);
+    return 100.0 * (1 + order);
+  }
+
   void extend(Number& number, const Number& factor) {
     assign_product(b_, number, factor);
     std::swap(number, b_);
@@ -123,7 +143,7 @@ void Derivatives::sum_first_order(const Vector& x, std::vector<Number>& sums,
         sizes[row] += std::abs(coefficient);
         continue;
       }
-      meter_.invest(product.load(term, coefficient, x, 1));
+      meter_.invest(product.load(model_, t, x, 1));
       const Number& value =
           product.first_order([&](int at, const Number& slope) { slopes[entry[at]] += slope; });
       sums[row] += value;
@@ -169,7 +189,7 @@ void Derivatives::sum_second_order(const Vector& x, const Vector& weights, const
   for (std::size_t row = 0; row < weights.size(); ++row) {
     for (std::size_t t = model_.first_term[row]; t < model_.first_term[row + 1]; ++t) {
       if (model_.monomial(t).size() < 2) continue;
-      meter_.invest(product.load(model_.monomial(t), model_.coefficients[t], x, 2));
+      meter_.invest(product.load(model_, t, x, 2));
       product.second_order(weights[row], [&](const Number& value) { sums[*places++] += value; });
     }
   }

@@ -133,6 +133,19 @@ Restriction restricted(const FlatModel& model, const std::vector<ValueSet>& sets
       part.end_row(range);
     }
   }
+  for (const auto& [s, v, curve] : model.ties) {
+    const double known = sets[s].fixed() ? sets[s].lower : 0;
+    if (sets[v].fixed()) {
+      const Ball value = curve.at(sets[v].lower);
+      result.consistent &= value.radius < kInfinity && (sets[s].fixed() ? std::abs(value.mid - known) <= 1e-6 : part.sets[renamed[s]].narrow_multiple(1, {value.mid, value.mid}));
+      continue;
+    }
+    if (!sets[s].fixed()) part.add_term({&renamed[s], 1}, -1);
+    part.add_term(Factors(2, renamed[v]), 1);
+    part.curves.resize(part.coefficients.size());
+    part.curves.back() = &curve;
+    part.end_row({known, known});
+  }
   part.finish(meter);
   return result;
 }

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <vector>
 
-#include "core/monomials.hpp"
+#include "functions/restatement.hpp"
 #include "solvers/nlp/lists.hpp"
 #include "solvers/nlp/value_set.hpp"
 #include "solvers/nlp/work_meter.hpp"
@@ -32,6 +32,10 @@ struct FlatModel {
   Factors factors;
   std::vector<std::size_t> first_factor{0};  // by term
   std::vector<std::size_t> first_term{0};    // by row
+  // Only `restricted` makes rows of these. In its model, a term with a curve stands for that curve's
+  // value at the variable whose square is its monomial.
+  std::vector<CurveTie> ties;
+  std::vector<const Curve*> curves;  // by term, or empty
 
   // Set by `finish`.
   std::vector<Entry> entries;
@@ -49,6 +53,8 @@ struct FlatModel {
 
   std::size_t num_variables() const { return sets.size(); }
   std::size_t num_rows() const { return ranges.size(); }
+  bool constrained() const { return num_rows() > 1 || !ties.empty(); }
+  const Curve* curve(std::size_t term) const { return curves.empty() ? nullptr : curves[term]; }
   std::size_t num_terms(std::size_t row) const { return first_term[row + 1] - first_term[row]; }
   Monomial monomial(std::size_t term) const {
     return {factors.data() + first_factor[term], first_factor[term + 1] - first_factor[term]};
@@ -66,7 +72,7 @@ struct FlatModel {
 
   // The work of one pass over the terms.
   double cost() const {
-    return 50.0 + 2.0 * static_cast<double>(factors.size() + coefficients.size() + num_rows());
+    return 50.0 + 2.0 * static_cast<double>(factors.size() + coefficients.size() + num_rows() + 50 * ties.size());
   }
 };
 

@@ -18,9 +18,7 @@ from conepop._model.variables import variables
 
 # Comments, remarks such as "= mDIM" after a number, and punctuation. Lines keep their numbers.
 _IGNORED = re.compile(rb'(?m)^[ \t]*["*].*|(?:=|(?<=[ \t)}])[("*]?[A-Za-z]{2}).*|[(){},]')
-_DECIMAL_COMMA = re.compile(
-    rb"(?m)^[ \t]*(?:\d+[ \t]+){4}[-+]?\d+,\d|^[ \t]*[({][^\n]*, [-+]?\d+,\d"
-)
+_DECIMAL_COMMA = re.compile(rb"(?m)^[ \t]*(?:\d+[ \t]+){4}[-+]?\d+,\d")
 _MOST_ENTRIES = 20_000_000  # of all triangles
 
 

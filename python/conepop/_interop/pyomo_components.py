@@ -13,7 +13,7 @@ from conepop._interop import trees
 _KNOWN_COMPONENTS = frozenset(
     {"Block", "Constraint", "Objective", "Var", "Param", "Expression", "ExternalFunction"}
     | {"Set", "SetOf", "RangeSet", "ContinuousSet", "BooleanVar", "Port"}
-    | {"Suffix", "BuildAction", "BuildCheck"}
+    | {"Suffix", "BuildAction", "BuildCheck", "SOSConstraint", "Complementarity"}
 )
 # Suffixes by which a solver is told of an SOS set. Others are hints, which leave the problem alone.
 _SOS_SUFFIXES = ("sosno", "sos")
@@ -54,7 +54,7 @@ def _require_hint(suffix: Any) -> None:
     if name in _SOS_SUFFIXES and any(suffix.values()):
         raise ModelError(
             f"the suffix {suffix.name} declares an SOS set, which is not supported; deactivate it, "
-            "and write x * y == 0 for each pair of variables that may not both be nonzero"
+            "and use an SOSConstraint"
         )
     if name == "constraint_types" and "relaxationonly" in (str(v).lower() for v in suffix.values()):
         raise ModelError(

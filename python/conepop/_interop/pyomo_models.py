@@ -12,12 +12,13 @@ from typing import Any, NamedTuple
 from conepop._errors import ModelError, import_extra
 from conepop._interop import pyomo_components as components
 from conepop._interop import trees
-from conepop._model.algebraic import sqrt
+from conepop._interop.pyomo_logic import Logic
+from conepop._model.algebraic import UNARY
 from conepop._model.constraint import Constraint
 from conepop._model.polynomial import Polynomial
 from conepop._model.problem import Problem
 
-_FUNCTIONS: dict[str, Callable[..., Polynomial]] = {"abs": abs, "sqrt": sqrt}
+_FUNCTIONS: dict[str, Callable[..., Polynomial]] = {"abs": abs} | UNARY
 
 
 class Conversion(NamedTuple):
@@ -32,7 +33,7 @@ def from_pyomo(model: Any) -> Problem:
 
     Parameters and fixed variables become numbers, at their present values. Other variables keep
     their names, bounds and domains; unused ones are left out. Raises `ModelError`, naming the
-    term or component, for whatever is no polynomial, ratio, rational power or `abs`.
+    term or component, for a function that conepop does not have.
     """
     return convert(model).problem
 
@@ -47,14 +48,15 @@ def convert(model: Any) -> Conversion:
             "deactivate all but one"
         )
     rows = [_row(c) for c in model.component_data_objects(pyomo.Constraint, active=True)]
-    reader = _Reader(pyomo, model, [*objectives, *(body for _, _, body, _ in rows)])
+    logic = Logic(pyomo, model)
+    reader = _Reader(pyomo, model, [*objectives, *(body for _, _, body, _ in rows), *logic.roots])
     converter = trees.Converter(reader.read)
     parts = [list(_constraints(converter, *row)) for row in rows]
     goal: dict[str, Any] = {"minimize": 0}
     for objective in objectives:
         value = converter.convert(objective, lambda: f"the objective {objectives[0].name}")
         goal = {"minimize" if objective.is_minimizing() else "maximize": value}
-    problem = Problem(**goal, subject_to=[parts, reader.crossed])
+    problem = Problem(**goal, subject_to=[parts, reader.crossed, logic.constraints(converter.convert)])
     variables = reader.used if problem.num_variables else []
     ends = list(itertools.accumulate(map(len, parts)))
     return Conversion(problem, variables, [source for source, *_ in rows], ends)
@@ -195,6 +197,4 @@ def _power(node: Any, base: Polynomial, exponent: Polynomial) -> Polynomial | Mo
             return trees.constant(trees.number(base) ** power, node)
         except ArithmeticError:
             return trees.constant(math.nan, node)
-    if exponent.degree > 0:
-        return trees.not_polynomial(node)
-    return trees.raised(base, power)
+    return trees.raised(base, exponent)

@@ -5,16 +5,19 @@ from __future__ import annotations
 import functools
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from conepop._errors import ModelError, import_extra
 from conepop._interop import trees
 from conepop._interop.sympy_symbols import declaration
 from conepop._interop.sympy_unfolding import Unfolder
+from conepop._model.algebraic import UNARY, maximum, minimum
 from conepop._model.constraint import RELATIONS, Relation
 from conepop._model.polynomial import Polynomial
 from conepop._model.problem import Problem
+
+_FUNCTIONS: dict[str, Callable[..., Any]] = {"Abs": abs, "Max": maximum, "Min": minimum, **UNARY}
 
 
 def from_sympy(*, minimize: Any = None, maximize: Any = None, subject_to: Any = ()) -> Problem:
@@ -22,8 +25,7 @@ def from_sympy(*, minimize: Any = None, maximize: Any = None, subject_to: Any = 
 
     Each symbol becomes a variable of its name. The assumptions `integer`, `nonnegative`,
     `positive`, `nonpositive` and `negative` give its kind and bounds. Numbers are rounded to
-    floating point. Raises `ModelError`, naming the term, for whatever is no polynomial, ratio,
-    rational power, `Abs`, `Min` or `Max`.
+    floating point. Raises `ModelError`, naming the term, for a function that conepop does not have.
     """
     sympy = import_extra("sympy", "sympy")
     if (minimize is None) == (maximize is None):
@@ -65,8 +67,12 @@ class _Reader:
     def _children(self, node: Any) -> Sequence[Any]:
         if (unfolded := self._unfolder.unfold(node)) is not None:
             return (unfolded,)
-        piecewise = isinstance(node, self._sympy.Abs | self._sympy.Min | self._sympy.Max)
-        return node.args if node.is_Add or node.is_Mul or node.is_Pow or piecewise else ()
+        return node.args if node.is_Add or node.is_Mul or node.is_Pow or self._function(node) else ()
+
+    def _function(self, node: Any) -> Callable[..., Polynomial] | None:
+        """A function of the user's own may have the name of one of SymPy's."""
+        name = type(node).__name__
+        return _FUNCTIONS.get(name) if type(node) is getattr(self._sympy, name, None) else None
 
     def read(self, node: Any) -> trees.Reading:
         if node.is_Mul and (divisors := [f for f in node.args if _divides(f)]):
@@ -82,14 +88,8 @@ class _Reader:
             return self._variables[node]
         if node.is_number:
             return trees.constant(node)
-        if node.is_Pow and node.exp.is_Number and node.exp.is_finite:
-            power = int(node.exp) if node.exp.is_Integer else float(node.exp)
-            return trees.Operation((node.base,), lambda base: trees.raised(base, power))
-        if isinstance(node, self._sympy.Abs):
-            return trees.Operation(node.args, abs)
-        if isinstance(node, self._sympy.Min | self._sympy.Max):
-            sign = 1 if isinstance(node, self._sympy.Max) else -1
-            return trees.Operation(node.args, functools.partial(trees.extreme, sign))
+        if function := trees.raised if node.is_Pow else self._function(node):
+            return trees.Operation(node.args, function)
         raise trees.not_polynomial(node)
 
 

@@ -6,7 +6,7 @@ import functools
 import math
 import operator
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class Operation(NamedTuple):
     """An inner node: its children, and how their polynomials give its own.
 
     A term that cannot be modelled has its error as its value, since it may yet vanish, as in
-    `0 * exp(x)`. If a child has an error, `absorb` gives the value in spite of that, or None.
+    `0 * floor(x)`. If a child has an error, `absorb` gives the value in spite of that, or None.
     """
 
     children: Sequence[Any]
@@ -142,21 +142,20 @@ def constant(value: Any, node: object = None) -> Polynomial:
     return Polynomial._of(PolynomialVector.constant(number), EMPTY)
 
 
-def raised(base: Polynomial, exponent: float) -> Polynomial:
+def raised(base: Polynomial, power: Polynomial) -> Polynomial:
     """An exponent past 2**52 is far past the limit on degrees either way."""
+    if power.degree > 0:
+        return cast(Polynomial, base**power)
+    exponent = number(power)
     whole = exponent >= 0 and exponent == math.floor(exponent)
     result: Polynomial = base ** (int(min(exponent, 2**52)) if whole else exponent)
     return result
 
 
-def extreme(sign: int, *terms: Polynomial) -> Polynomial:
-    """The largest of the terms, or for the sign -1 the least."""
-    return functools.reduce(lambda a, b: (a + b + sign * abs(a - b)) / 2, terms)
-
-
 def not_polynomial(node: object) -> ModelError:
     return ModelError(
-        f"the term {shown(node)} is not polynomial, nor a ratio, a root or an absolute value"
+        f"the term {shown(node)} is not polynomial, nor a ratio, a power, abs, min, max, exp, log, "
+        "or a circular or hyperbolic sine, cosine or tangent"
     )
 
 

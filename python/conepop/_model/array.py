@@ -18,7 +18,7 @@ from conepop._core.modelling import PolynomialVector
 from conepop._errors import ModelError, TooLargeError
 from conepop._model.constraint import NEEDS_VALUES, Constraint, Unequal
 from conepop._model.labels import labels_of, left_operand, require_like_axes, require_order
-from conepop._model.polynomial import Expression, Polynomial, scalar_parts
+from conepop._model.polynomial import Complex, Expression, Polynomial, is_complex, or_complex, scalar_parts
 from conepop._model.scope import EMPTY, Scope, gather
 
 # These ask whether an element is true, which any polynomial is, whatever its variables' values.
@@ -185,20 +185,24 @@ class PolynomialArray(Expression):
     def __iter__(self) -> Iterator[Any]:
         return self._elements() if self.ndim == 1 else (self[i] for i in range(len(self)))
 
+    @or_complex
     def __add__(self, other: Any) -> Any:
         return self._zip(other, lambda a, b: a.plus(b, 1.0))
 
     __radd__ = __add__
 
+    @or_complex
     def __sub__(self, other: Any) -> Any:
         return self._zip(other, lambda a, b: a.plus(b, -1.0))
 
+    @or_complex
     def __rsub__(self, other: Any) -> Any:
         return self._zip(other, lambda a, b: b.plus(a, -1.0))
 
     def __neg__(self) -> Any:
         return self * -1.0
 
+    @or_complex
     def __mul__(self, other: Any) -> Any:
         if self.ndim and isinstance(other, np.matrix | scipy.sparse.spmatrix):
             raise ModelError(
@@ -209,6 +213,7 @@ class PolynomialArray(Expression):
 
     __rmul__ = __mul__
 
+    @or_complex
     def __truediv__(self, other: Any) -> Any:
         self._check_labels(other)
         divisors = _numbers(other, "divisors")
@@ -221,6 +226,7 @@ class PolynomialArray(Expression):
         quotients = self._spread(shape).over(np.broadcast_to(divisors, shape).ravel())
         return self._wrap(quotients, self._scope, shape)
 
+    @or_complex
     def __rtruediv__(self, other: Any) -> Any:
         self._check_labels(other)
         self._check_caller()
@@ -235,10 +241,12 @@ class PolynomialArray(Expression):
         return self._wrap(*ratios((dividends, self._scope), (divisors, other._scope)), shape)
 
     def __pow__(self, exponent: Any) -> Any:
-        from conepop._model.algebraic import powers
+        from conepop._model.algebraic import constants_of, powers
 
         if isinstance(exponent, Polynomial | PolynomialArray):
-            self.__rpow__(exponent)
+            if (numbers := constants_of(exponent._parts()[0])) is None:
+                return exponent.__rpow__(self)
+            exponent = numbers.reshape(as_array(exponent).shape)
         self._check_labels(exponent)
         given = as_finite(exponent, "powers")
         shape = _common_shape(self._shape, given.shape)
@@ -249,6 +257,7 @@ class PolynomialArray(Expression):
         bases = self._vector.take(np.broadcast_to(self._positions, shape).ravel())
         return self._wrap(*powers((bases, self._scope), exponents), shape)
 
+    @or_complex
     def __matmul__(self, other: Any) -> Any:
         self._check_labels(other, slice(None))
         require_like_axes(other)
@@ -263,10 +272,12 @@ class PolynomialArray(Expression):
             return (self * other).sum(-1)
         return (self[..., None] * other).sum(-2)
 
+    @or_complex
     def __rmatmul__(self, other: Any) -> Any:
         matrix = _numbers(other)
         return as_array(other) @ self if matrix is None else self._mapped_by(matrix)
 
+    @or_complex
     def __eq__(self, other: Any) -> Constraint:  # type: ignore[override]
         return Constraint(self - other, "==")
 
@@ -285,6 +296,8 @@ class PolynomialArray(Expression):
         """The common functions have a fast way. The others work on arrays of objects."""
         from conepop._model.numpy_functions import apply_function
 
+        if any(issubclass(kind, Complex) for kind in types):
+            return NotImplemented
         if function in _TRUTH_TESTS and args and args[0] is self:
             raise ModelError(f"np.{function.__name__} of variables does not give a polynomial")
         require_unmasked(args, "the coefficients")
@@ -316,7 +329,15 @@ class PolynomialArray(Expression):
 
 
 def array(nested: Any) -> Any:
-    """An array from nested lists of polynomials and numbers."""
+    """An array from nested lists of polynomials and numbers, which may be complex."""
+    if isinstance(nested, Complex):
+        return nested
+    if isinstance(nested, list | tuple | np.ndarray | complex):
+        nested = _dense(nested)
+        if is_complex(nested) or (nested.dtype == object and any(map(is_complex, nested.flat))):
+            from conepop._model.complex_array import complex_of
+
+            return complex_of(nested)
     whole = as_array(nested)
     return whole._wrap(*whole._parts(), whole.shape)
 
@@ -325,6 +346,8 @@ def as_array(value: Any) -> PolynomialArray:
     """Convert numbers, polynomials, or nested sequences of them."""
     if isinstance(value, PolynomialArray):
         return value
+    if isinstance(value, Complex):
+        return as_array(value._as_real())
     if (parts := scalar_parts(value)) is not None:
         return PolynomialArray(*parts, ())
     if isinstance(value, Iterator):

@@ -12,6 +12,7 @@ from conepop._arrays import Integers, as_finite
 from conepop._core.modelling import PolynomialVector
 from conepop._errors import ModelError
 from conepop._model.array import PolynomialArray, as_array, require_room
+from conepop._model.polynomial import Complex
 from conepop._model.scope import Scope, gather
 
 
@@ -52,10 +53,9 @@ def differentiate(expression: Any, variables: Any) -> Any:
 
 def distinct_variables(variables: Any, user: str) -> PolynomialArray:
     """As a vector, in which an entry that a symmetric matrix has twice stands once."""
-    if isinstance(variables, list | tuple):
-        vector, scope = gather([as_array(part)._parts() for part in variables])
-    else:
-        vector, scope = as_array(variables)._parts()
+    listed = variables if isinstance(variables, list | tuple) else [variables]
+    parts = (p for one in listed for p in ((one.real, one.imag) if isinstance(one, Complex) else [one]))
+    vector, scope = gather([as_array(part)._parts() for part in parts])
     ids = vector.variable_ids()
     count = sum(len(family) for family in scope.declared if not family.is_parameter)
     if not len(ids) or ((ids < 0) | (ids >= count)).any():

@@ -11,11 +11,10 @@ from typing import Any
 import numpy as np
 
 from conepop._errors import ModelError
-from conepop._model.algebraic import norm
+from conepop._model.algebraic import UNARY, maximum, minimum, norm
 from conepop._model.array import PolynomialArray, as_array, require_room
-from conepop._model.constraint import NEEDS_VALUES
 from conepop._model.einsum import einsum
-from conepop._model.polynomial import Expression
+from conepop._model.polynomial import Complex, Expression
 from conepop._model.scope import gather
 
 # The method of the left operand, and that of the right one.
@@ -43,15 +42,19 @@ _UNARY: dict[Any, Callable[[Any], Any]] = {
     np.absolute: abs,
     np.fabs: abs,
     np.square: lambda x: x**2,
-    np.sqrt: lambda x: x**0.5,
     np.reciprocal: lambda x: 1 / x,
-}
+} | {getattr(np, name): function for name, function in UNARY.items()}
+_EXTREMES = {np.maximum: maximum, np.fmax: maximum, np.minimum: minimum, np.fmin: minimum}
 
 
 def apply_ufunc(_: object, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+    if any(isinstance(one, Complex) for one in inputs):
+        return NotImplemented
     if method == "__call__" and not options:
         if ufunc in _UNARY:
             return _UNARY[ufunc](inputs[0])
+        if ufunc in _EXTREMES:
+            return _EXTREMES[ufunc](*inputs)
         if ufunc in _BINARY:
             side = 0 if isinstance(inputs[0], Expression) else 1
             name = _BINARY[ufunc][side]
@@ -60,16 +63,14 @@ def apply_ufunc(_: object, ufunc: Any, method: str, *inputs: Any, **options: Any
     if method == "reduce" and ufunc in (np.add, np.multiply):
         whole = _sum if ufunc is np.add else _prod
         return whole(inputs[0], options.get("axis", 0)) if _only_axis(options) else NotImplemented
-    if ufunc in (np.maximum, np.minimum, np.fmax, np.fmin):
-        raise ModelError(f"np.{ufunc.__name__} {NEEDS_VALUES}")
-    if ufunc not in _UNARY and ufunc not in _BINARY:
-        raise ModelError(f"np.{ufunc.__name__} of a variable is no polynomial, ratio or root")
+    if ufunc not in _UNARY | _BINARY | _EXTREMES:
+        raise ModelError(f"np.{ufunc.__name__} of a variable cannot be modelled")
     return NotImplemented
 
 
 def apply_function(function: Any, args: Sequence[Any], options: dict[str, Any]) -> Any:
     """NotImplemented leaves the function to NumPy's own loop over objects."""
-    if function in _MOVES and args and not options.keys() & {"out", "dtype"}:
+    if function in MOVES and args and not options.keys() & {"out", "dtype"}:
         return _moved(function, args, options)
     if function not in _FUNCTIONS:
         return NotImplemented
@@ -84,7 +85,7 @@ def _only_axis(options: dict[str, Any]) -> bool:
 
 def _moved(function: Any, args: Sequence[Any], options: dict[str, Any]) -> Any:
     """Let NumPy move the elements' numbers. Number 0, which it fills gaps with, is a zero."""
-    several = function in _JOINS and not isinstance(args[0], PolynomialArray)
+    several = function in JOINS and not isinstance(args[0], PolynomialArray)
     arrays = [as_array(0), *map(as_array, args[0] if several else args[:1])]
     if function in (np.tile, np.repeat):
         counts = np.asarray([*args[1:], options.get("reps", options.get("repeats", 1))][0], float)
@@ -126,6 +127,25 @@ def _prod(a: Any, axis: Any = None, *others: Any) -> Any:
     return functools.reduce(operator.mul, factors, ones._take(ones._positions))
 
 
+def _extreme(pick: Callable[..., Any], a: Any, axis: Any = None, *others: Any) -> Any:
+    """By halves, so that an element passes through few absolute values."""
+    array, runs = _runs(a, axis)
+    if others or runs.shape[-1] == 0:
+        return NotImplemented
+    best = array._take(runs)
+    while (count := best.shape[-1]) > 1:
+        pairs = pick(best[..., : count // 2], best[..., count - count // 2 :])
+        best = np.concatenate([pairs, best[..., count // 2 : count - count // 2]], axis=-1)
+    return best[..., 0]
+
+
+def _clip(a: Any, low: Any = None, high: Any = None, *others: Any) -> Any:
+    if others:
+        return NotImplemented
+    raised = a if low is None else maximum(a, low)
+    return raised if high is None else minimum(raised, high)
+
+
 def _dot(a: Any, b: Any, *others: Any) -> Any:
     ranks = {np.ndim(side) for side in (a, b)}
     if others or max(ranks) > 2:
@@ -154,14 +174,17 @@ def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> 
     return norm(x, None if ord == "fro" and x.ndim == 2 and axis is None else ord, axis)
 
 
-_JOINS = {np.concatenate, np.stack, np.hstack, np.vstack, np.column_stack}
-_MOVES = _JOINS | {np.diag, np.diagflat, np.diagonal, np.tril, np.triu, np.transpose, np.reshape}
-_MOVES |= {np.ravel, np.squeeze, np.swapaxes, np.moveaxis, np.roll, np.flip, np.tile, np.repeat}
+JOINS = {np.concatenate, np.stack, np.hstack, np.vstack, np.column_stack}
+MOVES = JOINS | {np.diag, np.diagflat, np.diagonal, np.tril, np.triu, np.transpose, np.reshape}
+MOVES |= {np.ravel, np.squeeze, np.swapaxes, np.moveaxis, np.roll, np.flip, np.tile, np.repeat}
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.ndim: lambda a: a.ndim,
     np.shape: lambda a: a.shape,
     np.sum: _sum,
     np.prod: _prod,
+    **dict.fromkeys([np.max, np.amax], functools.partial(_extreme, maximum)),
+    **dict.fromkeys([np.min, np.amin], functools.partial(_extreme, minimum)),
+    np.clip: _clip,
     np.dot: _dot,
     np.trace: _trace,
     np.outer: _outer,
@@ -170,8 +193,7 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.linalg.norm: _norm,
 }
 _KEYWORDS: dict[Any, set[str]] = {
-    np.sum: {"axis"},
-    np.prod: {"axis"},
+    **{function: {"axis"} for function in (np.sum, np.prod, np.max, np.amax, np.min, np.amin)},
     np.trace: {"offset", "axis1", "axis2"},
     np.einsum: {"optimize"},
 }

@@ -13,7 +13,7 @@ from conepop._core.modelling import PolynomialVector, complete_point
 from conepop._errors import ModelError
 from conepop._model.array import PolynomialArray
 from conepop._model.labels import labels_of, places_of
-from conepop._model.polynomial import Polynomial
+from conepop._model.polynomial import Complex, Polynomial
 from conepop._model.scope import Scope
 
 
@@ -49,6 +49,8 @@ class Point(np.ndarray[tuple[int], np.dtype[np.float64]]):
         return self._scope
 
     def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, Complex):
+            return self[index.real] + 1j * self[index.imag]
         if isinstance(index, Polynomial | PolynomialArray):
             return self._value_of(index)
         if isinstance(index, str):

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import functools
 import numbers
-from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, Self, overload
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, Self, TypeVar, overload
 
 import numpy as np
 import scipy
@@ -22,6 +22,7 @@ from conepop._model.scope import EMPTY, Scope, gather
 if TYPE_CHECKING:
     from conepop._model.array import PolynomialArray
 
+_T = TypeVar("_T")
 _MINUS_ONE = PolynomialVector.constant(-1.0)
 _SMALL_PRODUCT = 100_000  # products of terms that take a few hundredths of a second
 _MOST_PENDING_FACTORS = 12  # each new factor has the terms of those before it counted again
@@ -61,6 +62,33 @@ class _UfuncHook:
         return apply_ufunc
 
 
+class Complex:
+    """What `ComplexArray` derives from, so that real expressions can tell one."""
+
+    real: Any
+    imag: Any
+    _as_real: Callable[[], Any]
+
+
+def is_complex(value: object) -> bool:
+    return isinstance(value, Complex | complex) or getattr(getattr(value, "dtype", None), "kind", "") == "c"
+
+
+def or_complex(method: Callable[[Any, Any], _T]) -> Callable[[Any, Any], _T]:
+    """Hands an operator with a complex operand to `ComplexArray`."""
+
+    @functools.wraps(method)
+    def either(self: Any, other: Any) -> _T:
+        if not is_complex(other):
+            return method(self, other)
+        from conepop._model.complex_array import with_complex
+
+        result: _T = with_complex(method.__name__, self, other)
+        return result
+
+    return either
+
+
 class Expression:
     """What a polynomial and an array of them have in common."""
 
@@ -79,6 +107,20 @@ class Expression:
 
         return differentiate(self, variables)
 
+    @property
+    def real(self) -> Self:
+        """The expression itself."""
+        return self
+
+    @property
+    def imag(self: Any) -> Any:
+        """Zero, in its shape."""
+        return 0 * self
+
+    def conj(self) -> Self:
+        """The expression itself."""
+        return self
+
     def __pos__(self) -> Self:
         return self
 
@@ -88,12 +130,16 @@ class Expression:
         array = _array(self)
         return array._wrap(*norms(array._parts(), 1), array.shape)
 
-    def __rpow__(self, other: object) -> NoReturn:
-        raise ModelError("a variable in an exponent does not give a polynomial")
+    def __rpow__(self, base: Any) -> Any:
+        from conepop._model.algebraic import variable_power
 
+        return variable_power(base, self)
+
+    @or_complex
     def __le__(self: Any, other: Any) -> Constraint:
         return Constraint(self - other, "<=")
 
+    @or_complex
     def __ge__(self: Any, other: Any) -> Constraint:
         return Constraint(self - other, ">=")
 
@@ -105,11 +151,13 @@ class Expression:
 
     __gt__ = __lt__
 
+    @or_complex
     def __rshift__(self, other: Any) -> Constraint:
         from conepop._model.matrices import matrix_inequality
 
         return matrix_inequality(self, other, ">>")
 
+    @or_complex
     def __lshift__(self, other: Any) -> Constraint:
         from conepop._model.matrices import matrix_inequality
 
@@ -122,7 +170,7 @@ class Polynomial(Expression):
     """A polynomial in variables made by `variable` or `variables`.
 
     `+`, `-`, `*`, `/`, `**` and `abs` give such expressions; `==`, `<=` and `>=` give constraints.
-    Each ratio, root or norm in it counts as a variable of its own.
+    Each ratio, root, norm or other function in it counts as a variable of its own.
     """
 
     __slots__ = ("_state",)
@@ -312,7 +360,7 @@ class Polynomial(Expression):
     def __eq__(self, other: Any) -> Constraint:  # type: ignore[override]
         if other is None or isinstance(other, str):
             return NotImplemented
-        return Constraint(self - other, "==")
+        return _array(self) == other if is_complex(other) else Constraint(self - other, "==")
 
     def __ne__(self, other: Any) -> Unequal:  # type: ignore[override]
         equation = self.__eq__(other)

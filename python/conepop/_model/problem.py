@@ -19,7 +19,7 @@ from conepop._model.forall import ForAll, forall, without_quantified
 from conepop._model.matrices import from_triangle, matrix_inequality, triangle_of
 from conepop._model.parameters import arrays_for
 from conepop._model.point import values_in
-from conepop._model.polynomial import Polynomial, scalar_parts
+from conepop._model.polynomial import Complex, Polynomial, scalar_parts
 from conepop._model.scope import KINDS, Definitions, Family, Groups, Scope, gather
 
 
@@ -48,7 +48,7 @@ class Problem:
         if (minimize is None) == (maximize is None):
             raise ModelError("give exactly one of minimize= and maximize=")
         goal = maximize if minimize is None else minimize
-        objective = scalar_parts(goal)
+        objective = scalar_parts(goal._as_real() if isinstance(goal, Complex) else goal)
         if objective is None:
             raise ModelError(
                 f"the objective must be one polynomial or number, not {type(goal).__name__}"

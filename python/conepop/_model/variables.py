@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from conepop._arrays import Floats, as_floats
 from conepop._core.modelling import PolynomialVector
 from conepop._errors import ModelError, TooLargeError
 from conepop._model.array import PolynomialArray
+from conepop._model.complex_array import ComplexArray
 from conepop._model.labels import SharedAxis
 from conepop._model.polynomial import Polynomial
 from conepop._model.scope import KINDS, Family, Scope
@@ -27,8 +29,11 @@ def variable(
 ) -> Polynomial:
     """A new variable: `"continuous"`, `"binary"`, `"spin"` (±1) or `"integer"`.
 
-    It has no bounds by default, and a bound of size 1e20 or more means none.
+    It has no bounds by default, and a bound of size 1e20 or more means none. The kind `"complex"`
+    gives a `ComplexArray` of the two variables `name.real` and `name.imag`, and takes no bounds.
     """
+    if kind == "complex":
+        return cast(Polynomial, _complex(name, (), lower is None and upper is None))
     return Polynomial._of(PolynomialVector.variables(0, 1), declare(name, (), kind, lower, upper))
 
 
@@ -50,8 +55,22 @@ def variables(
         raise ModelError(f"symmetric must be True or False, not {symmetric!r}")
     if symmetric and (len(lengths) != 2 or lengths[0] != lengths[1]):
         raise ModelError(f"{name} of shape {lengths} is not square, so it cannot be symmetric")
+    if kind == "complex":
+        plain = lower is None and upper is None and not symmetric
+        return cast(PolynomialArray, _complex(name, lengths, plain))
     scope = declare(name, lengths, kind, lower, upper)
     return _folded(scope.declared[0]) if symmetric else PolynomialArray._variables(scope, lengths)
+
+
+def _complex(name: str, shape: tuple[int, ...], plain: bool) -> ComplexArray:
+    if not plain:
+        raise ModelError(f"the complex {name} takes no bounds and no symmetry; write abs({name}) <= r")
+    pairs = declare(name, (*shape, 2), "continuous", None, None).declared[0]
+    stems = declare(name, shape, "continuous", None, None).names
+    names = tuple(f"{stem}.{part}" for stem in stems for part in ("real", "imag"))
+    family = Family.declare(names, (len(names),), pairs.kinds, pairs.lower, pairs.upper)
+    both = PolynomialArray._variables(Scope([family]), (*shape, 2))
+    return ComplexArray(both[..., 0], both[..., 1])
 
 
 def lengths_of(name: str, shape: int | Sequence[int]) -> tuple[int, ...]:
@@ -93,7 +112,7 @@ def declare(
     if not isinstance(name, str) or not name:
         raise ModelError(f"a name must be a string that is not empty, not {name!r}")
     if kind not in KINDS:
-        raise ModelError(f"unknown kind {kind!r} for {name}; choose from {', '.join(KINDS)}")
+        raise ModelError(f"unknown kind {kind!r} for {name}; choose from {', '.join(KINDS)}, complex")
     size = math.prod(shape)
     if size > MAX_VARIABLES:
         raise TooLargeError(f"{name} would have {size:,} variables; the limit is {MAX_VARIABLES:,}")

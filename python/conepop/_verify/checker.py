@@ -7,6 +7,7 @@ infinities, and a first guess at a root. The manual's page on proofs explains ea
 from __future__ import annotations
 
 import contextlib
+import functools
 import gzip
 import json
 import math
@@ -42,6 +43,11 @@ KINDS: dict[str, tuple[Range, Lattice]] = {
     "binary": ((0, 1), (0, 1)),
     "spin": ((-1, 1), (1, 2)),
 }
+# By function: the range of its values, and whether its first argument may be negative.
+CURVES: dict[str, tuple[Range, bool]] = {"exp": ((0, INF), True), "log": (LINE, False)}
+CURVES |= {"sin": ((-1, 1), True), "cos": ((-1, 1), True), "xlogx": (LINE, False)}
+CURVES |= {"power": ((0, INF), False), "pow": ((0, INF), False)}
+UNIT, SERIES_ERROR = 1 << 200, Fraction(1, 1 << 120)  # of the series, which are summed in integers
 
 
 class Verdict(NamedTuple):
@@ -68,7 +74,7 @@ class Definition(NamedTuple):
 
     operation: str
     names: list[int]
-    a: int = 1  # a power's exponent is a / b
+    a: Number = 1  # a power's exponent is a / b
     b: int = 1
 
 
@@ -175,6 +181,100 @@ def raised(x: Range, a: int, b: int) -> Range:
             result = root(by(by(result, result), base if digit == "1" else 1), 1, up)
         ends.append(result)
     return ends[0], ends[1]
+
+
+def series(x: int, sign: int) -> int:
+    """UNIT times artanh(x / UNIT), or with the sign -1 arctan, for x / UNIT from 0 to 1/3."""
+    total, square = 0, x * x // UNIT
+    for k in range(64):
+        total, x = total + sign**k * (x // (2 * k + 1)), x * square // UNIT
+    return total
+
+
+LOG_2, HALF_PI = 2 * series(UNIT // 3, 1), 8 * series(UNIT // 5, -1) - 2 * series(UNIT // 239, -1)
+
+
+def taylor(x: int) -> list[int]:
+    """UNIT times the terms of exp(x / UNIT), for x / UNIT from 0 to 2."""
+    terms = [UNIT]
+    for k in range(1, 56):
+        terms.append(terms[-1] * x // (UNIT * k))
+    return terms
+
+
+@functools.lru_cache(10_000)
+def exp_at(x: Number) -> Range:
+    if x == 0 or abs(x) > 800:
+        return (1, 1) if x == 0 else (1 << 1100, INF) if x > 0 else (0, over(x > -INF, 1 << 1100))
+    k, rest = divmod(math.floor(x * UNIT), LOG_2)
+    value = Fraction(sum(taylor(rest)), UNIT) * Fraction(2) ** k
+    low, high = value * (1 - SERIES_ERROR), value * (1 + SERIES_ERROR)
+    return (max(low, 1), high) if x > 0 else (low, min(high, 1))
+
+
+@functools.lru_cache(10_000)
+def log_at(x: Number) -> Range:
+    if x <= 0 or x in (1, INF):
+        return (-INF, -INF) if x <= 0 else (0, 0) if x == 1 else (800, INF)
+    k = x.numerator.bit_length() - x.denominator.bit_length()
+    k -= x < Fraction(2) ** k
+    m = x / Fraction(2) ** k
+    value = Fraction(k * LOG_2 + 2 * series(math.floor((m - 1) / (m + 1) * UNIT), 1), UNIT)
+    low, high = value - SERIES_ERROR, value + SERIES_ERROR
+    return (max(low, 0), high) if x > 1 else (low, min(high, 0))
+
+
+@functools.lru_cache(10_000)
+def sine_at(x: Number, quarters: int) -> Range:
+    """Holds sin(x + quarters * pi / 2)."""
+    k, rest = divmod(math.floor(x * UNIT), HALF_PI)
+    terms = enumerate(taylor(rest), k + quarters)
+    value = Fraction(sum((0, 1, 0, -1)[i % 4] * term for i, term in terms), UNIT)
+    low, high = max(value - SERIES_ERROR, -1), min(value + SERIES_ERROR, 1)
+    if abs(x) < 1 and quarters % 2 == 0 and x != 0:  # its sign is known
+        return (max(low, 0), high) if (x > 0) == (quarters % 4 == 0) else (low, min(high, 0))
+    return (low, high) if x else (value, value)
+
+
+def exponential(x: Range) -> Range:
+    return exp_at(x[0])[0], exp_at(x[1])[1]
+
+
+def logarithm(x: Range) -> Range:
+    return log_at(x[0])[0], log_at(x[1])[1]
+
+
+def sine(x: Range, quarters: int) -> Range:
+    if max(map(abs, x)) > 10**13:
+        return -1, 1
+    first, last = (over(end * UNIT, HALF_PI) for end in x)
+    turns = range(math.ceil(first - SERIES_ERROR), math.floor(last + SERIES_ERROR) + 1)[:4]
+    values = [value for end in x for value in sine_at(end, quarters)]
+    values += [(0, 1, 0, -1)[(j + quarters) % 4] for j in turns if (j + quarters) % 2]
+    return min(values), max(values)
+
+
+def derivative(curve: Definition, x: Range, order: int) -> Range:
+    """Holds it on a range within the domain. For most functions only a sign, from the second on."""
+    name, exponent = curve.operation, over(curve.a, curve.b)
+    if name in ("sin", "cos", "exp"):
+        return exponential(x) if name == "exp" else sine(x, order + (name == "cos"))
+    if order > 1:
+        powers = math.prod(exponent - i for i in range(order))
+        sign = {"log": -((-1) ** order), "xlogx": (-1) ** order}.get(name, powers)
+        return times((sign, sign), (0, INF))
+    if name == "log":
+        return quotient((1, 1), x) if order else logarithm(x)
+    if name == "xlogx" and order:
+        return plus(logarithm(x)[0], 1), plus(logarithm(x)[1], 1)
+    if name == "xlogx":
+        values, (low, high) = [by(end, y) for end in x for y in log_at(end)], exp_at(-1)
+        return -high if x[0] <= high and x[1] >= low else min(values), max(values)
+    if order:
+        return times(quotient(derivative(curve, x, 0), x), (exponent, exponent))
+    if name == "power":
+        return raised(x, curve.a, curve.b)
+    return exponential(times(logarithm(x), (exponent, exponent)))
 
 
 def onto(x: Number, lattice: Lattice, up: bool) -> Number:
@@ -721,9 +821,11 @@ class Proof(Case):
             self._new_variable((low, high), lattice)
         self.plain = list(zip(self.box, self.lattices, strict=True))
         for definition in problem["definitions"]:
-            self._new_variable(LINE if definition["operation"] == "ratio" else (0, INF), None)
+            plain = LINE if definition["operation"] == "ratio" else (0, INF)
+            self._new_variable(CURVES.get(definition["operation"], [plain])[0], None)
         self.defined = self.box[len(self.plain) :]
         self.definitions: dict[int, Definition] = {}
+        self.waves: dict[tuple[str, frozenset[Any]], int] = {}  # sines and cosines, by argument
         self._load(problem, len(self.box))
         self.floor: Number = INF
         self.cases: dict[int, list[Range] | None] | None = None  # None stands for an empty one
@@ -780,6 +882,18 @@ class Proof(Case):
             self.definitions[s] = Definition("power", w, a, b)
             self._state({(base,): 1})
             self._state({(s,) * b: 1, (base,) * a: -1}, True)
+        elif (name := definition["operation"]) in CURVES:
+            require(len(w) == 1 + (name == "pow"), "a function has the wrong number of arguments")
+            if name == "pow":
+                require(arguments[1].keys() == {()}, "an exponent must be a number other than 0")
+                self.definitions[s] = Definition(name, w, arguments[1][()])
+            if not CURVES[name][1]:
+                self._state({(w[0],): 1})
+            if other := {"sin": "cos", "cos": "sin"}.get(name):
+                key = frozenset(arguments[0].items())
+                if (t := self.waves.get((other, key))) is not None:
+                    self._state({(s, s): 1, (t, t): 1, (): -1}, True)
+                self.waves.setdefault((name, key), s)
         else:
             require(definition["operation"] == "norm", "the operation is unknown")
             self._state({(s, s): 1} | {(v, v): -1 for v in w}, True)
@@ -839,38 +953,47 @@ class Proof(Case):
         require(v and least >= 0, "the norm can exceed its bound")
         self._cone(v, t)
 
-    def envelope(self, s: Any, side: Any, points: Any) -> None:
-        """The fact side * (s - q) >= 0, for the q that interpolates the power s at the points."""
-        (base,) = self._definition(s, "power").names
-        self._state(self._estimator(s, base, side, points))
+    def envelope(self, s: Any, side: Any, points: Any, slack: Any = 0) -> None:
+        """The fact side * (s - q) + slack >= 0, for the q that interpolates s at the points."""
+        self._state(self._estimator(s, self._definition(s).names[0], side, points, slack))
 
-    def _estimator(self, s: Any, base: int, side: Any, points: Any) -> Polynomial:
-        *_, a, b = self._definition(s, "power")
-        x, sign, exponent = list(map(number, points)), number(side), Fraction(a, b)
-        require(len(x) in (2, 3) and min(x) >= 0, "it needs two or three points from 0 up")
-        self.spend(500 + b * b // 10)
-        derivative = sign * math.prod(exponent - i for i in range(len(x)))  # has the sign of this
-        error: Range = (derivative, derivative)
+    def _within_domain(self, curve: Definition, x: Range) -> Range:
+        return x if CURVES[curve.operation][1] else (max(x[0], 0), max(x[1], 0))
+
+    def _estimator(self, s: Any, base: int, side: Any, points: Any, slack: Any) -> Polynomial:
+        curve, x, sign = self._definition(s), list(map(number, points)), number(side)
+        require(curve.operation in CURVES, "it has no such definition")
+        span = self._within_domain(curve, self.span((base,)))
+        hull = min(span[0], *x), max(span[1], *x)
+        require(len(x) in (2, 3) and hull == self._within_domain(curve, hull), "it needs two or three points in the domain")
+        self.spend(500 + curve.b**2 // 10)
+        distances: Range = (1, 1)
         for at, count in Counter(x).items():
-            low, high = (plus(max(end, 0), -at) for end in self.span((base,)))
-            error = times(error, self.power((low, high), count))
-        require(error[0] >= 0, "the power can lie on the other side")
+            distances = times(distances, self.power((plus(span[0], -at), plus(span[1], -at)), count))
+        if len(x) == 2:
+            distances = max(distances[0], over((x[0] - x[1]) ** 2, -4)), distances[1]
+        scale = over(sign, math.factorial(len(x)))
+        error = times(times(derivative(curve, hull, len(x)), (scale, scale)), distances)
+        require(error[0] >= -number(slack), "the curve can lie on the other side")
 
         def difference(y: list[Number]) -> Range:
-            if len(y) == 1:
-                return raised((y[0], y[0]), a, b)
-            if y == [y[0]] * 2:
-                return times(difference(y[1:]), (exponent / y[0],) * 2)
+            if y in ([y[0]], [y[0]] * 2):
+                return derivative(curve, (y[0], y[0]), len(y) - 1)
             (p, q), (r, t), width = difference(y[1:]), difference(y[:-1]), over(1, y[-1] - y[0])
             return times((plus(p, -t), plus(q, -r)), (width, width))
 
-        fact, basis = self.add({}, {(s,): sign}), self.add({}, {(): sign})
-        for i, at in enumerate(x):  # each coefficient takes its safe end, as the base is >= 0
-            ends = difference(x[: i + 1])
-            require(float not in map(type, ends), "the power is too large")
-            self.add(fact, {m: c * ends[c < 0] for m, c in basis.items()}, -1)
+        # A coefficient's doubt is paid for by a bound on its product's size, from an end of the span.
+        way, end = (1, min(span[0], 0)) if span[0] > -INF else (-1, span[1])
+        fact, basis = self.add({(): number(slack)}, {(s,): sign}), self.add({}, {(): sign})
+        size: Polynomial = {(): abs(sign)}
+        for i, at in enumerate(x):
+            low, high = difference(x[: i + 1])
+            require(float not in (type(low), type(high)), "the curve is too large")
+            require(low == high or i == 0 or end < INF, "the argument has no bound")
+            self.add(self.add(fact, basis, -low), size, high - low)
             basis = self.product(basis, {(base,): 1, (): -at})
-        return fact
+            size = self.product(size, {(base,): way, (): abs(end - at) - way * end} if end < INF else {})
+        return {m: c for m, c in fact.items() if c}
 
     def _raised(self, x: Range, a: int, b: int) -> Range:
         """Roots of high order are dear, and nodes share most ends, so each is taken once."""
@@ -880,6 +1003,20 @@ class Proof(Case):
                 self.spend(50 + b * b // 100)
                 self.powers[end, a, b] = raised((end, end), a, b)
         return self.powers[x[0], a, b][0], self.powers[x[1], a, b][1]
+
+    def _narrow_curve(self, s: int, curve: Definition) -> None:
+        name, base = curve.operation, curve.names[0]
+        self.spend(150)
+        self.narrow(base, *self._within_domain(curve, LINE))
+        if self.box[base][1] == 0 and name in ("log", "xlogx"):
+            raise Empty
+        self.narrow(s, *derivative(curve, self.box[base], 0))
+        if self.box[s][1] == 0 and (name == "exp" or curve.a < 0):
+            raise Empty
+        if name in ("exp", "log"):
+            self.narrow(base, *(logarithm if name == "exp" else exponential)(self.box[s]))
+        elif name == "pow":
+            self.narrow(base, *derivative(curve._replace(a=over(1, curve.a)), self.box[s], 0))
 
     def image(self, s: Any, reduced: Any = False) -> None:
         """Narrows a defined variable, or z, by its arguments' ranges, and those by its range."""
@@ -908,6 +1045,8 @@ class Proof(Case):
             low, high = box[s]  # an end that came from the base says nothing new about it
             news = low if low > least else 0, high if high < most else INF
             self.narrow(names[0], *self._raised(news, b, a))
+        elif operation in CURVES:
+            self._narrow_curve(s, self.definitions[s])
         elif operation == "norm":
             self.confine({(s, s): 1} | {(w, w): -1 for w in names}, 0, 0)
         else:
@@ -982,12 +1121,12 @@ class Proof(Case):
     def _symbol_row(self, v: Any) -> tuple[Polynomial, bool]:
         return self.add({(self.column(v),): 1}, self.symbols[v], -1), True
 
-    def _power_row(self, s: Any, v: Any, side: Any, points: Any) -> tuple[Polynomial, bool]:
-        (base,) = self._definition(s, "power").names
+    def _power_row(self, s: Any, v: Any, side: Any, points: Any, slack: Any = 0) -> tuple[Polynomial, bool]:
+        base = self._definition(s).names[0]
         meaning = self.symbols.get(self.column(v), {(v,): 1})
         self.spend(len(meaning))
         require(meaning == self.names[base], "that is not the power's base")
-        return self._estimator(s, v, side, points), False
+        return self._estimator(s, v, side, points, slack), False
 
     def _times_row(self, k: Any, v: Any, side: Any, at: Any) -> tuple[Polynomial, bool]:
         factor = self.add({}, {(self.variable(v),): 1, (): -number(at)}, number(side))
@@ -1674,9 +1813,11 @@ class Proof(Case):
         self.box += [LINE] * (self.z + 1 - len(self.box))
         self.lattices = [None] * len(self.box)
         try:
-            for s, (operation, names, _, _) in self.definitions.items():
+            for s, (operation, names, a, _) in self.definitions.items():
                 ends = [self.confine(self.values[w], *LINE) for w in names]
-                if operation == "power" and ends[0][0] < 0:
+                if operation in ("power", "pow") and ends[0][0] < 0:
+                    raise Empty
+                if (operation in ("log", "xlogx") or a < 0) and ends[0][0] <= 0:
                     raise Empty
                 if operation == "ratio" and ends[1][0] <= 0 <= ends[1][1]:
                     raise Empty
