@@ -130,7 +130,8 @@ void bind_model(py::module_& module) {
   });
   module.def("as_fraction", [](double exponent) {
     const std::optional<Fraction> fraction = as_fraction(exponent);
-    return fraction ? std::optional(std::pair(fraction->numerator, fraction->denominator)) : std::nullopt;
+    return fraction ? std::optional(std::pair(fraction->numerator, fraction->denominator))
+                    : std::nullopt;
   });
   py::class_<Model>(module, "Model")
       .def(py::init(&make_model))

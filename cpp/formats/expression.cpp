@@ -149,7 +149,8 @@ ExpressionParser::Operand ExpressionParser::power() {
     const double sign = tokens_.take_signs();
     Operand exponent = primary();
     exponent.number *= sign;
-    if (sign < 0 && !exponent.is_number()) exponent = Operand::of(Expansion(scaled(exponent.polynomial(), -1.0)));
+    if (sign < 0 && !exponent.is_number())
+      exponent = Operand::of(Expansion(scaled(exponent.polynomial(), -1.0)));
     base = raised(std::move(base), exponent);
     if (tokens_->is('^') && (tokens_.dialect() != Dialect::kGams || tokens_->text == "^")) {
       tokens_.fail("a power of a power is ambiguous; add parentheses");
@@ -255,7 +256,8 @@ ExpressionParser::Operand ExpressionParser::series(const std::vector<Operand>& a
 ExpressionParser::Operand ExpressionParser::raised(Operand base, const Operand& exponent) {
   if (!exponent.is_number()) {
     if (!defining_) tokens_.fail("a variable in an exponent does not give a polynomial");
-    return Operand::of(Expansion(define_variable_power(*defining_, base.polynomial(), exponent.polynomial())));
+    return Operand::of(
+        Expansion(define_variable_power(*defining_, base.polynomial(), exponent.polynomial())));
   }
   const double k = exponent.number;
   if (base.is_number()) {
@@ -265,7 +267,8 @@ ExpressionParser::Operand ExpressionParser::raised(Operand base, const Operand& 
   }
   if (k < 0 || k != std::floor(k)) {
     if (defining_) {
-      if (const auto fraction = as_fraction(k); fraction && fraction->denominator == 1 && fraction->numerator >= 0) {
+      if (const auto fraction = as_fraction(k);
+          fraction && fraction->denominator == 1 && fraction->numerator >= 0) {
         return raised(std::move(base), Operand::of(fraction->numerator));
       }
       return Operand::of(Expansion(define_power(*defining_, base.polynomial(), k)));

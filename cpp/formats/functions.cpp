@@ -118,26 +118,38 @@ std::optional<double> gams_function_value(std::string_view name, const std::vect
 }
 
 bool can_be_defined(std::string_view name) {
-  return is_one_of(name, "abs sqrt edist div min max signpower exp log log2 log10 sin cos tan sinh cosh tanh sigmoid logit");
+  return is_one_of(name,
+                   "abs sqrt edist div min max signpower exp log log2 log10 sin cos tan sinh cosh "
+                   "tanh sigmoid logit");
 }
 
 Polynomial define_variable_power(Model& model, const Polynomial& base, const Polynomial& exponent) {
-  if (base.degree() > 0) return define_curve(model, "exp", exponent * define_curve(model, "log", base));
-  if (!(base.constant_term() > 0)) throw ModelError("a number with a variable in its exponent must be positive");
-  return base.constant_term() == 1 ? base : define_curve(model, "exp", scaled(exponent, std::log(base.constant_term())));
+  if (base.degree() > 0)
+    return define_curve(model, "exp", exponent * define_curve(model, "log", base));
+  if (!(base.constant_term() > 0))
+    throw ModelError("a number with a variable in its exponent must be positive");
+  return base.constant_term() == 1
+             ? base
+             : define_curve(model, "exp", scaled(exponent, std::log(base.constant_term())));
 }
 
 Polynomial define_gams_function(Model& model, std::string_view name, std::vector<Polynomial> x) {
   const Polynomial one = Polynomial::constant(1);
-  const auto of = [&](std::string_view curve, double factor = 1) { return define_curve(model, curve, scaled(x[0], factor)); };
+  const auto of = [&](std::string_view curve, double factor = 1) {
+    return define_curve(model, curve, scaled(x[0], factor));
+  };
   for (const std::string_view curve : {"exp", "log", "sin", "cos"}) {
     if (is_one_of(name, curve)) return of(curve);
   }
-  if (is_one_of(name, "log2 log10")) return scaled(of("log"), 1 / std::log(name.size() == 4 ? 2.0 : 10.0));
-  if (is_one_of(name, "tanh")) return one - define_ratio(model, Polynomial::constant(2), one + of("exp", 2));
+  if (is_one_of(name, "log2 log10"))
+    return scaled(of("log"), 1 / std::log(name.size() == 4 ? 2.0 : 10.0));
+  if (is_one_of(name, "tanh"))
+    return one - define_ratio(model, Polynomial::constant(2), one + of("exp", 2));
   if (is_one_of(name, "sigmoid")) return define_ratio(model, one, one + of("exp", -1));
   if (is_one_of(name, "tan sinh cosh logit")) {
-    const Polynomial first = of(is_one_of(name, "tan") ? "sin" : is_one_of(name, "logit") ? "log" : "exp");
+    const Polynomial first = of(is_one_of(name, "tan")     ? "sin"
+                                : is_one_of(name, "logit") ? "log"
+                                                           : "exp");
     if (is_one_of(name, "tan")) return define_ratio(model, first, of("cos"));
     if (is_one_of(name, "logit")) return first - define_curve(model, "log", one - x[0]);
     return scaled(first + scaled(of("exp", -1), is_one_of(name, "cosh") ? 1.0 : -1.0), 0.5);

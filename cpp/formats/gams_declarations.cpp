@@ -31,7 +31,8 @@ class DeclarationReader {
  private:
   Variable read_type(const Token& type) {
     semicontinuous_ = type.is_word("semicont semiint");
-    if (type.is_word("sos1 sos2")) tokens_.fail("SOS variables are not supported, as their sets need indices");
+    if (type.is_word("sos1 sos2"))
+      tokens_.fail("SOS variables are not supported, as their sets need indices");
     if (!tokens_->is_word("variable variables")) tokens_.fail_expecting("'Variables'");
     tokens_.take();
     Variable variable;
@@ -113,7 +114,8 @@ class DeclarationReader {
     while (!tokens_.accept('/')) {
       const Token member = take_name(tokens_, "an equation or '/'");
       if (tokens_.accept('.')) {
-        const std::size_t v = symbols_.find(take_name(tokens_, "a variable"), SymbolKind::kVariable);
+        const std::size_t v =
+            symbols_.find(take_name(tokens_, "a variable"), SymbolKind::kVariable);
         if (!model.complements.emplace(symbols_.find(member, SymbolKind::kEquation), v).second) {
           tokens_.fail(member, quoted(member.text) + " has two complements");
         }

@@ -178,7 +178,8 @@ class GamsReader : Vocabulary {
     if (!symbols_.models[model].complements.empty() && !type.is_word("mpec mcp")) {
       tokens_.fail(type, "complementarity pairs need a model of type MPEC or MCP");
     }
-    if (!objective && !type.is_word("cns mcp")) tokens_.fail_expecting("'minimizing' or 'maximizing'");
+    if (!objective && !type.is_word("cns mcp"))
+      tokens_.fail_expecting("'minimizing' or 'maximizing'");
     // The last statement needs no semicolon, but without a line end its last word may be cut short.
     const bool is_last = tokens_->is_end() && tokens_.in_first_column();
     if (!is_last && !is_gams_keyword(tokens_.current())) tokens_.expect(';');

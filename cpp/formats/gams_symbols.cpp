@@ -113,10 +113,13 @@ NamedModel GamsSymbols::build(const GamsModel& model, bool relaxed,
     }
     if (const auto pair = model.complements.find(position); pair != model.complements.end()) {
       const Interval bounds = result.model.variables[pair->second].bounds;
-      if ((equation.relation == '>' && bounds.lower <= -kNoBound) || (equation.relation == '<' && bounds.upper >= kNoBound)) {
-        tokens_.fail(equation.name, "the relation of " + quoted(equation.name.text) + " does not fit the bounds of its complement");
+      if ((equation.relation == '>' && bounds.lower <= -kNoBound) ||
+          (equation.relation == '<' && bounds.upper >= kNoBound)) {
+        tokens_.fail(equation.name, "the relation of " + quoted(equation.name.text) +
+                                        " does not fit the bounds of its complement");
       }
-      add_complementarity(result.model, equation.body - Polynomial::constant(equation.side), pair->second, bounds);
+      add_complementarity(result.model, equation.body - Polynomial::constant(equation.side),
+                          pair->second, bounds);
       continue;
     }
     if (equation.relation == 'n') continue;  // =N= states no relation

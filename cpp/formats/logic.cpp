@@ -11,20 +11,26 @@ namespace {
 
 constexpr std::size_t kMostMembers = 1000;  // as each pair of them is a constraint
 
-Polynomial distance(Var v, double from) { return Polynomial::variable(v) - Polynomial::constant(from); }
+Polynomial distance(Var v, double from) {
+  return Polynomial::variable(v) - Polynomial::constant(from);
+}
 
 }  // namespace
 
 void add_ordered_set(Model& model, OrderedSet set) {
   auto& [width, members] = set;
-  if (members.size() > kMostMembers) throw TooLargeError(over_limit(members.size(), "members of an SOS set", kMostMembers));
+  if (members.size() > kMostMembers)
+    throw TooLargeError(over_limit(members.size(), "members of an SOS set", kMostMembers));
   std::sort(members.begin(), members.end());
   std::set<Var> seen;
   for (std::size_t j = 0; j < members.size(); ++j) {
-    if (!seen.insert(members[j].second).second) throw ModelError("an SOS set lists a variable twice");
-    if (width > 1 && j > 0 && members[j - 1].first == members[j].first) throw ModelError("two members of an SOS2 set have the same weight, so it has no order");
+    if (!seen.insert(members[j].second).second)
+      throw ModelError("an SOS set lists a variable twice");
+    if (width > 1 && j > 0 && members[j - 1].first == members[j].first)
+      throw ModelError("two members of an SOS2 set have the same weight, so it has no order");
     for (std::size_t i = 0; i + width <= j; ++i) {
-      add_exact_constraint(model, {Polynomial::variable(members[i].second) * Polynomial::variable(members[j].second)});
+      add_exact_constraint(model, {Polynomial::variable(members[i].second) *
+                                   Polynomial::variable(members[j].second)});
     }
   }
 }
@@ -34,17 +40,21 @@ void make_semicontinuous(Model& model, Var v) {
   Interval& bounds = model.variables[v].bounds;
   if (bounds.contains(0)) return;
   const double nearest = std::exchange(bounds.lower > 0 ? bounds.lower : bounds.upper, 0);
-  add_exact_constraint(model, {scaled(distance(v, 0) * distance(v, nearest), 1 / power_of_two_near(std::abs(nearest))), Relation::kAtLeast});
+  add_exact_constraint(model, {scaled(distance(v, 0) * distance(v, nearest),
+                                      1 / power_of_two_near(std::abs(nearest))),
+                               Relation::kAtLeast});
 }
 
 void make_conditional(Model& model, std::size_t first, Var v, double value) {
   if (value != 0 && value != 1) throw ModelError("an indicator's value must be 0 or 1");
   const Polynomial holds = value == 1 ? distance(v, 0) : scaled(distance(v, 1), -1.0);
-  for (std::size_t k = first; k < model.constraints.size(); ++k) model.constraints[k].body = holds * model.constraints[k].body;
+  for (std::size_t k = first; k < model.constraints.size(); ++k)
+    model.constraints[k].body = holds * model.constraints[k].body;
 }
 
 void require_indicator(const Variable& variable, const std::string& name) {
-  if (variable.kind == Kind::kContinuous || variable.bounds.lower < 0 || variable.bounds.upper > 1) {
+  if (variable.kind == Kind::kContinuous || variable.bounds.lower < 0 ||
+      variable.bounds.upper > 1) {
     throw ModelError("the indicator " + quoted(name) + " must be binary");
   }
 }
@@ -58,8 +68,11 @@ void add_complementarity(Model& model, const Polynomial& body, Var v, Interval b
     add_exact_constraint(model, {distance(v, bounds.upper) * body, Relation::kAtMost});
     return;
   }
-  add_exact_constraint(model, {body, has_lower ? Relation::kAtLeast : has_upper ? Relation::kAtMost : Relation::kEqual});
-  if (has_lower || has_upper) add_exact_constraint(model, {distance(v, has_lower ? bounds.lower : bounds.upper) * body});
+  add_exact_constraint(model, {body, has_lower   ? Relation::kAtLeast
+                                     : has_upper ? Relation::kAtMost
+                                                 : Relation::kEqual});
+  if (has_lower || has_upper)
+    add_exact_constraint(model, {distance(v, has_lower ? bounds.lower : bounds.upper) * body});
 }
 
 }  // namespace conepop::formats

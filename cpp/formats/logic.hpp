@@ -5,7 +5,8 @@
 
 namespace conepop::formats {
 
-// At most `width` of the members are not zero, and those are neighbours in the order of the weights.
+// At most `width` of the members are not zero, and those are neighbours in the order of the
+// weights.
 struct OrderedSet {
   std::size_t width = 1;
   std::vector<std::pair<double, Var>> members{};

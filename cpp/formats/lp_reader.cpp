@@ -136,7 +136,8 @@ class LpReader : Vocabulary {
     if (!tokens_->is_name()) return false;
     Tokenizer ahead = tokens_;
     ahead.take();
-    return ahead->is_relation() && ahead.take().symbol == '=' && ahead.take().is_number() && ahead.take().is('-') && ahead->symbol == '>';
+    return ahead->is_relation() && ahead.take().symbol == '=' && ahead.take().is_number() &&
+           ahead.take().is('-') && ahead->symbol == '>';
   }
 
   // As in "name: S1:: x:1 y:2".
@@ -178,7 +179,8 @@ class LpReader : Vocabulary {
 
   Var take_known_variable() {
     const Token name = take_variable();
-    if (!variables_.contains(name.text)) tokens_.fail(name, quoted(name.text) + " is in no term and has no bound");
+    if (!variables_.contains(name.text))
+      tokens_.fail(name, quoted(name.text) + " is in no term and has no bound");
     return variables_.use(name);
   }
 

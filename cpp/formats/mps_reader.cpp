@@ -81,7 +81,8 @@ class MpsReader {
     if (is_one_of(word, "quadobj qmatrix")) return Section::kProducts;
     if (is_one_of(word, "sos")) return Section::kSets;
     if (is_one_of(word, "indicators")) return Section::kIndicators;
-    if (section_ == Section::kSets && cards_.is_indented() && !is_one_of(word, "endata")) return std::nullopt;
+    if (section_ == Section::kSets && cards_.is_indented() && !is_one_of(word, "endata"))
+      return std::nullopt;
     if (is_one_of(word, "endata")) return Section::kEnd;
     if (unsupported_in_mps(word)) return Section::kRefused;
     if (refused_ || section_ == Section::kSense || section_ == Section::kObjective)

@@ -56,7 +56,8 @@ void MpsTables::read_row() {
 
 void MpsTables::read_marker() {
   const std::string_view marker = cards_[cards_.size() - 1];
-  if (is_one_of(marker, "'sosorg' 'sosend'")) cards_.fail("SOS markers are not supported; use an SOS section");
+  if (is_one_of(marker, "'sosorg' 'sosend'"))
+    cards_.fail("SOS markers are not supported; use an SOS section");
   if (!is_one_of(marker, in_integers_ ? "'intend'" : "'intorg'")) {
     cards_.fail_expecting(in_integers_ ? "the marker 'INTEND'" : "the marker 'INTORG'");
   }
@@ -135,7 +136,8 @@ void MpsTables::read_bound() {
   if (is_one_of(type, "pl fr")) bounds.upper = kInfinity;
   if (type == "bv") bounds = intersect(bounds, {0, 1});
   if (is_one_of(type, "sc si")) {
-    if (value == 0) cards_.fail("programs disagree about a semicontinuous bound of 0; for none, write 1e30");
+    if (value == 0)
+      cards_.fail("programs disagree about a semicontinuous bound of 0; for none, write 1e30");
     bounds.upper = value;
     column.is_semicontinuous = true;
   }
@@ -152,16 +154,20 @@ void MpsTables::read_set() {
     sets_.emplace_back(OrderedSet{is_one_of(cards_[0], "s1") ? 1U : 2U}, cards_[0]);
     return;
   }
-  if (sets_.empty() || cards_.size() > 3) cards_.fail_expecting("S1 or S2, or a column and its weight");
+  if (sets_.empty() || cards_.size() > 3)
+    cards_.fail_expecting("S1 or S2, or a column and its weight");
   auto& members = sets_.back().first.members;
   const Var v = column_named(cards_[at]);
-  members.emplace_back(at + 1 < cards_.size() ? cards_.finite(at + 1) : static_cast<double>(members.size()), v);
+  members.emplace_back(
+      at + 1 < cards_.size() ? cards_.finite(at + 1) : static_cast<double>(members.size()), v);
 }
 
 void MpsTables::read_indicator() {
-  if (cards_.size() != 4 || !is_one_of(cards_[0], "if")) cards_.fail_expecting("IF, a row, a column, and 0 or 1");
+  if (cards_.size() != 4 || !is_one_of(cards_[0], "if"))
+    cards_.fail_expecting("IF, a row, a column, and 0 or 1");
   Row& row = rows_[row_named(cards_[1])];
-  if (row.indicator || row.type == 'n') cards_.fail("the row " + quoted(row.name) + " cannot have this indicator");
+  if (row.indicator || row.type == 'n')
+    cards_.fail("the row " + quoted(row.name) + " cannot have this indicator");
   row.indicator = {column_named(cards_[2]), cards_.finite(3)};
 }
 

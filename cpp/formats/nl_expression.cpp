@@ -192,7 +192,8 @@ Expansion NlExpressions::operation(int code) {
   const bool by_number = b.degree() == 0;
   const double number = b.value().constant_term();
   if (code == kNlPower) {
-    return by_number ? raised(a, number) : Expansion(define_variable_power(model_, a.value(), b.value()));
+    return by_number ? raised(a, number)
+                     : Expansion(define_variable_power(model_, a.value(), b.value()));
   }
   if (code == kNlOver) {
     if (b.empty()) cursor_.fail("division by zero");
@@ -207,8 +208,10 @@ Expansion NlExpressions::raised(const Expansion& base, double exponent) {
   if (base.degree() == 0) {
     return finite_constant(std::pow(base.value().constant_term(), exponent), "a power of a number");
   }
-  if (const auto power = as_fraction(exponent); power && power->denominator == 1 && power->numerator >= 0) {
-    return power->numerator == 0 ? Expansion(Polynomial::constant(1)) : expander_.raised(base, power->numerator);
+  if (const auto power = as_fraction(exponent);
+      power && power->denominator == 1 && power->numerator >= 0) {
+    return power->numerator == 0 ? Expansion(Polynomial::constant(1))
+                                 : expander_.raised(base, power->numerator);
   }
   return Expansion(define_power(model_, base.value(), exponent));
 }

@@ -223,12 +223,15 @@ class NlReader {
     const bool are_real = (kind & kReal) != 0;
     std::size_t count = cursor_.count("values", INT32_MAX);
     const std::string_view name = cursor_.name();
-    if (name == "sos") cursor_.fail("the SOS constraints of the suffix 'sos' are not supported; use 'sosno'");
-    if ((kind & kOwner) != 0 || (name != "sosno" && name != "ref")) return skip_values(count, are_real);
+    if (name == "sos")
+      cursor_.fail("the SOS constraints of the suffix 'sos' are not supported; use 'sosno'");
+    if ((kind & kOwner) != 0 || (name != "sosno" && name != "ref"))
+      return skip_values(count, are_real);
     std::map<Var, double>& values = name == "ref" ? set_weights_ : set_numbers_;
     for (cursor_.end_line(); count > 0; --count, cursor_.end_line()) {
       const Var v = cursor_.index("a variable", header_.variables);
-      values[v] = are_real ? cursor_.finite("a value") : static_cast<double>(cursor_.integer("a value"));
+      values[v] =
+          are_real ? cursor_.finite("a value") : static_cast<double>(cursor_.integer("a value"));
     }
   }
 
@@ -236,7 +239,9 @@ class NlReader {
   void build_sets() {
     std::map<double, OrderedSet> sets;
     for (const auto& [v, number] : set_numbers_) {
-      if (number != 0) sets.try_emplace(number, OrderedSet{number < 0 ? 2U : 1U}).first->second.members.emplace_back(set_weights_[v], v);
+      if (number != 0)
+        sets.try_emplace(number, OrderedSet{number < 0 ? 2U : 1U})
+            .first->second.members.emplace_back(set_weights_[v], v);
     }
     for (auto& [number, set] : sets) add_ordered_set(file_.named.model, std::move(set));
   }

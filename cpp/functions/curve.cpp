@@ -8,16 +8,18 @@
 namespace conepop {
 namespace {
 
-constexpr double kNarrowest = 1e-6;   // of a range with estimators, relative to its ends
+constexpr double kNarrowest = 1e-6;    // of a range with estimators, relative to its ends
 constexpr double kPoleMargin = 1e-14;  // keeps a local solve where the function is defined
 
 // Encloses f - q, which is the next derivative somewhere, times a product of distances.
-Interval interpolation_error(const Curve& curve, const std::vector<double>& points, Interval range) {
+Interval interpolation_error(const Curve& curve, const std::vector<double>& points,
+                             Interval range) {
   const auto from = [&range](double x) { return range + Interval{-x, -x}; };
   Interval product = power(from(points[0]), 2);
   if (points[0] != points[1]) {
     const double width = std::max(add_up(points[1], -points[0]), add_up(points[0], -points[1]));
-    product = intersect(from(points[0]) * from(points[1]), {-mul_up(mul_up(width, width), 0.25), kInfinity});
+    product = intersect(from(points[0]) * from(points[1]),
+                        {-mul_up(mul_up(width, width), 0.25), kInfinity});
   }
   if (points.size() == 3) product = product * from(points[2]) / Interval{3, 3};
   const auto [first, last] = std::minmax_element(points.begin(), points.end());
@@ -33,7 +35,8 @@ Ball Curve::at(double x, int order) const {
 }
 
 double Curve::bend(Interval range) const {
-  const Interval second = derivative({std::max(range.lower, least), std::max(range.upper, least)}, 2);
+  const Interval second =
+      derivative({std::max(range.lower, least), std::max(range.upper, least)}, 2);
   return second.lower >= 0 ? 1 : second.upper <= 0 ? -1 : 0;
 }
 
@@ -52,17 +55,23 @@ FunctionRow interpolate(const BallPolynomial& s, const BallPolynomial& p, const 
   if (x == points[1] && !(x > curve.least)) return {};
   range = {std::max(range.lower, curve.least), std::max(range.upper, curve.least)};
   const Ball value = curve.at(x);
-  const auto slope_to = [&](double y) { return y == x ? curve.at(x, 1) : (curve.at(y) - value) / (Ball(y) - Ball(x)); };
+  const auto slope_to = [&](double y) {
+    return y == x ? curve.at(x, 1) : (curve.at(y) - value) / (Ball(y) - Ball(x));
+  };
   const BallPolynomial step = p - BallPolynomial::constant(x);
   BallPolynomial q = BallPolynomial::constant(value) + scaled(step, slope_to(points[1]));
-  if (points.size() == 3) q = q + scaled(step * step, (slope_to(points[2]) - slope_to(x)) / (Ball(points[2]) - Ball(x)));
+  if (points.size() == 3)
+    q = q + scaled(step * step, (slope_to(points[2]) - slope_to(x)) / (Ball(points[2]) - Ball(x)));
   const Interval error = interpolation_error(curve, points, range);
   const double slack = std::max(0.0, side > 0 ? -error.lower : error.upper);
   const auto sound = [](Ball c) { return c.magnitude() < 1e100; };
   if (!(slack < 2) || !std::all_of(q.coefficients.begin(), q.coefficients.end(), sound)) return {};
   const bool optional = points.size() == 3;
   points.insert(points.end(), {side, slack});
-  return {{scaled(s - q, Ball(side)) + BallPolynomial::constant(slack)}, &kNonnegativeCone, optional, std::move(points)};
+  return {{scaled(s - q, Ball(side)) + BallPolynomial::constant(slack)},
+          &kNonnegativeCone,
+          optional,
+          std::move(points)};
 }
 
 std::vector<double> CurveFunction::gradient(Span<double> x, Fraction exponent) const {
@@ -74,7 +83,8 @@ std::vector<double> CurveFunction::gradient(Span<double> x, Fraction exponent) c
 
 Interval CurveFunction::image(Span<Interval> x, Fraction exponent) const {
   const Curve own = curve(exponent, x.back().lower);
-  const Interval values = own.derivative({std::max(x[0].lower, own.least), std::max(x[0].upper, own.least)}, 0);
+  const Interval values =
+      own.derivative({std::max(x[0].lower, own.least), std::max(x[0].upper, own.least)}, 0);
   return {values.lower, std::max(values.upper, -1e300)};
 }
 
@@ -82,7 +92,8 @@ FunctionRows CurveFunction::proof_facts(const BallPolynomial& /*s*/, const Call&
   return curve_of(call).least == 0 ? FunctionRows{{{call.arguments[0]}}} : FunctionRows();
 }
 
-FunctionRows CurveFunction::estimators(const BallPolynomial& s, const Call& call, const Enclosure& enclosure) const {
+FunctionRows CurveFunction::estimators(const BallPolynomial& s, const Call& call,
+                                       const Enclosure& enclosure) const {
   const BallPolynomial& p = call.arguments[0];
   keep_deadline(1e4 * static_cast<double>(p.size()));
   const Curve own = curve_of(call);
@@ -119,7 +130,8 @@ FunctionRows CurveFunction::estimators(const BallPolynomial& s, const Call& call
   return rows;
 }
 
-void CurveFunction::restate(const Polynomial& s, const Definition& definition, bool /*pressed_down*/, Restatement& smooth) const {
+void CurveFunction::restate(const Polynomial& s, const Definition& definition,
+                            bool /*pressed_down*/, Restatement& smooth) const {
   const Polynomial& p = definition.arguments[0];
   const bool plain = p.size() == 1 && p.degree() == 1 && p.coefficients[0] == 1;
   const Polynomial argument = plain ? p : smooth.add_quotient(p, Polynomial::constant(1));

@@ -6,7 +6,8 @@
 namespace conepop {
 
 struct Curve {
-  // Encloses the derivative of an order from 0 to 3, over the part of a range that is in the domain.
+  // Encloses the derivative of an order from 0 to 3, over the part of a range that is in the
+  // domain.
   std::function<Interval(Interval, int)> derivative;
   double least = -kInfinity;  // the domain's lower end
 
@@ -16,9 +17,9 @@ struct Curve {
   double bend(Interval range) const;
 };
 
-// The row side * (s - q(p)) + slack >= 0, where p lies in the range. q is the line through two points
-// of the curve, or the parabola through three. It touches at the first if that is repeated. The row's
-// numbers are the points, the side and the slack.
+// The row side * (s - q(p)) + slack >= 0, where p lies in the range. q is the line through two
+// points of the curve, or the parabola through three. It touches at the first if that is repeated.
+// The row's numbers are the points, the side and the slack.
 FunctionRow interpolate(const BallPolynomial& s, const BallPolynomial& p, const Curve& curve,
                         std::vector<double> points, double side, Interval range);
 
@@ -35,14 +36,17 @@ class CurveFunction : public Function {
   // That the argument is in the domain.
   FunctionRows proof_facts(const BallPolynomial& s, const Call& call) const override;
   // A secant, tangents, and parabolas if the argument is at most quadratic.
-  FunctionRows estimators(const BallPolynomial& s, const Call& call, const Enclosure& enclosure) const override;
-  void restate(const Polynomial& s, const Definition& definition, bool pressed_down, Restatement& smooth) const override;
+  FunctionRows estimators(const BallPolynomial& s, const Call& call,
+                          const Enclosure& enclosure) const override;
+  void restate(const Polynomial& s, const Definition& definition, bool pressed_down,
+               Restatement& smooth) const override;
 };
 
 // The definition's function must be one.
 template <class C>
 Curve curve_of(const BasicDefinition<C>& definition) {
-  const double constant = definition.arguments.size() > 1 ? midpoint(definition.arguments[1].constant_term()) : 0;
+  const double constant =
+      definition.arguments.size() > 1 ? midpoint(definition.arguments[1].constant_term()) : 0;
   return function_of(definition.operation).as_curve()->curve(exponent_of(definition), constant);
 }
 

@@ -94,7 +94,8 @@ Var add_definition(Model& model, Definition definition) {
     const std::vector<Var> variables = variables_of(argument);
     sound = sound && (variables.empty() || variables.back() < next);
   }
-  if (sound && function_of(operation).as_curve() && arguments.size() > 1) sound = arguments[1].degree() == 0 && !arguments[1].empty();
+  if (sound && function_of(operation).as_curve() && arguments.size() > 1)
+    sound = arguments[1].degree() == 0 && !arguments[1].empty();
   if (!sound) {
     throw ModelError("the definition of a " + std::string(signature.name) + " is malformed");
   }
@@ -133,7 +134,8 @@ Polynomial define_norm(Model& model, std::vector<Polynomial> entries) {
 }
 
 Polynomial define_curve(Model& model, std::string_view name, Polynomial argument) {
-  return Polynomial::variable(add_definition(model, {operation_named(name), {std::move(argument)}}));
+  return Polynomial::variable(
+      add_definition(model, {operation_named(name), {std::move(argument)}}));
 }
 
 std::vector<std::optional<Var>> partners_in(const Model& model) {
@@ -143,14 +145,17 @@ std::vector<std::optional<Var>> partners_in(const Model& model) {
     const Definition& definition = model.definitions[k];
     const std::string_view partner = function_of(definition.operation).signature.partner;
     if (partner.empty()) continue;
-    if (const auto found = known.find(key_of(operation_named(partner), definition)); found != known.end()) partners[k] = found->second;
+    if (const auto found = known.find(key_of(operation_named(partner), definition));
+        found != known.end())
+      partners[k] = found->second;
     known.emplace(key_of(definition.operation, definition), model.num_plain() + k);
   }
   return partners;
 }
 
 BallPolynomial partner_identity(Var s, Var t) {
-  return power(BallPolynomial::variable(s), 2) + power(BallPolynomial::variable(t), 2) - BallPolynomial::constant(1);
+  return power(BallPolynomial::variable(s), 2) + power(BallPolynomial::variable(t), 2) -
+         BallPolynomial::constant(1);
 }
 
 void tidy_definitions(Model& model) {

@@ -35,7 +35,8 @@ std::vector<std::optional<Var>> partners_in(const Model& model);
 // s^2 + t^2 - 1
 BallPolynomial partner_identity(Var s, Var t);
 
-// Merges definitions that are equal, makes p log(p) one function, and drops those that nothing uses.
+// Merges definitions that are equal, makes some products one function, and drops those that nothing
+// uses.
 void tidy_definitions(Model& model);
 
 }  // namespace conepop

@@ -19,7 +19,9 @@ Interval widened(double value, double more = 0) {
 }
 
 // x - k c, for a whole k and the constant c = high + low.
-double reduced(double x, double k, double high, double low) { return std::fma(-k, low, std::fma(-k, high, x)); }
+double reduced(double x, double k, double high, double low) {
+  return std::fma(-k, low, std::fma(-k, high, x));
+}
 
 Interval exponential_at(double x) {
   if (x == 0 || x == -kInfinity) return x == 0 ? Interval{1, 1} : Interval{0, 0};
@@ -71,12 +73,15 @@ Interval exponential(Interval x) { return rising(x, exponential_at); }
 Interval logarithm(Interval x) { return rising(x, logarithm_at); }
 
 Interval sine(Interval x, int quarters) {
-  if (!(std::abs(x.lower) < kLargestAngle && std::abs(x.upper) < kLargestAngle && x.upper - x.lower < 7)) return {-1, 1};
+  if (!(std::abs(x.lower) < kLargestAngle && std::abs(x.upper) < kLargestAngle &&
+        x.upper - x.lower < 7))
+    return {-1, 1};
   const Interval first = sine_at(x.lower, quarters);
   const Interval last = x.lower == x.upper ? first : sine_at(x.upper, quarters);
   Interval values{std::min(first.lower, last.lower), std::max(first.upper, last.upper)};
   const auto [from, to] = x * kQuartersPerRadian;
-  for (auto j = static_cast<std::int64_t>(std::ceil(from)); x.lower < x.upper && static_cast<double>(j) <= to; ++j) {
+  for (auto j = static_cast<std::int64_t>(std::ceil(from));
+       x.lower < x.upper && static_cast<double>(j) <= to; ++j) {
     if (((j + quarters) & 3) == 1) values.upper = 1;
     if (((j + quarters) & 3) == 3) values.lower = -1;
   }

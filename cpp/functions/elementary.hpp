@@ -12,6 +12,8 @@ Interval logarithm(Interval x);
 // sin(x + quarters * pi / 2)
 Interval sine(Interval x, int quarters);
 
-inline Interval real_power(Interval x, Interval exponent) { return exponential(exponent * logarithm(x)); }
+inline Interval real_power(Interval x, Interval exponent) {
+  return exponential(exponent * logarithm(x));
+}
 
 }  // namespace conepop

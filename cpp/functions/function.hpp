@@ -48,7 +48,7 @@ class Function {
     bool singular_at_zero = false;      // f has a value but no gradient where all arguments are 0
     bool has_exponent = false;          // a positive fraction that is not whole; otherwise it is 1
     bool of_length = false;             // f depends only on the sum of its arguments' squares
-    std::string_view partner{};  // at the same argument, their squares add up to 1
+    std::string_view partner{};         // at the same argument, their squares add up to 1
   };
   using Call = BasicDefinition<Ball>;
 
@@ -91,8 +91,8 @@ class Function {
     return {};
   }
 
-  // Ties s to the arguments by polynomials or a curve, for local solves. With `pressed_down`, a lower s
-  // is never worse, so s >= f is enough.
+  // Ties s to the arguments by polynomials or a curve, for local solves. With `pressed_down`, a
+  // lower s is never worse, so s >= f is enough.
   virtual void restate(const Polynomial& s, const Definition& definition, bool pressed_down,
                        Restatement& smooth) const = 0;
 };

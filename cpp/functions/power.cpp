@@ -54,12 +54,15 @@ FunctionRow root_cone(const BallPolynomial& s, const BallPolynomial& p,
 
 class Power final : public CurveFunction {
  public:
-  Power() : CurveFunction({"power", 1, {0, kInfinity}, {}, /*singular_at_zero=*/true, /*has_exponent=*/true}) {}
+  Power()
+      : CurveFunction(
+            {"power", 1, {0, kInfinity}, {}, /*singular_at_zero=*/true, /*has_exponent=*/true}) {}
 
   Curve curve(Fraction e, double) const override {
     const Interval exponent = (Ball(e.numerator) / Ball(e.denominator)).interval();
     const auto derivative = [e, exponent](Interval x, int order) {
-      return order == 0 ? fractional_power(x, e.numerator, e.denominator) : power_derivative(x, exponent, order);
+      return order == 0 ? fractional_power(x, e.numerator, e.denominator)
+                        : power_derivative(x, exponent, order);
     };
     return {derivative, 0};
   }
@@ -98,7 +101,8 @@ class Power final : public CurveFunction {
   // r^a = s and r^b = p, which have lower degrees than s^b = p^a.
   void restate(const Polynomial& s, const Definition& definition, bool pressed_down,
                Restatement& smooth) const override {
-    if (std::max(definition.numerator, definition.denominator) > kHighestIdentity) return CurveFunction::restate(s, definition, pressed_down, smooth);
+    if (std::max(definition.numerator, definition.denominator) > kHighestIdentity)
+      return CurveFunction::restate(s, definition, pressed_down, smooth);
     Polynomial p = definition.arguments[0];
     if (p.degree() == 1 && variables_of(p).size() == 1) {
       smooth.state(p, Relation::kAtLeast);  // it becomes a bound, which is met exactly

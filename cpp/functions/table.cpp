@@ -8,12 +8,12 @@
 #define CONEPOP_FUNCTIONS(ENTRY) \
   ENTRY(ratio_function)          \
   ENTRY(power_function)          \
-  ENTRY(norm_function) \
-  ENTRY(exp_function) \
-  ENTRY(log_function) \
-  ENTRY(xlogx_function) \
-  ENTRY(sin_function) \
-  ENTRY(cos_function) \
+  ENTRY(norm_function)           \
+  ENTRY(exp_function)            \
+  ENTRY(log_function)            \
+  ENTRY(xlogx_function)          \
+  ENTRY(sin_function)            \
+  ENTRY(cos_function)            \
   ENTRY(pow_function)
 
 #define CONEPOP_DECLARE(accessor) const Function& accessor();

@@ -27,9 +27,14 @@ class Logarithm final : public CurveFunction {
 
   double value(Span<double> x, Fraction) const override { return x[0] > 0 ? std::log(x[0]) : NAN; }
   Curve curve(Fraction, double) const override {
-    return {[](Interval x, int order) { return order == 0 ? logarithm(x) : power_derivative(x, {-1, -1}, order - 1); }, 0};
+    return {[](Interval x, int order) {
+              return order == 0 ? logarithm(x) : power_derivative(x, {-1, -1}, order - 1);
+            },
+            0};
   }
-  void preimage(std::vector<Interval>& x, Fraction, Interval s) const override { x[0] = intersect(x[0], exponential(s)); }
+  void preimage(std::vector<Interval>& x, Fraction, Interval s) const override {
+    x[0] = intersect(x[0], exponential(s));
+  }
 };
 
 // It is undefined at 0, as its factor is. Its curve has the limit there.
@@ -37,19 +42,25 @@ class TimesLogarithm final : public CurveFunction {
  public:
   TimesLogarithm() : CurveFunction({"xlogx", 1, {}, /*pole=*/0}) {}
 
-  double value(Span<double> x, Fraction) const override { return x[0] > 0 ? x[0] * std::log(x[0]) : NAN; }
+  double value(Span<double> x, Fraction) const override {
+    return x[0] > 0 ? x[0] * std::log(x[0]) : NAN;
+  }
   Curve curve(Fraction, double) const override { return {derivative, 0}; }
-  void preimage(std::vector<Interval>& x, Fraction, Interval) const override { x[0] = intersect(x[0], kFromZero); }
+  void preimage(std::vector<Interval>& x, Fraction, Interval) const override {
+    x[0] = intersect(x[0], kFromZero);
+  }
 
  private:
   static Interval derivative(Interval x, int order) {
-    if (order > 0) return order == 1 ? logarithm(x) + Interval{1, 1} : power_derivative(x, {-1, -1}, order - 2);
+    if (order > 0)
+      return order == 1 ? logarithm(x) + Interval{1, 1} : power_derivative(x, {-1, -1}, order - 2);
     const auto at = [](double end) { return Interval{end, end} * logarithm({end, end}); };
     const Interval first = at(x.lower);
     const Interval last = at(x.upper);
     const Interval bottom = exponential({-1, -1});
     const bool turns = x.lower <= bottom.upper && x.upper >= bottom.lower;
-    return {turns ? -bottom.upper : std::min(first.lower, last.lower), std::max(first.upper, last.upper)};
+    return {turns ? -bottom.upper : std::min(first.lower, last.lower),
+            std::max(first.upper, last.upper)};
   }
 };
 
@@ -58,7 +69,9 @@ class Wave final : public CurveFunction {
   Wave(std::string_view name, std::string_view partner, int quarters)
       : CurveFunction({name, 1, {-1, 1}, {}, false, false, false, partner}), quarters_(quarters) {}
 
-  double value(Span<double> x, Fraction) const override { return quarters_ == 0 ? std::sin(x[0]) : std::cos(x[0]); }
+  double value(Span<double> x, Fraction) const override {
+    return quarters_ == 0 ? std::sin(x[0]) : std::cos(x[0]);
+  }
   Curve curve(Fraction, double) const override {
     return {[quarters = quarters_](Interval x, int order) { return sine(x, quarters + order); }};
   }
@@ -72,7 +85,9 @@ class RealPower final : public CurveFunction {
  public:
   RealPower() : CurveFunction({"pow", 2, kFromZero, {}, /*singular_at_zero=*/true}) {}
 
-  double value(Span<double> x, Fraction) const override { return x[0] < 0 || (x[0] == 0 && x[1] < 0) ? NAN : std::pow(x[0], x[1]); }
+  double value(Span<double> x, Fraction) const override {
+    return x[0] < 0 || (x[0] == 0 && x[1] < 0) ? NAN : std::pow(x[0], x[1]);
+  }
   Curve curve(Fraction, double r) const override {
     return {[r](Interval x, int order) { return power_derivative(x, {r, r}, order); }, 0};
   }

@@ -50,7 +50,8 @@ Interval range_of(Relation relation, double side) {
           relation == Relation::kAtLeast ? kInfinity : side};
 }
 
-Reduction::Reduction(const Model& model, const std::vector<CurveTie>& ties, WorkMeter& meter) : model_(model) {
+Reduction::Reduction(const Model& model, const std::vector<CurveTie>& ties, WorkMeter& meter)
+    : model_(model) {
   flat_.ties = ties;
   flat_.sets.reserve(model.variables.size());
   for (const Variable& variable : model.variables) flat_.sets.push_back(values_of(variable));

@@ -40,7 +40,8 @@ Estimators::Estimators(const LpRelaxation& relaxation, RowPool& pool,
 double Estimators::bend(const Link& link) const {
   if (link.type == Tie::kPower) return curvature(ranges_[link.left], link.right);
   const Planes& planes = planes_[number(link)];
-  return planes.bend != 0 || link.type != Tie::kFunction ? planes.bend : planes.curve.bend(ranges_[link.left]);
+  return planes.bend != 0 || link.type != Tie::kFunction ? planes.bend
+                                                         : planes.curve.bend(ranges_[link.left]);
 }
 
 bool Estimators::tangents_hold(const Link& link, LpRelaxation::Sides side) const {
@@ -65,8 +66,10 @@ double Estimators::true_value(const Link& link, const std::vector<double>& x) co
   if (link.type == Tie::kSymbol) return x[link.column];
   const Function::Call& call = relaxation_.system().defined[link.right].definition;
   const bool from_zero = planes_[number(link)].curve.least == 0;
-  const std::array at{from_zero ? std::max(x[link.left], kTiny) : x[link.left], call.arguments.back().constant_term().mid};
-  return std::min(function_of(call.operation).value({at.data(), at.size()}, exponent_of(call)), 1e100);
+  const std::array at{from_zero ? std::max(x[link.left], kTiny) : x[link.left],
+                      call.arguments.back().constant_term().mid};
+  return std::min(function_of(call.operation).value({at.data(), at.size()}, exponent_of(call)),
+                  1e100);
 }
 
 double Estimators::nonconvex_error(const Link& link, const std::vector<double>& x) const {
@@ -102,11 +105,20 @@ bool Estimators::make_estimator(const Link& link, double first, double second, d
   const bool everywhere = first == second && planes.bend != 0;
   const Interval range = everywhere ? Interval() : ranges_[link.left];
   const FunctionRow row = interpolate(relaxation_.system().defined[link.right].value,
-                                      BallPolynomial::term(relaxation_.monomial_at(link.left), 1.0), planes.curve, {first, second}, side, range);
+                                      BallPolynomial::term(relaxation_.monomial_at(link.left), 1.0),
+                                      planes.curve, {first, second}, side, range);
   work += 3e3;
   if (row.entries.empty()) return false;
   terms_ = relaxation_.linearize(row.entries[0]).value_or(Form());
-  note_ = {{Reasoning::kEstimator, 1, {}, link.column, link.left, 0, side, {first, second, row.numbers.back()}}, {RowPool::Guard{link.left, range}}};
+  note_ = {{Reasoning::kEstimator,
+            1,
+            {},
+            link.column,
+            link.left,
+            0,
+            side,
+            {first, second, row.numbers.back()}},
+           {RowPool::Guard{link.left, range}}};
   return true;
 }
 
@@ -115,18 +127,19 @@ bool Estimators::make_secant(const Link& link, int corner) {
   if (!(x.magnitude() < kFarthestPoint && x.lower < x.upper)) return false;
   if (link.type == Tie::kFunction) {
     const double first = std::max(x.lower, planes_[number(link)].curve.least);
-    return first < x.upper && wanted(link, corner) && make_estimator(link, first, x.upper, corner == 0 ? 1 : -1);
+    return first < x.upper && wanted(link, corner) &&
+           make_estimator(link, first, x.upper, corner == 0 ? 1 : -1);
   }
   if (bend(link) == 0) return false;
-    // For any slope, the convex  sign * x^e - slope * x  is largest at an end.
-    const Ball sign(bend(link));
-    const Ball low = sign * raised(x.lower, link.right);
-    const Ball high = sign * raised(x.upper, link.right);
-    const Ball slope((high.mid - low.mid) / width_of(x));
-    const double most = std::max((low - slope * Ball(x.lower)).interval().upper,
-                                 (high - slope * Ball(x.upper)).interval().upper);
-    terms_ = {{link.column, -sign}, {link.left, slope}, {relaxation_.one(), most}};
-    note_ = {{Reasoning::kSecant, sign.mid, {}, link.column}};
+  // For any slope, the convex  sign * x^e - slope * x  is largest at an end.
+  const Ball sign(bend(link));
+  const Ball low = sign * raised(x.lower, link.right);
+  const Ball high = sign * raised(x.upper, link.right);
+  const Ball slope((high.mid - low.mid) / width_of(x));
+  const double most = std::max((low - slope * Ball(x.lower)).interval().upper,
+                               (high - slope * Ball(x.upper)).interval().upper);
+  terms_ = {{link.column, -sign}, {link.left, slope}, {relaxation_.one(), most}};
+  note_ = {{Reasoning::kSecant, sign.mid, {}, link.column}};
   note_.guards[0] = {link.left, x};
   return true;
 }
@@ -142,7 +155,10 @@ bool Estimators::make_tangent(const Link& link, double at) {
     if (planes.bend == 0) at = std::clamp(at, x.lower, std::max(x.lower, x.upper));
     if (planes.curve.least == 0) at = std::max(at, 1e-6 * std::min(1.0, x.upper));
     // A solver cannot use a steeper row.
-    for (int k = 0; k < kMostRetreats && planes.curve.least < 0 && !(planes.curve.at(at, 1).magnitude() < kSteepestTangent); ++k) at /= 2;
+    for (int k = 0; k < kMostRetreats && planes.curve.least < 0 &&
+                    !(planes.curve.at(at, 1).magnitude() < kSteepestTangent);
+         ++k)
+      at /= 2;
     return make_estimator(link, at, at, sign.mid);
   }
   if (link.right == 2 && relaxation_.whole(link.left)) {
@@ -228,7 +244,8 @@ void Estimators::follow() {
   }
   for (Index r = 0; r < pool_.size(); ++r) {
     const RowPool::Note& note = pool_.note(r);
-    const bool tangent = note.reason.type == Reasoning::kTangent || (note.reason.type == Reasoning::kEstimator && !note.holder);
+    const bool tangent = note.reason.type == Reasoning::kTangent ||
+                         (note.reason.type == Reasoning::kEstimator && !note.holder);
     if (tangent && !pool_.holds_on(r, ranges_)) pool_.remove(r);
   }
   work += 30.0 * planes_.size() + 2.0 * pool_.size();

@@ -36,7 +36,7 @@ class Estimators {
   struct Planes {
     std::array<Index, 4> rows{kAbsent, kAbsent, kAbsent, kAbsent};
     std::array<Interval, 2> made_on{};
-    Curve curve{};  // of a function
+    Curve curve{};    // of a function
     double bend = 0;  // of that, if it is the same everywhere
   };
 

@@ -39,7 +39,8 @@ struct RowReason {
     kSecant,     // of that power
     kChord,      // (x - at)(x - at - 1), for the whole variable `left`
     kSymbol,     // the symbol in column `left`, less what it stands for
-    kEstimator,  // of the function `left` of column `right`, on the side `at`. `numbers` are two points and any slack
+    kEstimator,  // of the function `left` of column `right`, on the side `at`. `numbers` are two
+                 // points and any slack
     kTimes,      // the fact `origin` times corner (x - at), for the variable `left`
     kVector,     // u'Gu, for the matrix fact `origin` and the u in `numbers`
     kCone,       // the tangent of the cone `cut` at `numbers`

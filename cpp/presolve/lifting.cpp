@@ -98,7 +98,8 @@ void load_cones_and_definitions(const Model& model, System& system) {
     system.defined.push_back({BallPolynomial::variable(v), call_of(model.definitions[k]), v});
     const auto& [value, call, source] = system.defined.back();
     FunctionRows rows = function_of(call.operation).defining_rows(value, call);
-    if (const auto partner = partners[k]) rows.push_back({{partner_identity(v, *partner)}, &kZeroCone});
+    if (const auto partner = partners[k])
+      rows.push_back({{partner_identity(v, *partner)}, &kZeroCone});
     add_rows(std::move(rows), Origin(Source::kDefinition, source, 1), false, system);
   }
 }
@@ -120,7 +121,8 @@ bool divisor_may_vanish(const System& system) {
   const Enclosure enclosure = enclosure_within(domains);
   return std::any_of(system.defined.begin(), system.defined.end(), [&](const Defined& defined) {
     const auto pole = function_of(defined.definition.operation).signature.pole;
-    return pole && defined.definition.arguments.size() > 1 && enclosure(defined.definition.arguments[*pole]).contains(0);
+    return pole && defined.definition.arguments.size() > 1 &&
+           enclosure(defined.definition.arguments[*pole]).contains(0);
   });
 }
 

@@ -46,7 +46,8 @@ Index Case::envelope(Var s, std::vector<double> points) {
     points = {std::min(points[0], low), std::max(points[1], high)};
   }
   if (std::isinf(low) && std::isinf(high)) return kAbsent;
-  FunctionRow row = interpolate(BallPolynomial::variable(s), BallPolynomial::variable(base), curve, points, side, {low, high});
+  FunctionRow row = interpolate(BallPolynomial::variable(s), BallPolynomial::variable(base), curve,
+                                points, side, {low, high});
   if (row.entries.empty()) return kAbsent;
   out_.step("envelope", s, side, points, row.numbers.back());
   state(std::move(row.entries[0]), false);

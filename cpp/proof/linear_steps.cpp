@@ -57,7 +57,8 @@ void LinearSteps::put(const RowReason& row) {
       return out_.list(row.weight, "symbol", left[0]);
     case Type::kEstimator:
       return out_.list(row.weight, "power", left[0], factors_of(row.right)[0], row.at,
- std::vector{row.numbers[0], row.numbers[1]}, row.numbers.size() > 2 ? row.numbers[2] : 0.0);
+                       std::vector{row.numbers[0], row.numbers[1]},
+                       row.numbers.size() > 2 ? row.numbers[2] : 0.0);
     case Type::kTimes:
       return out_.list(row.weight, "times", statement_.fact_of(row.origin), left[0], row.corner,
                        row.at);

@@ -17,7 +17,9 @@ Statement::Statement(const Model& model) : num_variables(model.variables.size())
   for (std::size_t k = 0; k < model.definitions.size(); ++k) {
     const auto s = static_cast<Var>(model.num_plain() + k);
     define(s, model.definitions[k]);
-    if (const auto partner = partners[k]) facts.push_back(scalar_fact(partner_identity(s, *partner), true, Origin(Source::kDefinition, s)));
+    if (const auto partner = partners[k])
+      facts.push_back(
+          scalar_fact(partner_identity(s, *partner), true, Origin(Source::kDefinition, s)));
   }
   const auto& [written, rest] = model.unexpanded;
   const Ball sign(model.maximize ? -1 : 1);

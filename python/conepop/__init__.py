@@ -15,11 +15,11 @@ from conepop._forall.proving import Decision, prove
 from conepop._formats import read, write
 from conepop._interop import from_pyomo, from_sympy
 from conepop._model.algebraic import cos, exp, log, maximum, minimum, norm, sin, sqrt
-from conepop._model.complex_array import ComplexArray
-from conepop._model.logic import implies
 from conepop._model.array import PolynomialArray, array
+from conepop._model.complex_array import ComplexArray
 from conepop._model.constraint import Constraint
 from conepop._model.forall import ForAll, forall, polynomial
+from conepop._model.logic import implies
 from conepop._model.parameters import parameter
 from conepop._model.polynomial import Polynomial
 from conepop._model.problem import Problem
@@ -40,6 +40,7 @@ __all__ = [
     "BatchResult",
     "Certificate",
     "CompiledProblem",
+    "ComplexArray",
     "ConepopError",
     "Constraint",
     "Decision",
@@ -62,9 +63,15 @@ __all__ = [
     "__version__",
     "array",
     "compile",
+    "cos",
+    "exp",
     "forall",
     "from_pyomo",
     "from_sympy",
+    "implies",
+    "log",
+    "maximum",
+    "minimum",
     "moment_cone_problem",
     "norm",
     "optimize",
@@ -76,17 +83,10 @@ __all__ = [
     "prove",
     "read",
     "relax",
+    "sin",
     "solve",
     "solve_many",
     "sqrt",
-    "ComplexArray",
-    "cos",
-    "exp",
-    "log",
-    "maximum",
-    "minimum",
-    "sin",
-    "implies",
     "variable",
     "variables",
     "verify",

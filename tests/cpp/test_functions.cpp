@@ -1,6 +1,7 @@
 // What every entry of the table must satisfy. A new function is tested here by being registered.
 #include "core/errors.hpp"
 #include "functions/definitions.hpp"
+#include "functions/elementary.hpp"
 #include "functions/restatement.hpp"
 #include "presolve/system.hpp"
 #include "support.hpp"
@@ -43,6 +44,12 @@ void for_each_sample(Check&& check) {
         sample.definition.arguments.push_back(Polynomial::variable(v));
         sample.call.arguments.push_back(BallPolynomial::variable(v));
       }
+      if (function.as_curve() && arity == 2) {
+        const double exponent = sample.point[1];
+        sample.box[1] = {exponent, exponent};
+        sample.definition.arguments[1] = Polynomial::constant(exponent);
+        sample.call.arguments[1] = BallPolynomial::constant(exponent);
+      }
       sample.point.push_back(value_of(sample.definition, sample.point.data()));
       if (std::isnan(sample.point.back())) continue;
       ++defined;
@@ -84,6 +91,7 @@ TEST_CASE("functions keep the positions that stored problems use") {
   CHECK(operation_named("ratio") == Operation{0});
   CHECK(operation_named("power") == Operation{1});
   CHECK(operation_named("norm") == Operation{2});
+  CHECK(operation_named("pow") == Operation{8});
 }
 
 TEST_CASE("an unknown or malformed function is refused") {
@@ -111,7 +119,7 @@ TEST_CASE("ratios, powers and norms have their values") {
   Model model;
   const auto x = add_variables(model, 2);
   define_ratio(model, x[0], x[1]);
-  define_power(model, x[1], {3, 2});
+  define_power(model, x[1], 1.5);
   define_norm(model, x);
   std::vector<double> point{-3, 4, 0, 0, 0};
   CHECK(complete_point(model.definitions, point));
@@ -168,7 +176,7 @@ TEST_CASE("a function's rows hold on its graph, and its facts fail beside it") {
           1e-12);
     std::vector<double> beside = sample.point;
     beside.back() *= 1.01;
-    CHECK(violation(facts, beside) > 1e-6);
+    CHECK((function.as_curve() && facts.size() < 2) != (violation(facts, beside) > 1e-6));
   });
 }
 
@@ -200,10 +208,34 @@ TEST_CASE("a smooth restatement holds on the graph") {
         rows.push_back({{enclose(relation == Relation::kAtMost ? -body : body)},
                         relation == Relation::kEqual ? &kZeroCone : &kNonnegativeCone});
       }
-      CHECK_FALSE(rows.empty());
+      for (const auto& [s, v, curve] : smooth.ties)
+        CHECK(curve.at(point[v]).mid == doctest::Approx(point[s]).epsilon(1e-12));
+      CHECK(rows.size() + smooth.ties.size() > 0);
       CHECK(violation(rows, point) < 1e-12);
     }
   });
+}
+
+TEST_CASE("the elementary enclosures hold the values in long doubles") {
+  Draws draws(0);
+  int misses = 0;
+  for (int trial = 0; trial < 200'000; ++trial) {
+    const double size =
+        std::pow(10.0, trial % 2 == 0 ? draws.uniform(-323, 308) : draws.uniform(-2, 3));
+    const double x = draws.below(2) == 0 ? size : -size;
+    const Interval range{x, trial % 3 == 0 ? x + draws.uniform(0, 1) * size : x};
+    const long double at = std::min(range.upper, x + draws.uniform(0, 1) * (range.upper - x));
+    const auto check = [&misses](Interval values, long double value) {
+      misses += values.lower <= value && value <= values.upper ? 0 : 1;
+    };
+    check(exponential(range), std::exp(at));
+    check(sine(range, 0), std::sin(at));
+    check(sine(range, 1), std::cos(at));
+    if (x > 0) check(logarithm(range), std::log(at));
+    if (x > 0)
+      check(real_power(range, {1.852, 1.852}), std::pow(at, static_cast<long double>(1.852)));
+  }
+  CHECK(misses == 0);
 }
 
 TEST_CASE("the estimators of a root cut off points on both sides of it") {

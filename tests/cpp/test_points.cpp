@@ -523,7 +523,7 @@ TEST_CASE("the rounding of a function excuses only what a move in the last digit
   Model model;
   const Polynomial n = add_variable(model, {7, 7}, Kind::kInteger);
   const Polynomial t = add_variable(model);
-  const Polynomial large = 1e12 * define_power(model, n, {1, 2});
+  const Polynomial large = 1e12 * define_power(model, n, 0.5);
   model.objective = t;
   model.constraints = {equal(t - large)};
   CHECK(best_point(model).has_value());

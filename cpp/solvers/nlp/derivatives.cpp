@@ -27,7 +27,8 @@ class TermProduct {
   double load(const FlatModel& model, std::size_t term, const Vector& x, int order) {
     const Monomial monomial = model.monomial(term);
     const double coefficient = model.coefficients[term];
-    if (const Curve* curve = model.curve(term)) return load(*curve, coefficient, x[monomial[0]], order);
+    if (const Curve* curve = model.curve(term))
+      return load(*curve, coefficient, x[monomial[0]], order);
     count_ = 0;
     for_each_power(monomial, [&](Var v, int exponent) {
       Power& power = powers_[count_++];

@@ -137,7 +137,10 @@ Restriction restricted(const FlatModel& model, const std::vector<ValueSet>& sets
     const double known = sets[s].fixed() ? sets[s].lower : 0;
     if (sets[v].fixed()) {
       const Ball value = curve.at(sets[v].lower);
-      result.consistent &= value.radius < kInfinity && (sets[s].fixed() ? std::abs(value.mid - known) <= 1e-6 : part.sets[renamed[s]].narrow_multiple(1, {value.mid, value.mid}));
+      result.consistent &=
+          value.radius < kInfinity &&
+          (sets[s].fixed() ? std::abs(value.mid - known) <= 1e-6
+                           : part.sets[renamed[s]].narrow_multiple(1, {value.mid, value.mid}));
       continue;
     }
     if (!sets[s].fixed()) part.add_term({&renamed[s], 1}, -1);

@@ -32,8 +32,8 @@ struct FlatModel {
   Factors factors;
   std::vector<std::size_t> first_factor{0};  // by term
   std::vector<std::size_t> first_term{0};    // by row
-  // Only `restricted` makes rows of these. In its model, a term with a curve stands for that curve's
-  // value at the variable whose square is its monomial.
+  // Only `restricted` makes rows of these. In its model, a term with a curve stands for that
+  // curve's value at the variable whose square is its monomial.
   std::vector<CurveTie> ties;
   std::vector<const Curve*> curves;  // by term, or empty
 
@@ -72,7 +72,8 @@ struct FlatModel {
 
   // The work of one pass over the terms.
   double cost() const {
-    return 50.0 + 2.0 * static_cast<double>(factors.size() + coefficients.size() + num_rows() + 50 * ties.size());
+    return 50.0 + 2.0 * static_cast<double>(factors.size() + coefficients.size() + num_rows() +
+                                            50 * ties.size());
   }
 };
 

@@ -49,7 +49,9 @@ def _number_of_ends(side: _Range) -> int:
 
 
 def _range(pyomo: Any, side: Any) -> _Range:
-    if not isinstance(side, tuple) and not (hasattr(side, "is_logical_type") and side.is_logical_type()):
+    if not isinstance(side, tuple) and not (
+        hasattr(side, "is_logical_type") and side.is_logical_type()
+    ):
         return None, side, None
     row = pyomo.Constraint(expr=side)
     row.construct()

@@ -56,7 +56,9 @@ def convert(model: Any) -> Conversion:
     for objective in objectives:
         value = converter.convert(objective, lambda: f"the objective {objectives[0].name}")
         goal = {"minimize" if objective.is_minimizing() else "maximize": value}
-    problem = Problem(**goal, subject_to=[parts, reader.crossed, logic.constraints(converter.convert)])
+    problem = Problem(
+        **goal, subject_to=[parts, reader.crossed, logic.constraints(converter.convert)]
+    )
     variables = reader.used if problem.num_variables else []
     ends = list(itertools.accumulate(map(len, parts)))
     return Conversion(problem, variables, [source for source, *_ in rows], ends)

@@ -67,7 +67,9 @@ class _Reader:
     def _children(self, node: Any) -> Sequence[Any]:
         if (unfolded := self._unfolder.unfold(node)) is not None:
             return (unfolded,)
-        return node.args if node.is_Add or node.is_Mul or node.is_Pow or self._function(node) else ()
+        return (
+            node.args if node.is_Add or node.is_Mul or node.is_Pow or self._function(node) else ()
+        )
 
     def _function(self, node: Any) -> Callable[..., Polynomial] | None:
         """A function of the user's own may have the name of one of SymPy's."""

@@ -18,7 +18,14 @@ from conepop._core.modelling import PolynomialVector
 from conepop._errors import ModelError, TooLargeError
 from conepop._model.constraint import NEEDS_VALUES, Constraint, Unequal
 from conepop._model.labels import labels_of, left_operand, require_like_axes, require_order
-from conepop._model.polynomial import Complex, Expression, Polynomial, is_complex, or_complex, scalar_parts
+from conepop._model.polynomial import (
+    Complex,
+    Expression,
+    Polynomial,
+    is_complex,
+    or_complex,
+    scalar_parts,
+)
 from conepop._model.scope import EMPTY, Scope, gather
 
 # These ask whether an element is true, which any polynomial is, whatever its variables' values.

@@ -54,7 +54,9 @@ def differentiate(expression: Any, variables: Any) -> Any:
 def distinct_variables(variables: Any, user: str) -> PolynomialArray:
     """As a vector, in which an entry that a symmetric matrix has twice stands once."""
     listed = variables if isinstance(variables, list | tuple) else [variables]
-    parts = (p for one in listed for p in ((one.real, one.imag) if isinstance(one, Complex) else [one]))
+    parts = (
+        p for one in listed for p in ((one.real, one.imag) if isinstance(one, Complex) else [one])
+    )
     vector, scope = gather([as_array(part)._parts() for part in parts])
     ids = vector.variable_ids()
     count = sum(len(family) for family in scope.declared if not family.is_parameter)

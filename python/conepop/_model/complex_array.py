@@ -86,7 +86,9 @@ class ComplexArray(Complex):
 
     def _as_real(self) -> Any:
         if not self._is_real():
-            raise ModelError("a complex expression stands where a real one belongs; take its .real or its abs")
+            raise ModelError(
+                "a complex expression stands where a real one belongs; take its .real or its abs"
+            )
         return self.real
 
     def __len__(self) -> int:
@@ -175,7 +177,9 @@ class ComplexArray(Complex):
         try:
             return as_array(np.vstack(halves)) >> 0
         except ModelError:
-            raise ModelError("a complex matrix inequality needs a Hermitian matrix; write (M + M.conj().T) / 2") from None
+            raise ModelError(
+                "a complex matrix inequality needs a Hermitian matrix; write (M + M.conj().T) / 2"
+            ) from None
 
     def __lshift__(self, other: Any) -> Constraint:
         return -self >> -other
@@ -187,7 +191,11 @@ class ComplexArray(Complex):
             raise ModelError(f"np.{ufunc.__name__} of a complex variable cannot be modelled")
         if isinstance(inputs[0], Complex):
             return _UFUNCS[ufunc](*inputs)
-        return self.__rmatmul__(inputs[0]) if ufunc is np.matmul else _UFUNCS[ufunc](_lifted(inputs[0]), self)
+        return (
+            self.__rmatmul__(inputs[0])
+            if ufunc is np.matmul
+            else _UFUNCS[ufunc](_lifted(inputs[0]), self)
+        )
 
     def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
         first, *rest = args
@@ -199,7 +207,9 @@ class ComplexArray(Complex):
         if function in (np.dot, np.outer, np.kron, np.inner):
             return _product(function, *args)
         if function not in _FUNCTIONS:
-            raise ModelError(f"np.{function.__name__} does not work on complex variables; use .real and .imag")
+            raise ModelError(
+                f"np.{function.__name__} does not work on complex variables; use .real and .imag"
+            )
         return _FUNCTIONS[function](*args, **kwargs)
 
     def __repr__(self) -> str:
@@ -212,7 +222,9 @@ def _squared(modulus: Any, exponent: Any) -> Any:
     if not (isinstance(exponent, numbers.Real) and exponent in (2, 4)):
         return None
     short = all(2 * vector.num_terms(k) <= _LONGEST_EXPANDED for k in range(len(vector)))
-    return (modulus.of.real**2 + modulus.of.imag**2) ** (1 if exponent == 2 else 2) if short else None
+    return (
+        (modulus.of.real**2 + modulus.of.imag**2) ** (1 if exponent == 2 else 2) if short else None
+    )
 
 
 class _Modulus(Polynomial):

@@ -71,7 +71,10 @@ class Complex:
 
 
 def is_complex(value: object) -> bool:
-    return isinstance(value, Complex | complex) or getattr(getattr(value, "dtype", None), "kind", "") == "c"
+    return (
+        isinstance(value, Complex | complex)
+        or getattr(getattr(value, "dtype", None), "kind", "") == "c"
+    )
 
 
 def or_complex(method: Callable[[Any, Any], _T]) -> Callable[[Any, Any], _T]:

@@ -64,7 +64,9 @@ def variables(
 
 def _complex(name: str, shape: tuple[int, ...], plain: bool) -> ComplexArray:
     if not plain:
-        raise ModelError(f"the complex {name} takes no bounds and no symmetry; write abs({name}) <= r")
+        raise ModelError(
+            f"the complex {name} takes no bounds and no symmetry; write abs({name}) <= r"
+        )
     pairs = declare(name, (*shape, 2), "continuous", None, None).declared[0]
     stems = declare(name, shape, "continuous", None, None).names
     names = tuple(f"{stem}.{part}" for stem in stems for part in ("real", "imag"))
@@ -112,7 +114,9 @@ def declare(
     if not isinstance(name, str) or not name:
         raise ModelError(f"a name must be a string that is not empty, not {name!r}")
     if kind not in KINDS:
-        raise ModelError(f"unknown kind {kind!r} for {name}; choose from {', '.join(KINDS)}, complex")
+        raise ModelError(
+            f"unknown kind {kind!r} for {name}; choose from {', '.join(KINDS)}, complex"
+        )
     size = math.prod(shape)
     if size > MAX_VARIABLES:
         raise TooLargeError(f"{name} would have {size:,} variables; the limit is {MAX_VARIABLES:,}")

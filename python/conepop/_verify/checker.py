@@ -965,11 +965,16 @@ class Proof(Case):
         require(curve.operation in CURVES, "it has no such definition")
         span = self._within_domain(curve, self.span((base,)))
         hull = min(span[0], *x), max(span[1], *x)
-        require(len(x) in (2, 3) and hull == self._within_domain(curve, hull), "it needs two or three points in the domain")
+        require(
+            len(x) in (2, 3) and hull == self._within_domain(curve, hull),
+            "it needs two or three points in the domain",
+        )
         self.spend(500 + curve.b**2 // 10)
         distances: Range = (1, 1)
         for at, count in Counter(x).items():
-            distances = times(distances, self.power((plus(span[0], -at), plus(span[1], -at)), count))
+            distances = times(
+                distances, self.power((plus(span[0], -at), plus(span[1], -at)), count)
+            )
         if len(x) == 2:
             distances = max(distances[0], over((x[0] - x[1]) ** 2, -4)), distances[1]
         scale = over(sign, math.factorial(len(x)))
@@ -992,7 +997,9 @@ class Proof(Case):
             require(low == high or i == 0 or end < INF, "the argument has no bound")
             self.add(self.add(fact, basis, -low), size, high - low)
             basis = self.product(basis, {(base,): 1, (): -at})
-            size = self.product(size, {(base,): way, (): abs(end - at) - way * end} if end < INF else {})
+            size = self.product(
+                size, {(base,): way, (): abs(end - at) - way * end} if end < INF else {}
+            )
         return {m: c for m, c in fact.items() if c}
 
     def _raised(self, x: Range, a: int, b: int) -> Range:
@@ -1121,7 +1128,9 @@ class Proof(Case):
     def _symbol_row(self, v: Any) -> tuple[Polynomial, bool]:
         return self.add({(self.column(v),): 1}, self.symbols[v], -1), True
 
-    def _power_row(self, s: Any, v: Any, side: Any, points: Any, slack: Any = 0) -> tuple[Polynomial, bool]:
+    def _power_row(
+        self, s: Any, v: Any, side: Any, points: Any, slack: Any = 0
+    ) -> tuple[Polynomial, bool]:
         base = self._definition(s).names[0]
         meaning = self.symbols.get(self.column(v), {(v,): 1})
         self.spend(len(meaning))

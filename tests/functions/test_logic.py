@@ -1,0 +1,164 @@
+"""Indicators, ordered sets, semicontinuous variables and complementarity, in each place they come from."""
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from pyomo.mpec import Complementarity, complements
+
+import conepop
+from conepop import FormatError, ModelError, Problem, implies, variable, variables
+
+# The set of type 2 allows b + c = 7, and z = 1 would cost more than it earns. s is 0 or from 2 up.
+LP = """\
+Maximize
+ obj: 3 a + b + 2 c + z - s + 2 t
+Subject To
+ cap: a + b + c <= 7
+ need: s + t >= 1.5
+ on: z = 1 -> a + c <= 1
+ off: z = 0 -> a <= 1
+Bounds
+ a <= 4
+ b <= 4
+ c <= 4
+ 2 <= s <= 5
+ t <= 1
+Binaries
+ z
+Semi-Continuous
+ s
+SOS
+ two: S2:: c:3 a:1 b:2
+End
+"""
+MPS = """\
+NAME logic
+OBJSENSE
+ MAX
+ROWS
+ N obj
+ L cap
+ G need
+ L on
+ L off
+COLUMNS
+ a obj 3 cap 1
+ a on 1 off 1
+ b obj 1 cap 1
+ c obj 2 cap 1
+ c on 1
+ z obj 1
+ s obj -1 need 1
+ t obj 2 need 1
+RHS
+ R cap 7 need 1.5
+ R on 1 off 1
+BOUNDS
+ UP B a 4
+ UP B b 4
+ UP B c 4
+ BV B z
+ LO B s 2
+ SC B s 5
+ UP B t 1
+SOS
+ S2 two
+  c 3
+  a 1
+  b 2
+INDICATORS
+ IF on z 1
+ IF off z 0
+ENDATA
+"""
+GAMS = """\
+Variables objvar, x, y; Positive Variable u; Semicont Variable s;
+Equations goal, pair, box;
+goal.. objvar =E= sqr(x - 1) + sqr(u - 3) + sqr(y - 3) + sqr(s - 0.4);
+pair.. x + u =G= 2;
+box.. y - x =N= 0;
+y.lo = 0; y.up = 2;
+Model m / goal, pair.u, box.y /;
+Solve m using MPEC minimizing objvar;
+"""
+
+
+def solved(tmp_path, name, text):
+    (path := tmp_path / name).write_bytes(text)
+    result = conepop.optimize(conepop.read(path), time_limit=60)
+    assert result.optimal
+    return result.objective
+
+
+@pytest.mark.parametrize(("name", "text"), [("a.lp", LP), ("a.mps", MPS)], ids=["lp", "mps"])
+@pytest.mark.parametrize(
+    "saved", [str.encode, lambda t: t.upper().replace("\n", "\r\n").encode("utf-16")]
+)
+def test_files_with_logic(name, text, saved, tmp_path):
+    assert solved(tmp_path, name, saved(text)) == pytest.approx(11, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("c:3 a:1", "c:2 a:1", "same weight"),
+        ("c:3", "d:3", "'d' is in no term"),
+        ("c:3", "a:3", "twice"),
+        ("z = 0 ->", "t = 0 ->", "line 7: .*must be binary"),
+        ("z = 0 ->", "z = 2 ->", "0 or 1"),
+        ("z = 0 ->", "z = 0 <->", "not supported"),
+    ],
+)
+def test_bad_logic_is_named(old, new, cause, tmp_path):
+    with pytest.raises(FormatError, match=cause):
+        solved(tmp_path, "a.lp", LP.replace(old, new).encode())
+
+
+def test_complementarity_in_gams(tmp_path):
+    """The pairs say u = max(0, 2 - x), and y = x clipped to [0, 2]."""
+    x = np.linspace(-3, 4, 70_001)
+    values = (x - 1) ** 2 + (np.maximum(0, 2 - x) - 3) ** 2 + (x.clip(0, 2) - 3) ** 2 + 0.16
+    assert solved(tmp_path, "a.gms", GAMS.encode()) == pytest.approx(values.min(), abs=2e-3)
+
+
+def pyomo_model():
+    m = pyo.ConcreteModel()
+    m.x, m.u, m.y = pyo.Var(bounds=(-3, 4)), pyo.Var(bounds=(0, None)), pyo.Var()
+    m.w = pyo.Var(range(3), bounds=(0, 1))
+    m.pair = Complementarity(expr=complements(m.u >= 0, m.x + m.u >= 2))
+    m.box = Complementarity(expr=complements(pyo.inequality(0, m.y, 2), m.y - m.x))
+    m.two = pyo.SOSConstraint(var=m.w, sos=2)
+    squares = (m.x - 1) ** 2 + (m.u - 3) ** 2 + (m.y - 3) ** 2
+    m.goal = pyo.Objective(expr=squares - 3 * m.w[0] - m.w[1] - 2 * m.w[2] + pyo.exp(m.w[2]))
+    return m
+
+
+@pytest.mark.parametrize("through", ["python", "nl"])
+def test_logic_from_pyomo(through, tmp_path):
+    m = pyomo_model()
+    if through == "nl":
+        m.del_component(m.box)  # which Pyomo cannot write
+        m.follows = pyo.Constraint(expr=m.y == m.x)
+        pyo.TransformationFactory("mpec.nl").apply_to(m)
+        m.write(str(tmp_path / "m.nl"))
+    problem = conepop.read(tmp_path / "m.nl") if through == "nl" else conepop.from_pyomo(m)
+    result = conepop.optimize(problem, time_limit=60)
+    assert result.optimal
+    assert result.objective == pytest.approx(8 - 4 + 1, abs=2e-3)
+
+
+def test_implies_against_enumeration():
+    random = np.random.default_rng(0)
+    gain, price, cap = random.uniform(1, 3, (3, 6))
+    x, z = variables("x", 6, lower=0, upper=1e6), variables("z", 6, kind="binary")
+    rows = [implies(z == 0, x == 0), implies(z == 1, x <= cap), z.sum() <= 3]
+    result = conepop.optimize(Problem(maximize=gain @ x - price @ z, subject_to=rows))
+    assert result.optimal
+    assert result.objective == pytest.approx(np.sort(gain * cap - price)[-3:].sum(), rel=1e-4)
+
+
+def test_a_condition_must_be_a_binary_value():
+    x, z = variable("x", lower=0, upper=1), variable("z", kind="binary")
+    for condition in (x == 1, z >= 1, z == 2, 2 * z == 1, True):
+        with pytest.raises(ModelError, match="z == 1 or z == 0"):
+            implies(condition, x <= 0)
