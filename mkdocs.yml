@@ -43,6 +43,7 @@ nav:
       - optimize.md
       - proofs.md
       - cones.md
+      - functions.md
       - relaxations.md
       - command-line.md
       - formats.md

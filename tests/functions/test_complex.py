@@ -61,6 +61,7 @@ def test_phase_retrieval_stays_unexpanded():
     M = RANDOM.normal(size=(160, 32)) + 1j * RANDOM.normal(size=(160, 32))
     problem = Problem(minimize=((abs(M @ z) ** 2 - 1) ** 2).sum())
     assert problem.objective.num_terms == 321
+    assert Problem(minimize=(abs(M @ z) ** 2).sum()).objective.num_terms <= 64 * 65 // 2
 
 
 def test_misuse_is_named():

@@ -1,4 +1,4 @@
-"""Indicators, ordered sets, semicontinuous variables and complementarity, in each place they come from."""
+"""Indicators, ordered sets, semicontinuous variables and complementarity, from each source."""
 
 import numpy as np
 import pyomo.environ as pyo

@@ -16,11 +16,11 @@ from conepop._errors import ModelError
 from conepop._model.algebraic import norm
 from conepop._model.array import PolynomialArray, array, as_array
 from conepop._model.constraint import Constraint
+from conepop._model.modulus import modulus
 from conepop._model.numpy_functions import JOINS, MOVES
-from conepop._model.polynomial import Complex, Expression, Polynomial, is_complex
+from conepop._model.polynomial import Complex, Expression, is_complex
 
 _NOISE = 1e-12  # an imaginary part below this share of the real one is taken for rounding
-_LONGEST_EXPANDED = 32  # terms of both parts, up to which a squared modulus is multiplied out
 
 
 class ComplexArray(Complex):
@@ -112,10 +112,10 @@ class ComplexArray(Complex):
 
     __radd__ = __add__
 
-    def __sub__(self, other: Any) -> ComplexArray:
+    def __sub__(self, other: Any) -> Any:
         return -(-self + other)
 
-    def __rsub__(self, other: Any) -> ComplexArray:
+    def __rsub__(self, other: Any) -> Any:
         return -self + other
 
     def __mul__(self, other: Any) -> ComplexArray:
@@ -129,16 +129,16 @@ class ComplexArray(Complex):
     def __rmatmul__(self, other: Any) -> ComplexArray:
         return _product(operator.matmul, other, self)
 
-    def __truediv__(self, other: Any) -> ComplexArray:
+    def __truediv__(self, other: Any) -> Any:
         real, imag = _parts_of(other)
         if imag is None:
             return self._each(lambda part: part / real)
         return self * ComplexArray(real, -imag) / (real * real + imag * imag)
 
-    def __rtruediv__(self, other: Any) -> ComplexArray:
+    def __rtruediv__(self, other: Any) -> Any:
         return self.conj() * other / (self.real**2 + self.imag**2)
 
-    def __pow__(self, exponent: Any) -> ComplexArray:
+    def __pow__(self, exponent: Any) -> Any:
         if not isinstance(exponent, numbers.Real) or not float(exponent).is_integer():
             raise ModelError(f"a complex expression takes only whole powers, not {exponent!r}")
         if (k := int(float(exponent))) < 0:
@@ -149,12 +149,7 @@ class ComplexArray(Complex):
         return half * half * self if k % 2 else half * half
 
     def __abs__(self) -> Any:
-        value = norm(self._stacked(), axis=-1)
-        modulus: Any = _ModulusArray(*value._parts(), value.shape) if self.shape else _Modulus()
-        if not self.shape:
-            modulus._state = value._parts()
-        modulus.of = self
-        return modulus
+        return modulus(self._stacked())
 
     def __eq__(self, other: Any) -> Constraint:  # type: ignore[override]
         body = self - other
@@ -168,7 +163,7 @@ class ComplexArray(Complex):
 
     def __rshift__(self, other: Any) -> Constraint:
         """A + iB is positive semidefinite exactly if [[A, -B], [B, A]] is."""
-        if np.shape(other) == () and not (isinstance(other, numbers.Number) and other == 0):
+        if np.shape(other) == () and not (isinstance(other, int | float) and other == 0):
             raise ModelError("a matrix is compared with 0 or with a matrix; multiply by np.eye(n)")
         body = self - other
         if len(body.shape) != 2 or body.shape[0] != body.shape[1]:
@@ -181,7 +176,7 @@ class ComplexArray(Complex):
                 "a complex matrix inequality needs a Hermitian matrix; write (M + M.conj().T) / 2"
             ) from None
 
-    def __lshift__(self, other: Any) -> Constraint:
+    def __lshift__(self, other: Any) -> Any:
         return -self >> -other
 
     __rlshift__, __rrshift__ = __rshift__, __lshift__
@@ -214,29 +209,6 @@ class ComplexArray(Complex):
 
     def __repr__(self) -> str:
         return f"({self.real!r}) + 1j*({self.imag!r})"
-
-
-def _squared(modulus: Any, exponent: Any) -> Any:
-    """A short modulus has a polynomial as its square. A long one keeps its own variable."""
-    vector = modulus.of._stacked()._vector
-    if not (isinstance(exponent, numbers.Real) and exponent in (2, 4)):
-        return None
-    short = all(2 * vector.num_terms(k) <= _LONGEST_EXPANDED for k in range(len(vector)))
-    return (
-        (modulus.of.real**2 + modulus.of.imag**2) ** (1 if exponent == 2 else 2) if short else None
-    )
-
-
-class _Modulus(Polynomial):
-    __slots__ = ("of",)
-
-    def __pow__(self, exponent: Any) -> Any:
-        return super().__pow__(exponent) if (p := _squared(self, exponent)) is None else p
-
-
-class _ModulusArray(PolynomialArray):
-    def __pow__(self, exponent: Any) -> Any:
-        return super().__pow__(exponent) if (p := _squared(self, exponent)) is None else p
 
 
 def _parts_of(value: Any) -> tuple[Any, Any]:

@@ -43,7 +43,8 @@ _UNARY: dict[Any, Callable[[Any], Any]] = {
     np.fabs: abs,
     np.square: lambda x: x**2,
     np.reciprocal: lambda x: 1 / x,
-} | {getattr(np, name): function for name, function in UNARY.items()}
+    **{getattr(np, name): function for name, function in UNARY.items()},
+}
 _EXTREMES = {np.maximum: maximum, np.fmax: maximum, np.minimum: minimum, np.fmin: minimum}
 
 

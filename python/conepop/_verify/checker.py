@@ -987,7 +987,7 @@ class Proof(Case):
             (p, q), (r, t), width = difference(y[1:]), difference(y[:-1]), over(1, y[-1] - y[0])
             return times((plus(p, -t), plus(q, -r)), (width, width))
 
-        # A coefficient's doubt is paid for by a bound on its product's size, from an end of the span.
+        # A coefficient's doubt is paid for by its product's size, bounded from an end of the span.
         way, end = (1, min(span[0], 0)) if span[0] > -INF else (-1, span[1])
         fact, basis = self.add({(): number(slack)}, {(s,): sign}), self.add({}, {(): sign})
         size: Polynomial = {(): abs(sign)}
