@@ -14,7 +14,7 @@ SUITES = {"globallib": "gams/globallib/", "others": "gams/minlplib1/|lp/"}
 
 
 def conepop(*arguments: object) -> None:
-    # A batch exits with 1 if it refused a file, as it does the semicontinuous ones.
+    # A batch exits with 1 if it refused a file.
     subprocess.run([sys.executable, "-m", "conepop", *map(str, arguments)], check=False)
 
 

@@ -26,7 +26,7 @@ import conepop
 from conepop._batch.profile import draw_profile
 
 GAP = 1e-4
-# conepop refuses `meanvarxsc` for its semicontinuous variables.
+# `meanvarxsc` is left out, as earlier releases refuse its semicontinuous variables.
 SMALL_SETS = {"globallib": "^gams/globallib/", "minlplib": "^(gams/minlplib1|lp)/(?!.*meanvarxsc)"}
 SEARCH_SUITES = ("polynomial", "boxqp", "maxcut", "binary", "assignment")
 

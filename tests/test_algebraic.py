@@ -92,7 +92,6 @@ def test_rounding_and_repeated_ratios_are_no_asymmetry():
         (lambda x: array([[1, x[0]], [x[0]]]), "do not form an array"),
         (lambda x: x[0] / (x[1] - x[1]), "division by zero"),
         (lambda x: (x - x) ** -1, "division by zero"),
-        (lambda x: x**math.pi, "no fraction"),
         (lambda x: sqrt(-2), "negative"),
         (lambda x: norm(x, 3), "order 3"),
         (lambda x: norm(x, axis=1), "no axis"),

@@ -170,13 +170,13 @@ def test_duals_reduced_costs_and_slacks(solver):
 def test_terms_that_a_parameter_switches_off(solver):
     m = disc()
     m.p, m.z = pyo.Param(initialize=0, mutable=True), pyo.Var(bounds=(2, 3))
-    m.goal.expr += m.p * pyo.exp(m.z) + (m.p * m.x) * (1 + pyo.sin(m.z)) + m.p / pyo.log(m.z)
+    m.goal.expr += m.p * pyo.atan(m.z) + (m.p * m.x) * (1 + pyo.sin(m.z)) + m.p / pyo.log(m.z)
     m.goal.expr += pyo.exp(m.p * m.z) + pyo.cos(m.z) ** m.p
     assert pyo.check_optimal_termination(solver.solve(m))
     assert m.x.value + m.y.value == pytest.approx(-2, abs=1e-3)
     assert conepop.from_pyomo(m).evaluate({"x": 0, "y": 0, "z": 2}) == 12
     m.p = 1
-    with pytest.raises(conepop.ModelError, match=r"exp\(z\)"):
+    with pytest.raises(conepop.ModelError, match=r"atan\(z\)"):
         conepop.from_pyomo(m)
 
 
@@ -245,11 +245,11 @@ def test_the_program_tells_its_version_and_its_refusals(program, tmp_path):
     solver = pyo.SolverFactory("asl:conepop", executable=program)
     assert ".".join(map(str, solver.version())).startswith(conepop.__version__)
     m = disc()
-    m.wave = pyo.Constraint(expr=pyo.sin(m.x) <= 0)
+    m.wave = pyo.Constraint(expr=pyo.atan(m.x) <= 0)
     m.write(str(tmp_path / "a.nl"), io_options={"symbolic_solver_labels": True})
     done = subprocess.run([program, tmp_path / "a", "-AMPL"], capture_output=True, text=True)
     assert done.returncode == 2
-    assert "in constraint 'wave': the function 'sin'" in done.stderr
+    assert "in constraint 'wave': the function 'atan'" in done.stderr
     assert not (tmp_path / "a.sol").exists()
 
 

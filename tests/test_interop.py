@@ -77,10 +77,13 @@ X, Y = sympy.symbols("x y")
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"minimize": X + Y * sympy.sin(X)}, "the objective: the term sin(x) is not polynomial"),
-        ({"minimize": X, "subject_to": [X >= 0, Y**X <= 1]}, "constraint 2: the term y**x"),
-        ({"minimize": sympy.exp(X)}, "exp(x) is not"),
-        ({"minimize": 2**X}, "2**x is not"),
+        ({"minimize": X + Y * sympy.asin(X)}, "the objective: the term asin(x) is not polynomial"),
+        (
+            {"minimize": X, "subject_to": [X >= 0, sympy.erf(X) <= 1]},
+            "constraint 2: the term erf(x)",
+        ),
+        ({"minimize": sympy.Function("exp")(X)}, "exp(x) is not"),
+        ({"minimize": (-2) ** X}, "no finite value"),
         ({"minimize": sympy.I * X}, "I is no finite real"),
         ({"minimize": sympy.oo * X}, "oo is no finite real"),
         ({"minimize": "x + 1"}, "not str"),
@@ -136,16 +139,13 @@ def test_pyomo_components():
 @pytest.mark.parametrize(
     ("component", "message"),
     [
-        (lambda m: pyo.Constraint(expr=m.x[0] + pyo.log(m.x[1]) <= 1), "bad: the term log(x[1])"),
-        (lambda m: pyo.Constraint(expr=m.x[0] ** 0.1234 <= 1), "0.1234 is no fraction"),
-        (lambda m: pyo.Constraint(expr=2 ** m.x[0] <= 1), "2**x[0] is not polynomial"),
-        (lambda m: pyo.Constraint(expr=pyo.sin(m.x[0]) <= 1), "sin(x[0]) is not polynomial"),
+        (lambda m: pyo.Constraint(expr=m.x[0] + pyo.atan(m.x[1]) <= 1), "bad: the term atan(x[1])"),
+        (lambda m: pyo.Constraint(expr=pyo.floor(m.x[0]) <= 1), "floor(x[0]) is not polynomial"),
         (lambda m: pyo.Constraint(expr=m.x[0] / m.zero <= 1), "divides by zero"),
         (lambda m: pyo.Constraint(expr=m.x[0] * m.blank <= 1), "blank has no value"),
         (lambda m: pyo.Constraint(expr=(m.x[1], m.x[0], 1)), "the constraint bad"),
         (lambda m: pyo.Constraint(expr=m.even <= 1), "even has the domain"),
         (lambda m: pyo.Objective(expr=m.x[1]), "cost and bad are both active"),
-        (lambda m: pyo.SOSConstraint(var=m.x, sos=1), "bad is a component of type SOSConstraint"),
         (lambda m: pyo.LogicalConstraint(expr=m.flag), "LogicalConstraint"),
     ],
 )

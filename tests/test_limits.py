@@ -121,7 +121,7 @@ def test_linear_algebra_is_refused_by_name(name):
 
 @pytest.mark.parametrize(
     "function",
-    [np.max, np.min, np.argmax, np.sort, np.median, max, sorted, lambda x: np.max(list(x))],
+    [np.argmax, np.sort, np.median, max, sorted, lambda x: np.max(list(x))],
 )
 def test_comparing_variables_is_refused_for_that(function):
     with pytest.raises(ModelError, match="compares values") as caught:

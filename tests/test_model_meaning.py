@@ -218,7 +218,7 @@ def test_labels_follow_the_array_and_not_the_declaration():
         lambda v: x / v,
         lambda v: x**v,
         lambda v: x <= v,
-        lambda v: a * v[1],
+        lambda v: a * v[1] >= 0,
         lambda v: x @ [v, v],
         lambda v: x[0].evaluate(v),
         lambda v: variables("z", 2, upper=v),

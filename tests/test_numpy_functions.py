@@ -62,9 +62,9 @@ def test_comparisons_with_numbers_on_the_left():
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        (lambda: np.exp(x), "np.exp"),
-        (lambda: np.sin(x[0]), "np.sin"),
-        (lambda: np.power(2, x), "exponent"),
+        (lambda: np.floor(x), "np.floor"),
+        (lambda: np.arcsin(x[0]), "np.arcsin"),
+        (lambda: np.power(-2, x), "no finite value"),
         (lambda: np.linalg.norm(X, 2), "order 2"),
         (lambda: np.einsum("ij,j", X, C[:2]), "einsum"),
         (lambda: np.dot(A[:, :2], x), "shapes"),

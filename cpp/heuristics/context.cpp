@@ -54,6 +54,9 @@ bool SearchContext::can_afford_setup() const {
 
 double SearchContext::offer(const Vector& x) {
   Vector point = workspace_.reduction.restore(x);
+  // A substituted variable must follow the curves' values as they will be judged.
+  if (!model.ties.empty())
+    point = workspace_.reduction.restore(workspace_.smooth.extend(std::move(point)));
   point.resize(workspace_.model.variables.size());
   meter.spend(200);
   if (!complete_point(workspace_.model.definitions, point)) return kInfinity;

@@ -100,7 +100,7 @@ def test_which_objective_and_which_way():
 @pytest.mark.parametrize(
     ("parts", "cause"),
     [
-        ({"rest": "BOUNDS\n SC B x 4"}, "semicontinuous"),
+        ({"rest": "BOUNDS\n SC B x 0"}, "semicontinuous"),
         ({"rest": "BOUNDS\n UP B x -4"}, "line 9: 'x' has crossed bounds.*MI"),
         ({"rest": "BOUNDS\n UP B z 4"}, "'z' is not listed under COLUMNS"),
         ({"rest": "BOUNDS\n UP B x 4\n UP C y 4"}, "second set of bounds"),
@@ -110,7 +110,7 @@ def test_which_objective_and_which_way():
         ({"rest": "RHS\n a s 1"}, "'s' is not listed under ROWS"),
         ({"rest": "RHS\n a r 1e30\nRANGES\n a r 1"}, "no finite right-hand side"),
         ({"rest": "RANGES\n a obj 1"}, "cannot have a range"),
-        ({"rest": "SOS\n S1 s\n x 1"}, "SOS"),
+        ({"rest": "SETS\n S1 s\n x 1"}, "SOS"),
         ({"rest": "INDICATORS\n IF r y 1"}, "indicator"),
         ({"rest": "CSECTION c 0 QUAD\n x\n y"}, "cones"),
         ({"rest": "GENCONS\n MAX g"}, "general constraints"),

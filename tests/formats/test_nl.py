@@ -41,8 +41,8 @@ def test_the_sample_with_its_names(tmp_path):
     assert contents(conepop.read(tmp_path / "a.nl")) == contents(mixed_problem())
     assert find_inputs([str(tmp_path)], False, "out")[0] == [str(tmp_path / "a.nl")]
     (tmp_path / "a.row").write_text("disc\ncover\nlink\nprofit\n")
-    (tmp_path / "a.nl").write_text(NL.replace("v2\n", "o44\nv2\n"))
-    with pytest.raises(FormatError, match="line 23: in constraint 'link': the function 'exp'"):
+    (tmp_path / "a.nl").write_text(NL.replace("v2\n", "o49\nv2\n"))
+    with pytest.raises(FormatError, match="line 23: in constraint 'link': the function 'atan'"):
         conepop.read(tmp_path / "a.nl")
     (tmp_path / "a.col").write_text("x\n")
     with pytest.raises(FormatError, match="1 names for 4 variables"):
@@ -101,14 +101,12 @@ def test_operators(lines, value):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (with_objective("o43", "v0"), "in objective 0: the function 'log'"),
-        (with_objective("o41", "v0"), "'sin'"),
+        (with_objective("o49", "v0"), "in objective 0: the function 'atan'"),
+        (with_objective("o51", "v0"), "'asin'"),
         (with_objective("o35"), "'if'"),
         (with_objective("o64", "2", "v0"), "slopes and breakpoints must be numbers"),
-        (with_objective("o78", "n2", "v0"), "variable in an exponent"),
+        (with_objective("o78", "n-2", "v0"), "must be positive"),
         (with_objective("o74"), "o74"),
-        (with_objective("o5", "n2", "v0"), "variable in an exponent"),
-        (with_objective("o5", "v0", "n0.123456"), "no fraction"),
         (with_objective("o3", "v0", "n0"), "division by zero"),
         (with_objective("o39", "n-1"), "no finite value"),
         (with_objective("f0 1", "v0"), "imported"),
@@ -120,9 +118,9 @@ def test_operators(lines, value):
         (NL.replace(" 4 3 1 0 1", " 4 3 1 0 1 1"), "logical"),
         (NL.replace(" 4 3 1 0 1", " 4 9000000 1 0 1"), "too short"),
         (NL.replace(" 0 0 0 2 0", " 0 0 0 3 0"), "do not agree"),
-        (NL.replace("2 0.5\n", "5 1 2\n"), "complementarity"),
+        (NL.replace("2 0.5\n", "5 1 0\n"), "complement"),
         (NL.replace("0 0 5", "0 inf 5"), "crossed"),
-        (NL + "S0 1 sosno\n0 1\n", "SOS"),
+        (NL + "S0 1 sos\n0 1\n", "SOS"),
         (NL + "C1\nn1\n", "two expressions"),
     ],
     ids=lambda value: value[:20] if len(value) < 50 else "",

@@ -11,8 +11,6 @@ from conepop import FormatError
 from conepop._formats import read, read_bytes, write
 
 REFUSED = {
-    "gams/minlplib1/meanvarxsc.gms": "semicontinuous",
-    "lp/scip/meanvarxsc.lp": "semicontinuous",
     "poema/other_types/tru3.json": "no polynomial problem",
 }
 BOUNDED_OBJVAR = {"gams/globallib/circle.gms", "gams/globallib/prob06.gms"}

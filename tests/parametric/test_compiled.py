@@ -89,8 +89,6 @@ def test_other_mistakes_are_named():
         conepop.compile(BOX).solve(draws(2), start=np.ones((2, 2)))
     with pytest.raises(conepop.OptionError, match="unknown option 'tol'"):
         conepop.compile(BOX).solve(draws(2), tol=1)
-    with pytest.raises(ModelError, match="exponent"):
-        x ** c[0]
     with pytest.raises(ModelError, match="bounds of y"):
         variable("y", upper=c[0])
 

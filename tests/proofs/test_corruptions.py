@@ -121,7 +121,7 @@ ROOT = defined("power", numerator=1, denominator=2)
         (ROOT, [OPEN, ["image", 2], ["envelope", 2, 1, [1, 1]]], "other side"),
         (ROOT, [OPEN, ["image", 2], ["envelope", 2, 1, [0, 1]]], "other side"),
         (ROOT, [OPEN, ["image", 2], ["envelope", 2, 1, [1, 1, 2]]], "other side"),
-        (ROOT, [OPEN, ["image", 2], ["envelope", 2, 1, [-1, 2]]], "from 0 up"),
+        (ROOT, [OPEN, ["image", 2], ["envelope", 2, 1, [-1, 2]]], "in the domain"),
         (ROOT, [OPEN, ["root", 2, [X], 0]], "can exceed the root"),
         (stated(X), [OPEN, ["axes", [[0, X + Y]], []]], "no inverse"),
         (free(X), [OPEN, ["axes", [[0, Y]], []]], "no inverse"),

@@ -358,7 +358,7 @@ def sympy_models():
     assert problem.lower.tolist() == [1, -math.inf, -math.inf, 0]
     assert (problem.evaluate([2, 1, 1, 1]), problem.violation([2, 1, 1, 1])) == (2.5, 0)
     assert problem.violation([2, 3, 3, 1]) == 2
-    assert raises(conepop.ModelError, conepop.from_sympy, minimize=sympy.sin(y))
+    assert raises(conepop.ModelError, conepop.from_sympy, minimize=sympy.asin(y))
 
 
 def pyomo_models():
@@ -376,7 +376,7 @@ def pyomo_models():
     for name, value in conepop.solve(problem).x.to_dict().items():
         model.find_component(name).set_value(value, skip_validation=True)
     assert near(pyo.value(model.gain), 5)
-    model.bad = pyo.Constraint(expr=pyo.log(model.x[1]) <= 1)
+    model.bad = pyo.Constraint(expr=pyo.atan(model.x[1]) <= 1)
     assert raises(conepop.ModelError, conepop.from_pyomo, model)
 
 

@@ -23,8 +23,7 @@ MATRIX_RELATIONS: tuple[MatrixRelation, ...] = (">>", "<<")  # the core's second
 _DEEPEST_LIST = 1000
 
 NEEDS_VALUES = (
-    "compares values, which variables do not have yet; for a largest value, add a variable t "
-    "with the constraints t >= x"
+    "compares values, which variables do not have yet; for a largest value, use conepop.maximum"
 )
 
 

@@ -32,7 +32,8 @@ def _as(value: Any, scalar: type[Any], array: type[Any], twin: Any) -> Any:
 
 
 def _plain(value: Any) -> Any:
-    return PolynomialArray._wrap(*value._parts(), as_array(value).shape)
+    vector, scope = value._parts()
+    return PolynomialArray._wrap(vector, scope, as_array(value).shape)
 
 
 class _IsModulus:
