@@ -84,15 +84,15 @@ double ShortcutRunner::run(const Shortcut& shortcut, Span<std::size_t> chosen) {
   const auto count = static_cast<int>(chosen.size());
   const lanes::Program& program = shortcut.program;
   if (shortcut.type == Shortcut::Type::kLattice) {
-    if (!lattice_) lattice_.emplace(model_);
+    auto& lattice = lattice_ ? *lattice_ : lattice_.emplace(model_);
     load(chosen, shape_.num_constraints);
     double work = 0;
     for (int lane = 0; lane < count; ++lane) {
-      const double bound = lattice_->run(group_, lane);
-      work += kWorkPerLatticeNode * static_cast<double>(lattice_->nodes());
-      if (lattice_->point().empty()) continue;
+      const double bound = lattice.run(group_, lane);
+      work += kWorkPerLatticeNode * static_cast<double>(lattice.nodes());
+      if (lattice.point().empty()) continue;
       members_.gather(chosen[lane], z_);
-      std::copy(lattice_->point().begin(), lattice_->point().end(), z_.begin());
+      std::copy(lattice.point().begin(), lattice.point().end(), z_.begin());
       offer(chosen[lane], false, false);
       raise(chosen[lane], lane, bound);
     }
@@ -275,9 +275,8 @@ void ShortcutRunner::offer(std::size_t k, bool sharp_only, bool replaces_equal) 
   double value = 0;
   if (quick && meets_rows(model, z_.data())) {
     value = (model.maximize ? -1 : 1) * objective_at(model, z_.data());
-  } else if (quick && sharp_only) {
-    return;
-  } else if (auto point = check_point(model, z_); point && (point->sharp || !sharp_only)) {
+  } else if (auto point = quick && sharp_only ? std::nullopt : check_point(model, z_);
+             point && (point->sharp || !sharp_only)) {
     value = point->value;
     z_ = std::move(point->x);
   } else {

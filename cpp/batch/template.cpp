@@ -75,6 +75,7 @@ void Template::choose_coordinates() {
 std::vector<Condition> Template::constraints() const {
   const Model& model = parametric.model();
   std::vector<Condition> rows;
+  rows.reserve(model.constraints.size());
   for (const auto& [body, relation] : model.constraints) {
     rows.push_back({scaled(enclose(body), Ball(relation == Relation::kAtMost ? -1 : 1)), Origin(),
                     relation == Relation::kEqual ? &kZeroCone : &kNonnegativeCone});

@@ -69,6 +69,7 @@ std::vector<Table> derivatives_of(const Parametric& model, const std::vector<Tab
   const Members members = members_of(model, values, records, points);
   std::vector<Table> tables;
   std::vector<double*> targets;
+  targets.reserve(members.values.size());
   for (const Rows& rows : members.values)
     targets.push_back(tables.emplace_back(std::vector{members.size, rows.length}).mutable_data());
   const Rows by_member = weights ? rows_of(*weights, members.size) : Rows();

@@ -71,7 +71,8 @@ class GramBuilder {
     Factors all(n);
     std::iota(all.begin(), all.end(), 0);
     const auto work = [this](double size) {
-      return std::pow(binomial(size + request_.degree / 2, request_.degree / 2), 3);
+      const int half = request_.degree / 2;
+      return std::pow(binomial(size + half, half), 3);
     };
     if (work(n) <= std::pow(kSmallBasis, 3)) return std::vector<Factors>{all};
     Graph graph(n);

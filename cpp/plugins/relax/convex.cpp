@@ -22,8 +22,8 @@ bool looks_conic(const Model& model) {
     return model.variables[v].bounds.lower < model.variables[v].bounds.upper;
   };
   const auto check = [&](const Polynomial& p) {
-    for (std::size_t t = p.size(); t-- > 0 && linear && p.monomials[t].size() > 1;)
-      linear = std::count_if(p.monomials[t].begin(), p.monomials[t].end(), moves) <= 1;
+    for (std::size_t t = p.size(); t > 0 && linear && p.monomials[t - 1].size() > 1; --t)
+      linear = std::count_if(p.monomials[t - 1].begin(), p.monomials[t - 1].end(), moves) <= 1;
   };
   Model::for_each_stated(model, check);
   for (const Definition& definition : model.definitions) {
@@ -55,7 +55,11 @@ struct StatedCones {
       whole = whole && !(matrix.second_order() && matrix.order > kLongestArrow);
       std::vector<Form> forms;
       for (Index j = 0; j < matrix.order && whole; ++j) {
-        for (Index i = 0; i <= j; ++i) forms.push_back(form_of(matrix.at(i, j)).value());
+        for (Index i = 0; i <= j; ++i) {
+          const std::optional<Form> form = form_of(matrix.at(i, j));
+          whole = whole && form;
+          forms.push_back(form.value_or(Form()));
+        }
       }
       if (whole) add(forms, matrix.order, false, matrix.origin);
     }

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from conepop._errors import ModelError
 from conepop._forall.certificate import Certificate
 from conepop._forall.limits import Limits
-from conepop._forall.solving import run_search
+from conepop._forall.session import run_search
 from conepop._model.forall import ForAll
 from conepop._model.point import Point
 from conepop._model.problem import Problem

@@ -2,18 +2,12 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
-import os
 from collections.abc import Callable, Sequence
-from types import SimpleNamespace
-from typing import Any, cast
 
 import numpy as np
 
 from conepop._arrays import Floats
-from conepop._backends import Backends
-from conepop._core.solving import Outcome
 from conepop._errors import TooLargeError
 from conepop._forall.deciding import Finding, decide
 from conepop._forall.domain import Quantified
@@ -23,12 +17,10 @@ from conepop._forall.limits import Limits
 from conepop._forall.linear import LinearPart, nonlinear_variables
 from conepop._forall.restriction import Restriction
 from conepop._formats.native import document_of
-from conepop._model.point import Point, values_in
+from conepop._model.point import values_in
 from conepop._model.problem import Problem
-from conepop._solve.progress import describe, print_line
-from conepop._solve.result import Progress, Result, Status
+from conepop._solve.result import Progress
 from conepop._verify.statement import exact
-from conepop._verify.writer import ProofFile, line_of
 
 _TOLERANCE = 1e-6  # of the problem's other constraints
 _POINT_SHARE, _BOUND_SHARE = 0.2, 0.1  # of the gap, for each side's solver
@@ -49,10 +41,10 @@ class ForAllSearch:
     ) -> None:
         self.problem, self.limits, self._report = problem, limits, report
         self._gap, self._abs_gap = (gap, abs_gap) if gap or abs_gap else (1e-9, 1e-9)
-        self._outer, self._document = problem._outer(), document_of(problem)
-        self._foralls = [Quantified(self._document, j) for j in range(len(problem._foralls))]
-        self._exchange = Exchange(self._document, self._foralls, limits)
-        self._n, self._sign = problem.num_variables, -1 if problem.sense == "max" else 1
+        self.outer, self._document = problem._outer(), document_of(problem)
+        self.foralls = [Quantified(self._document, j) for j in range(len(problem._foralls))]
+        self._exchange = Exchange(self._document, self.foralls, limits)
+        self._n, self.sign = problem.num_variables, -1 if problem.sense == "max" else 1
         self._hard = nonlinear_variables(self._document)
         self._pinned = {
             v: problem.lower[v] for v in np.flatnonzero(problem.lower == problem.upper).tolist()
@@ -61,8 +53,8 @@ class ForAllSearch:
         self.best, self.relaxed = math.inf, Relaxed()
         self.point: Floats | None = None
         self.findings: list[Finding] = []
-        self._unproven: Floats | None = None
-        self._history: list[tuple[float, int, float, float]] = []
+        self.unproven: Floats | None = None
+        self.history: list[tuple[float, int, float, float]] = []
 
     def _allowance(self, value: float) -> float:
         return max(self._gap * abs(value), self._abs_gap)
@@ -75,16 +67,16 @@ class ForAllSearch:
 
     def _over(self) -> bool:
         bound, best = (
-            self._sign * value for value in (min(self.relaxed.bound, self.best), self.best)
+            self.sign * value for value in (min(self.relaxed.bound, self.best), self.best)
         )
-        self._history.append((self.limits.elapsed(), self.limits.iterations, bound, best))
-        progress = Progress(*self._history[-1], None if self.point is None else best)
+        self.history.append((self.limits.elapsed(), self.limits.iterations, bound, best))
+        progress = Progress(*self.history[-1], None if self.point is None else best)
         self.limits.interrupted |= bool(self._report(progress))
         return self.closed() or self.limits.stopped()
 
     def _value_if_better(self, w: Floats) -> float | None:
-        value = self._sign * self._outer.evaluate(w)
-        return value if value < self.best and self._outer.violation(w) <= _TOLERANCE else None
+        value = self.sign * self.outer.evaluate(w)
+        return value if value < self.best and self.outer.violation(w) <= _TOLERANCE else None
 
     def _offer(self, w: Floats, findings: Sequence[Finding]) -> None:
         if (value := self._value_if_better(w)) is not None:
@@ -97,12 +89,12 @@ class ForAllSearch:
         if all(
             not factors for _, factors in self._document["objective"]
         ) and not self._document.get("squares"):
-            constant = self._sign * self._outer.evaluate(np.zeros(self._n))
+            constant = self.sign * self.outer.evaluate(np.zeros(self._n))
             self.relaxed = Relaxed(constant, steps=lambda: (constant, ["conic", 1, [], 0, []]))
         if start is not None:
             self._check(start)
-        smooth = all(one.polynomial for one in self._foralls)
-        degree = max(len(m) for one in self._foralls for _, m in [*one.inner["objective"], (0, ())])
+        smooth = all(one.polynomial for one in self.foralls)
+        degree = max(len(m) for one in self.foralls for _, m in [*one.inner["objective"], (0, ())])
         if self._n == 0:
             self._check(np.empty(0))
         elif (
@@ -116,7 +108,7 @@ class ForAllSearch:
             self.point is None
             or self._hard
             or not smooth
-            or any(one.discrete or not one.scalar for one in self._foralls)
+            or any(one.discrete or not one.scalar for one in self.foralls)
         ):
             self._run_searches()
 
@@ -125,17 +117,17 @@ class ForAllSearch:
 
         False if there is no such level, or it is too dear.
         """
-        levels = [levels_for(one) for one in self._foralls]
+        levels = [levels_for(one) for one in self.foralls]
         if step >= max(map(len, levels)):
             return False
         chosen = [
             (one, own[min(step, len(own) - 1)])
-            for one, own in zip(self._foralls, levels, strict=True)
+            for one, own in zip(self.foralls, levels, strict=True)
         ]
         fixed = {v: w[v] for v in self._hard} | self._pinned
         outer = LinearPart(
             self._document,
-            values_in(self._outer._whole, np.clip(w, self._outer.lower, self._outer.upper)),
+            values_in(self.outer._whole, np.clip(w, self.outer.lower, self.outer.upper)),
             set(fixed),
         )
         try:
@@ -150,7 +142,7 @@ class ForAllSearch:
         if attempt.point is not None and attempt.certificates:
             self._offer(attempt.point, [Finding(True, certificate=c) for c in attempt.certificates])
         elif attempt.point is not None:
-            self._unproven = attempt.point
+            self.unproven = attempt.point
         return True
 
     def _run_linear(self) -> None:
@@ -171,7 +163,7 @@ class ForAllSearch:
             elif self.point is not None:
                 break
         if self.point is None:
-            self._bound_by_cones(outer, self._unproven)
+            self._bound_by_cones(outer, self.unproven)
 
     def _bound_by_cones(self, outer: LinearPart, w: Floats | None) -> None:
         """Adds points while that closes a fair share of the gap."""
@@ -191,7 +183,7 @@ class ForAllSearch:
             self._raise(relaxed)
             if self._over() or relaxed.point is None:
                 return
-            self._unproven = relaxed.point if w is None else self._unproven
+            self.unproven = relaxed.point if w is None else self.unproven
             values.append(relaxed.value)
             wanted = max(
                 0 if w is None else 0.1 * (self.best - relaxed.value),
@@ -208,10 +200,10 @@ class ForAllSearch:
         if self._value_if_better(w) is None:
             return False
         findings = []
-        for one in self._foralls:
+        for one in self.foralls:
             findings.append(finding := decide(one, w, self.limits, self.with_proof))
             if not finding.holds:
-                self._unproven, found = w, finding.counterexample
+                self.unproven, found = w, finding.counterexample
                 if found is not None and self._n == 0:
                     step = ["instances", [[one.index, list(map(exact, found.tolist()))]], []]
                     self.relaxed = Relaxed(math.inf, steps=lambda step=step: (math.inf, step))
@@ -225,7 +217,7 @@ class ForAllSearch:
         if self._n == 0:
             return
         exchange, gaps = self._exchange, (self._gap / 4, self._abs_gap / 4)
-        w = np.clip(np.zeros(self._n), self._outer.lower, self._outer.upper)
+        w = np.clip(np.zeros(self._n), self.outer.lower, self.outer.upper)
         exchange.sample(w, self._n + 3)
         margin, idle, tried = 0.0, 0, set()
         for _ in range(_MOST_SEARCHES):
@@ -238,13 +230,13 @@ class ForAllSearch:
                 if (idle := idle + 2) > 4:
                     return
                 continue
-            self._unproven = w = relaxed.point
+            self.unproven = w = relaxed.point
             added = exchange.separate(w, 32, 3)
             key = w[sorted(self._hard)].tobytes()
             if (
                 len(self._hard) < self._n
                 and key not in tried
-                and all(one.polynomial for one in self._foralls)
+                and all(one.polynomial for one in self.foralls)
             ):
                 tried.add(key)
                 for step in range(3):
@@ -266,123 +258,3 @@ class ForAllSearch:
             idle = 0 if added or before != (self.best, self.relaxed.bound) else idle + 1
             if self._over() or idle > 2:
                 return
-
-    def _message(self, status: Status) -> str:
-        if self.closed():
-            return ""
-        notes = {
-            Status.TIME_LIMIT: ["The time limit was reached."],
-            Status.INTERRUPTED: ["The search was interrupted."],
-        }.get(status, [])
-        if self.point is not None:
-            cause = "No bound is proven" if self.relaxed.bound == -math.inf else "A gap is left"
-            advice = "; bounds on the variables may help" * (self.relaxed.bound == -math.inf)
-            return " ".join(
-                [*notes, f"The point is proven to meet each for-all constraint. {cause}{advice}."]
-            )
-        notes.append("No point is proven to meet each for-all constraint.")
-        if (w := self._unproven) is not None and np.isfinite(w).all():
-            least = [one.lowest(w, 64)[1].min(initial=math.inf) for one in self._foralls]
-            j, value = int(np.argmin(least)), self._outer.evaluate(w)
-            name = f"constraint {self._outer.num_constraints + j}"
-            fault = (
-                f"{name} fails by {-least[j]:.2g}"
-                if least[j] < 0
-                else f"{name} has no proof, though its least value seen is {least[j]:.2g}"
-            )
-            notes.append(f"At the last point tried, whose unproven value is {value:.8g}, {fault}.")
-        return " ".join(notes)
-
-    def result(self) -> Result:
-        status = (
-            Status.INTERRUPTED
-            if self.limits.interrupted
-            else Status.TIME_LIMIT
-            if self.limits.stopped()
-            else Status.INACCURATE
-        )
-        if self.closed():
-            status = Status.INFEASIBLE if self.point is None else Status.SOLVED
-        x = None
-        if self.point is not None:
-            families = {
-                f.key for one in self.problem._foralls for f in one.variables._scope.families
-            }
-            x = Point._of(self.point, self.problem._scope, frozenset(families))
-        return Result(
-            status,
-            self.problem.sense,
-            self._sign * min(self.relaxed.bound, self.best) + 0.0,
-            self.relaxed.bound > -math.inf,
-            x,
-            None if x is None else self._sign * self.best + 0.0,
-            self._message(status),
-            iterations=self.limits.iterations,
-            times={"total": self.limits.elapsed()},
-            history=np.array(self._history).reshape(-1, 4),
-            optimal=status is Status.SOLVED,
-            certificates=()
-            if x is None
-            else tuple(finding.certificate for finding in self.findings),
-        )
-
-    def write(self, file: ProofFile) -> str:
-        """Returns what to tell the user."""
-        proven = self.relaxed.steps() if self.relaxed.steps else None
-        steps: list[Any] = [] if proven is None else [["open", 0], proven[1], ["close"]]
-        whole = proven is not None or self.relaxed.steps is None
-        for j, finding in enumerate(self.findings if self.point is not None else ()):
-            whole &= (arguments := finding.arguments()) is not None
-            steps.append(
-                [
-                    "holds",
-                    j,
-                    list(map(exact, cast(Floats, self.point).tolist())),
-                    *(arguments or ()),
-                ]
-            )
-        file.add([b"".join(map(line_of, steps))])
-        outcome = SimpleNamespace(
-            certified=bool(steps),
-            proof_tree=0 if whole else -1,
-            status="solved",
-            point=None if self.point is None else (self.point.tobytes(),),
-            bound=self._sign * min(-math.inf if proven is None else proven[0], self.best),
-        )
-        return file.finish(cast(Outcome, outcome))
-
-
-def run_search(
-    problem: Problem,
-    gap: float,
-    abs_gap: float,
-    limits: Limits,
-    callback: Callable[[Progress], bool | None] | None = None,
-    verbose: bool = False,
-    proof: str | os.PathLike[str] | None = None,
-    start: Floats | None = None,
-) -> tuple[Result, ForAllSearch]:
-    shown = [None]
-
-    def report(progress: Progress) -> bool | None:
-        if verbose and shown != (now := [(progress.bound, progress.objective)]):
-            shown[:] = now  # type: ignore[assignment]
-            print_line(describe(progress, progress.seconds, problem.sense))
-        return None if callback is None else callback(progress)
-
-    search = ForAllSearch(problem, gap, abs_gap, limits, report)
-    search.with_proof = proof is not None
-    with contextlib.ExitStack() as stack:
-        file = None if proof is None else stack.enter_context(ProofFile(proof, problem))
-        stack.enter_context(Backends())
-        try:
-            search.run(start)
-        except KeyboardInterrupt:
-            limits.interrupted = True
-        result = search.result()
-        if file is not None:
-            message = f"{search.write(file)} {result.message}".strip()
-            result = Result._of(
-                vars(result) | {"message": message, "_unwritten": file.failure is not None}
-            )
-    return result, search

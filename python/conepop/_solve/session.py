@@ -69,7 +69,7 @@ class Session:
         require_problem(problem)
         if problem._foralls and self.method is None:
             from conepop._forall.limits import Limits
-            from conepop._forall.solving import run_search
+            from conepop._forall.session import run_search
 
             gap, limits = (
                 _GAP_IN_TOLERANCES * self.options.tol,

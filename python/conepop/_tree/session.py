@@ -61,7 +61,7 @@ class TreeSession:
         workers = None if executor is None else Workers(executor)
         if problem._foralls:
             from conepop._forall.limits import Limits
-            from conepop._forall.solving import run_search
+            from conepop._forall.session import run_search
 
             if checkpoint is not None or executor is not None:
                 raise OptionError(
