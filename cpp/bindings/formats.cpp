@@ -41,10 +41,10 @@ py::bytes write_model(const Model& model, const std::vector<std::string>& names)
   if (names.size() != model.num_plain()) throw ModelError("each variable needs one name");
   return run([&] {
     if (write != write_native && !model.polynomial()) {
-      throw FormatError(
-          std::string("this format cannot hold ") +
-          (model.matrices.empty() ? "ratios, roots or norms" : "matrix inequalities") +
-          "; write a .conepop.json file");
+      throw FormatError(std::string("this format cannot hold ") +
+                        (model.matrices.empty() ? "ratios, roots, norms or other functions"
+                                                : "matrix inequalities") +
+                        "; write a .conepop.json file");
     }
     return write(model, names);
   });

@@ -11,8 +11,8 @@ namespace {
 void require_declared(Monomial monomial, std::size_t declared) {
   if (monomial.empty() || monomial.back() < declared) return;
   throw ModelError(
-      "only a polynomial can be differentiated or substituted into, and this has a ratio, root or "
-      "norm; do so with its parts");
+      "only a polynomial can be differentiated or substituted into, and this has a ratio, root, "
+      "norm or other function; do so with its parts");
 }
 
 Polynomial composed(const Polynomial& p, const std::vector<Polynomial>& images) {

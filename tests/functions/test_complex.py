@@ -16,6 +16,7 @@ H = A @ A.conj().T
     [
         lambda z: A @ z + 2,
         lambda z: 1j - z @ A,
+        lambda z: np.exp(z) + np.exp(1j * z.real) + z.imag @ [1j, 2, 3],
         lambda z: z.conj() @ H @ z,
         lambda z: AT * z - z * AT.real,
         lambda z: z**3 / (2 + 1j),
@@ -69,7 +70,7 @@ def test_misuse_is_named():
     for wrong, cause in [
         (lambda: Problem(minimize=z), "take its .real"),
         (lambda: z <= 1, "take its .real"),
-        (lambda: conepop.exp(z), "take its .real"),
+        (lambda: conepop.log(z), "take its .real"),
         (lambda: z**0.5, "whole powers"),
         (lambda: variable("w", kind="complex", upper=1), r"abs\(w\) <= r"),
         (lambda: conepop.array([[1, z], [z, 1]]) >> 0, "Hermitian"),

@@ -28,7 +28,9 @@ def sqrt(value: Any) -> Any:
 
 
 def exp(value: Any) -> Any:
-    """The exponential of an expression, or of each element of an array."""
+    """The exponential of an expression, or of each element of an array. It may be complex."""
+    if isinstance(value, Complex):
+        return _curve("exp", value.real) * (cos(value.imag) + 1j * sin(value.imag))
     return _curve("exp", value)
 
 

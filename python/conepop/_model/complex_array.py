@@ -13,7 +13,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from conepop._errors import ModelError
-from conepop._model.algebraic import norm
+from conepop._model.algebraic import exp, norm
 from conepop._model.array import PolynomialArray, array, as_array
 from conepop._model.constraint import Constraint
 from conepop._model.modulus import modulus
@@ -264,6 +264,7 @@ _UFUNCS: dict[Any, Callable[..., Any]] = {
     np.negative: operator.neg,
     np.conjugate: ComplexArray.conj,
     np.absolute: abs,
+    np.exp: exp,
     np.square: functools.partial(pow, exp=2),
 }
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {

@@ -98,7 +98,7 @@ def forall(x: Any, constraint: Constraint, where: Constraint | Iterable[Any] = (
         )
     if (definitions := made._scope.definitions()) and (others := made._others([definitions[0]])):
         raise ModelError(
-            f"a ratio, root or norm in forall may use only the quantified variables, and one has "
+            f"a ratio or a function in forall may use only the quantified variables, and one has "
             f"{others[0]}; give it a variable of its own, with a constraint outside"
         )
     return made

@@ -71,6 +71,8 @@ class Complex:
 
 
 def is_complex(value: object) -> bool:
+    if isinstance(value, list):
+        return any(isinstance(item, complex) for item in value)
     return (
         isinstance(value, Complex | complex)
         or getattr(getattr(value, "dtype", None), "kind", "") == "c"
