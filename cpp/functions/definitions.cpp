@@ -16,8 +16,8 @@ void rename_freely(Polynomial& p, const std::vector<Var>& number) {
   if (std::any_of(variables.begin(), variables.end(), changes)) p = renamed(p, number);
 }
 
-// keep(position, definition) gives the variable that takes each one's place, given the next new
-// one.
+// keep(position, definition) gives the variable that takes each one's place, or nothing if it
+// stays.
 template <class Keep>
 void rebuild_definitions(Model& model, Keep&& keep) {
   std::vector<Var> number(model.variables.size());
@@ -27,9 +27,8 @@ void rebuild_definitions(Model& model, Keep&& keep) {
   std::vector<Definition> old = std::exchange(model.definitions, {});
   for (std::size_t k = 0; k < old.size(); ++k) {
     for (Polynomial& argument : old[k].arguments) rename_freely(argument, number);
-    const auto next = static_cast<Var>(model.variables.size());
-    number[plain + k] = keep(plain + k, old[k], next);
-    if (number[plain + k] == next) add_definition(model, std::move(old[k]));
+    const std::optional<Var> other = keep(plain + k, old[k]);
+    number[plain + k] = other ? *other : add_definition(model, std::move(old[k]));
   }
   Model::for_each_stated(model, [&number](Polynomial& p) { rename_freely(p, number); });
 }
@@ -47,8 +46,8 @@ std::optional<Fraction> as_fraction(double exponent) {
     const double numerator = std::round(exponent * denominator);
     if (!(std::abs(exponent - numerator / denominator) <= 1e-12)) continue;
     if (std::abs(numerator) > kMaxDegree) {
-      throw TooLargeError("an exponent has a numerator above the limit of " +
-                          count_text(kMaxDegree));
+      if (denominator > 1) return {};
+      throw TooLargeError("an exponent is above the limit of " + count_text(kMaxDegree));
     }
     return Fraction{static_cast<int>(numerator), denominator};
   }
@@ -162,12 +161,20 @@ void tidy_definitions(Model& model) {
   if (model.definitions.empty()) return;
   const auto merge_equal = [&model] {
     std::map<std::string, Var> known;
-    rebuild_definitions(model, [&known](std::size_t, const Definition& d, Var next) {
-      return known.emplace(key_of(d.operation, d), next).first->second;
+    rebuild_definitions(model, [&](std::size_t, const Definition& d) {
+      const auto [at, is_new] = known.emplace(key_of(d.operation, d), model.variables.size());
+      return is_new ? std::nullopt : std::optional(at->second);
     });
   };
   merge_equal();
   if (merge_products(model)) merge_equal();
+  bool named = false;
+  rebuild_definitions(model, [&](std::size_t, Definition& d) {
+    named = name_argument(model, d) || named;
+    return std::optional<Var>();
+  });
+  if (named) merge_equal();
+  if (named && merge_products(model)) merge_equal();
 
   std::vector<char> used(model.variables.size(), 0);
   const auto use = [&used](const Polynomial& p) {
@@ -178,8 +185,8 @@ void tidy_definitions(Model& model) {
     if (!used[model.num_plain() + k]) continue;
     for (const Polynomial& argument : model.definitions[k].arguments) use(argument);
   }
-  rebuild_definitions(model, [&used](std::size_t v, const Definition&, Var next) {
-    return used[v] ? next : next + 1;
+  rebuild_definitions(model, [&used](std::size_t v, const Definition&) {
+    return used[v] ? std::nullopt : std::optional<Var>(0);
   });
 }
 

@@ -1,5 +1,7 @@
 #include "functions/intervals.hpp"
 
+#include "functions/elementary.hpp"
+
 namespace conepop {
 namespace {
 
@@ -14,6 +16,10 @@ double root_down(double x, int degree) {
 }  // namespace
 
 Interval fractional_power(Interval x, int numerator, int denominator) {
+  // Exact roots keep exact ends, but those of a high order are dear.
+  if (std::max(numerator, denominator) > 16 && x.lower > 1e-10 && x.upper < 1e10 &&
+      x.lower <= x.upper && numerator < 20 * denominator)
+    return real_power(x, (Ball(numerator) / Ball(denominator)).interval());
   const Interval root{root_down(x.lower, denominator),
                       root_up(std::max(x.upper, 0.0), denominator)};
   return power(root, numerator);

@@ -12,6 +12,7 @@ constexpr double kMissShare = 1e-7;     // of a column's size; a smaller miss is
 constexpr double kShrunk = 0.9;         // of a factor's width, at which planes are made anew
 constexpr int kPlaneLife = 200;         // in solves without a multiplier
 constexpr double kSteepestTangent = 1e9;
+constexpr double kLeastDivisor = 1e-7;  // of a perspective, for the choice of its tangent
 constexpr int kMostRetreats = 30;
 constexpr int kTangentLife = 12;
 constexpr double kLinksPerRow = 4;  // with more than this and 1,000, all planes wait for a miss
@@ -179,6 +180,28 @@ bool Estimators::make_tangent(const Link& link, double at) {
   return true;
 }
 
+// The function's tangent times the divisor. It touches where the products' columns put the ratio.
+bool Estimators::make_perspective(const LpRelaxation::Perspective& of,
+                                  const std::vector<double>& x) {
+  const Link& link = relaxation_.links()[of.function];
+  const auto column = static_cast<Index>(of.variable);
+  const Interval side = of.sign > 0 ? Interval{of.at, kInfinity} : Interval{-kInfinity, of.at};
+  const double divisor = of.sign * std::max(of.sign * (x[column] - of.at), kLeastDivisor);
+  const double ratio = (x[of.argument] - of.at * x[link.left]) / divisor;
+  if (!within(ranges_[column], side) || !wanted(link, kNoCorner) ||
+      !make_tangent(link, std::clamp(ratio, -kFarthestPoint / 2, kFarthestPoint / 2)))
+    return false;
+  for (const auto& [k, a] : std::exchange(terms_, {})) {
+    const Index product = k == link.column ? of.value : k == link.left ? of.argument : column;
+    terms_.push_back({product, Ball(of.sign) * a});
+    terms_.push_back({k, Ball(-of.sign * of.at) * a});
+  }
+  merge_terms(terms_);
+  note_.guards[1] = {column, side};
+  note_.reason.numbers.insert(note_.reason.numbers.end(), {1.0 * column, of.sign, of.at});
+  return true;
+}
+
 std::optional<std::pair<Form, RowReason>> Estimators::tangent(const Link& link, double at) {
   if (link.type != Tie::kPower || link.right % 2 == 1 || !make_tangent(link, at)) return {};
   return std::pair(terms_, note_.reason);
@@ -285,6 +308,10 @@ std::size_t Estimators::add_missed(const std::vector<double>& x) {
       if (r != kAbsent && value_of(pool_.row(r).terms, x) < 0.5 * value_of(terms_, x)) continue;
       added += put(link, corner) ? 1 : 0;
     }
+  }
+  for (const LpRelaxation::Perspective& of : relaxation_.perspectives()) {
+    const Link& product = relaxation_.links()[of.value - relaxation_.one() - 1];
+    if (make_perspective(of, x) && misses(product, x)) added += put(product, kNoCorner) ? 1 : 0;
   }
   work += 25.0 * planes_.size();
   return added;

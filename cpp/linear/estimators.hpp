@@ -50,6 +50,7 @@ class Estimators {
   bool make_secant(const Link& link, int corner);
   bool make_tangent(const Link& link, double at);
   bool make_estimator(const Link& link, double first, double second, double side);
+  bool make_perspective(const LpRelaxation::Perspective& of, const std::vector<double>& x);
   bool put(const Link& link, int corner);
   bool misses(const Link& link, const std::vector<double>& x) const;
   std::size_t number(const Link& link) const { return &link - relaxation_.links().data(); }

@@ -96,6 +96,7 @@ LpRelaxation::LpRelaxation(const Model& model, bool loosened)
     for (const BallPolynomial& entry : matrix.entries) form_of(entry, kBothSides, kBothSides);
   }
   add_functions();
+  find_perspectives(model);
   list_variables(model);
 }
 
@@ -259,6 +260,30 @@ void LpRelaxation::add_functions() {
   }
   for (Link& link : functions) link.sides = variable_sides_[link.column];
   links_.insert(links_.end(), functions.begin(), functions.end());
+}
+
+void LpRelaxation::find_perspectives(const Model& model) {
+  for (std::size_t k = 0; k < links_.size(); ++k) {
+    const Link& link = links_[k];
+    const auto ratio = static_cast<std::size_t>(link.left);
+    if (link.type != LinkType::kFunction || link.left > one() || ratio < model.num_plain())
+      continue;
+    const Definition& definition = model.definitions[ratio - model.num_plain()];
+    const Polynomial& divisor = definition.arguments.back();
+    if (definition.operation != operation_named("ratio") || divisor.degree() != 1 ||
+        variables_of(divisor).size() != 1)
+      continue;
+    const Var x = variables_of(divisor)[0];
+    const double at = -divisor.constant_term() / divisor.coefficients.back();
+    const auto times = [&](Index column) {
+      const auto v = static_cast<Var>(column);
+      return find(Factors{std::min(x, v), std::max(x, v)});
+    };
+    if (times(link.column) != kAbsent && times(link.left) != kAbsent) {
+      perspectives_.push_back({static_cast<Index>(k), x, domains_[x].range.lower >= at ? 1.0 : -1.0,
+                               at, times(link.column), times(link.left)});
+    }
+  }
 }
 
 void LpRelaxation::list_variables(const Model& model) {

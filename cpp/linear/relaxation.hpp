@@ -38,6 +38,16 @@ class LpRelaxation {
     // If there is one, the terms are the reason's polynomial plus this, and hold as a cut.
     std::optional<BallPolynomial> residual{};
   };
+  // A function of a ratio, times that ratio's divisor sign * (x - at), is as convex as the
+  // function.
+  struct Perspective {
+    Index function = 0;  // among the links
+    Var variable = 0;
+    double sign = 1;
+    double at = 0;
+    Index value = 0;     // the column of x times the function,
+    Index argument = 0;  // and that of x times the ratio
+  };
   struct ConeRow {
     RotatedCone cone;
     BallPolynomial body;
@@ -54,6 +64,7 @@ class LpRelaxation {
   const std::vector<Row>& rows() const { return rows_; }
   const std::vector<ConeRow>& cones() const { return cones_; }
   const std::vector<Link>& links() const { return links_; }
+  const std::vector<Perspective>& perspectives() const { return perspectives_; }
   const std::vector<Symbol>& symbols() const { return symbols_; }
 
   Index one() const { return static_cast<Index>(system_.domains.size()); }
@@ -97,6 +108,7 @@ class LpRelaxation {
   Index column_for(Monomial monomial, Sides sides);
   Var variable_for(const Polynomial& p);
   void add_functions();
+  void find_perspectives(const Model& model);
   void list_variables(const Model& model);
   template <class RangeOf>
   Interval link_range(const Link& link, RangeOf&& range_of_column) const;
@@ -107,6 +119,7 @@ class LpRelaxation {
   std::vector<Sides> variable_sides_;  // as for a link
   MonomialTable monomials_;            // by column
   std::vector<Link> links_;            // by column after the constant, and then the functions
+  std::vector<Perspective> perspectives_;
   std::vector<Symbol> symbols_;
   std::multimap<std::uint32_t, Var> symbol_numbers_;  // by a hash of the meaning
   Row objective_;

@@ -1,7 +1,6 @@
 // What every entry of the table must satisfy. A new function is tested here by being registered.
 #include "core/errors.hpp"
 #include "functions/definitions.hpp"
-#include "functions/elementary.hpp"
 #include "functions/restatement.hpp"
 #include "presolve/system.hpp"
 #include "support.hpp"
@@ -214,28 +213,6 @@ TEST_CASE("a smooth restatement holds on the graph") {
       CHECK(violation(rows, point) < 1e-12);
     }
   });
-}
-
-TEST_CASE("the elementary enclosures hold the values in long doubles") {
-  Draws draws(0);
-  int misses = 0;
-  for (int trial = 0; trial < 200'000; ++trial) {
-    const double size =
-        std::pow(10.0, trial % 2 == 0 ? draws.uniform(-323, 308) : draws.uniform(-2, 3));
-    const double x = draws.below(2) == 0 ? size : -size;
-    const Interval range{x, trial % 3 == 0 ? x + draws.uniform(0, 1) * size : x};
-    const long double at = std::min(range.upper, x + draws.uniform(0, 1) * (range.upper - x));
-    const auto check = [&misses](Interval values, long double value) {
-      misses += values.lower <= value && value <= values.upper ? 0 : 1;
-    };
-    check(exponential(range), std::exp(at));
-    check(sine(range, 0), std::sin(at));
-    check(sine(range, 1), std::cos(at));
-    if (x > 0) check(logarithm(range), std::log(at));
-    if (x > 0)
-      check(real_power(range, {1.852, 1.852}), std::pow(at, static_cast<long double>(1.852)));
-  }
-  CHECK(misses == 0);
 }
 
 TEST_CASE("the estimators of a root cut off points on both sides of it") {

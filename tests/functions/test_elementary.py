@@ -9,6 +9,7 @@ import pickle
 
 import numpy as np
 import pytest
+import scipy.optimize
 import sympy
 
 import conepop
@@ -43,6 +44,7 @@ def closes(tmp_path):
         (lambda x: 3 * sin(x) + 4 * cos(x), -20, 20, -5),
         (lambda x: x**1.852 - 1.852 * x, -3, 9, -0.852),
         (lambda x: x**-0.123 + 0.123 * x, 0, 9, 1.123),
+        (lambda x: x**0.6231 * x**0.8 - 1.4231 * x, 0, 9, -0.4231),
         (lambda x: x**x, 0.01, 3, math.exp(-1 / math.e)),
         (lambda x: 2**x + 2**-x, -9, 9, 2),
         (lambda x: np.tanh(x) + np.cosh(x - 1), 1, 3, math.tanh(1) + 1),
@@ -59,6 +61,19 @@ def test_the_largest_entropy_is_convex(closes):
     x = variables("x", 12, lower=0)
     result = closes(Problem(maximize=-(x * log(x)).sum(), subject_to=x.sum() == 1), math.log(12))
     assert result.nodes + result.lp_nodes <= 2
+
+
+def test_a_relative_entropy_is_convex(closes):
+    x, c = variables("x", 8, lower=0.001, upper=9), np.linspace(-1, 1, 8)
+    problem = Problem(minimize=x @ (c + log(x / x.sum())), subject_to=x @ np.exp(c) >= 8)
+    shares = np.exp(-c) / np.exp(-c).sum()
+    found = scipy.optimize.minimize(
+        lambda x: x @ (c + np.log(x / x.sum())),
+        9 * shares,
+        bounds=[(0.001, 9)] * 8,
+        constraints={"type": "ineq", "fun": lambda x: x @ np.exp(c) - 8},
+    )
+    assert closes(problem, found.fun).lp_nodes <= 3
 
 
 def test_a_long_product_of_powers(closes):
@@ -104,6 +119,8 @@ def drawn(random, x, m):
         lambda: m.exp(m.sin(line())),
         lambda: m.sin(a := line()) * m.cos(a),
         lambda: m.log(1 + line() ** 2),
+        lambda: (p := positive()) * m.log(p / positive()),
+        lambda: m.exp(line() / (3 * positive() + 2)),
     ]
     return sum(random.normal() * kinds[k]() for k in random.integers(len(kinds), size=3))
 
