@@ -1,19 +1,65 @@
 #include "linear/enumeration.hpp"
 
-#include <set>
+#include <numeric>
 
 #include "core/deadline.hpp"
+#include "core/errors.hpp"
 #include "presolve/propagate.hpp"
 
 namespace conepop {
 namespace {
 
 constexpr double kMostValues = 64;  // of one variable
+// In seconds: for one byte of a step's sum, for a term at a point, and for a table of its own.
+constexpr double kWorkPerByte = 2e-11;
+constexpr double kWorkPerTerm = 12e-9;
+constexpr double kWorkPerTable = 5e-7;
+constexpr double kLargestStep = 6e8;  // in bytes of its sum; eight times as many may be in use
+
+double rounded_down(std::int64_t whole) {
+  const auto near = static_cast<double>(whole);
+  return static_cast<std::int64_t>(near) > whole ? std::nextafter(near, -kInfinity) : near;
+}
+
+// Whole numbers w from 0 on, for which the values' sum is at least (offset + step * w) 2^exponent.
+struct Grid {
+  // The sum of the tables' largest magnitudes must be finite.
+  Grid(const std::vector<Table<double>>& terms, double size, TableSum& sum)
+      : exponent(std::max(std::ilogb(size + kTiny) - 58, -1000)) {
+    for (const auto& [scope, values] : terms) {
+      std::vector<std::int64_t> wholes;
+      for (const double value : values) {
+        const double scaled = std::floor(std::ldexp(value, -exponent));
+        wholes.push_back(static_cast<std::int64_t>(value < 0 ? std::min(scaled, -1.0) : scaled));
+      }
+      const std::int64_t least = *std::min_element(wholes.begin(), wholes.end());
+      offset += least;
+      Table<std::uint64_t>& part = sum.parts.emplace_back(Table<std::uint64_t>{scope, {}});
+      for (const std::int64_t whole : wholes) {
+        part.values.push_back(static_cast<std::uint64_t>(whole - least));
+        step = std::gcd(step, whole - least);
+      }
+    }
+    step = std::max<std::int64_t>(step, 1);
+    for (Table<std::uint64_t>& part : sum.parts) {
+      for (std::uint64_t& value : part.values) value /= step;
+      sum.forbidden += *std::max_element(part.values.begin(), part.values.end());
+    }
+  }
+
+  double value_of(std::uint64_t whole) const {
+    return std::ldexp(rounded_down(offset + step * static_cast<std::int64_t>(whole)), exponent);
+  }
+
+  int exponent;
+  std::int64_t offset = 0;
+  std::int64_t step = 0;
+};
 
 }  // namespace
 
 std::optional<Enumeration> Enumeration::plan(const System& system, const Box& box,
-                                             double most_terms) {
+                                             double most_work) {
   Enumeration plan(system, box);
   for (Var v = 0; v < box.size(); ++v) {
     const auto [lower, upper] = box[v];
@@ -30,9 +76,7 @@ std::optional<Enumeration> Enumeration::plan(const System& system, const Box& bo
       plan.values_[v].push_back(lower + k);
     if (kind == Kind::kSpin && std::abs(lower) != 1) return {};
   }
-  if (!plan.choose_order(most_terms)) return {};
-  plan.fill_steps();
-  return plan.num_terms_ <= most_terms ? std::optional(std::move(plan)) : std::nullopt;
+  return plan.choose_order(most_work) ? std::optional(std::move(plan)) : std::nullopt;
 }
 
 // The objective less a multiple of the row has only a rounding error's worth of the variable.
@@ -68,136 +112,135 @@ bool Enumeration::move_row_of(Var v, Interval range) {
   return true;
 }
 
-// Each time the variable with the fewest neighbours.
-bool Enumeration::choose_order(double most_terms) {
-  std::vector<std::set<Var>> neighbours(values_.size());
-  const auto join = [&](std::vector<Var> group) {
-    group.erase(
-        std::remove_if(group.begin(), group.end(), [this](Var v) { return values_[v].size() < 2; }),
-        group.end());
-    if (std::exp2(group.size()) > most_terms) return false;
-    keep_deadline(50.0 * group.size() * group.size());
-    for (const Var v : group) neighbours[v].insert(group.begin(), group.end());
+std::vector<Var> Enumeration::open_among(Span<Var> variables) const {
+  std::vector<Var> open;
+  std::copy_if(variables.begin(), variables.end(), std::back_inserter(open),
+               [this](Var v) { return values_[v].size() > 1; });
+  open.erase(std::unique(open.begin(), open.end()), open.end());
+  return open;
+}
+
+bool Enumeration::choose_order(double most_work) {
+  std::vector<std::size_t> sizes;
+  for (const std::vector<double>& values : values_) {
+    sizes.push_back(values.size());
+    point_.push_back(values[0]);
+  }
+  Neighbours graph(sizes.size());
+  const auto join = [&](Span<Var> variables, std::size_t terms) {
+    const std::vector<Var> group = open_among(variables);
+    double entries = 1;
+    for (const Var v : group) entries *= static_cast<double>(sizes[v]);
+    work_ += kWorkPerTable + kWorkPerTerm * entries * static_cast<double>(terms);
+    if (work_ > most_work || 200 * entries > kLargestStep) return false;
+    keep_deadline(10.0 * (1 + group.size() * group.size()));
+    for (const Var v : group)
+      std::remove_copy(group.begin(), group.end(), std::back_inserter(graph[v]), v);
     return true;
   };
   for (const Condition* row : rows_) {
-    if (!join(variables_of(row->body))) return false;
+    if (!join(variables_of(row->body), row->body.size())) return false;
   }
+  double size = 0;  // of the objective, if its values are whole
   for (std::size_t t = 0; t < objective_.size(); ++t) {
-    Factors distinct(objective_.monomials[t].begin(), objective_.monomials[t].end());
-    distinct.erase(std::unique(distinct.begin(), distinct.end()), distinct.end());
-    if (!join(std::move(distinct))) return false;
+    if (!join(objective_.monomials[t], 1)) return false;
+    const double c = objective_.coefficients[t].mid;
+    size += objective_.monomials[t].empty() ? 0 : 2 * c == std::round(2 * c) ? std::abs(c) : 1e300;
   }
-  std::set<std::pair<std::size_t, Var>> left;
-  for (Var v = 0; v < values_.size(); ++v) {
-    if (values_[v].size() > 1) left.emplace(neighbours[v].size(), v);
+  for (std::vector<Var>& around : graph) {
+    std::sort(around.begin(), around.end());
+    around.erase(std::unique(around.begin(), around.end()), around.end());
   }
-  for (double entries = 0; !left.empty();) {
-    const Var v = left.extract(left.begin()).value().second;
-    neighbours[v].erase(v);
-    order_.push_back(v);
-    Step& step = steps_.emplace_back(Step{{v}, {}, {}, {}});
-    step.scope.insert(step.scope.end(), neighbours[v].begin(), neighbours[v].end());
-    entries += std::exp2(step.scope.size());
-    if (entries > most_terms) return false;
-    for (const Var w : neighbours[v]) {
-      left.erase({neighbours[w].size(), w});
-      neighbours[w].erase(v);
-      neighbours[w].insert(neighbours[v].begin(), neighbours[v].end());
-      left.emplace(neighbours[w].size(), w);
-    }
+  const auto bytes = static_cast<double>(value_bytes(size));
+  auto order = elimination_order(graph, sizes, (most_work - work_) / (4 * kWorkPerByte * bytes));
+  if (!order) return false;
+  order_ = std::move(*order);
+  scopes_ = scopes_in(graph, order_);
+  places_.resize(sizes.size());
+  for (Var k = 0; k < order_.size(); ++k) places_[order_[k]] = k;
+  for (Var k = 0; k < order_.size(); ++k) {
+    double step = bytes;
+    for (const Var place : scopes_[k]) step *= static_cast<double>(sizes[order_[place]]);
+    if (step > std::min(kLargestStep, memory_limit() / 16)) return false;
+    const std::vector<Var>& around = graph[order_[k]];
+    const auto later =
+        std::count_if(around.begin(), around.end(), [&](Var w) { return places_[w] > k; });
+    work_ += 4 * kWorkPerTable + kWorkPerByte * step * (4 + 0.5 * static_cast<double>(later));
   }
-  steps_.emplace_back();
-  return true;
+  return work_ <= most_work;
 }
 
-void Enumeration::fill_steps() {
-  std::vector<std::size_t> places(values_.size(), order_.size());
-  for (std::size_t k = 0; k < order_.size(); ++k) places[order_[k]] = k;
-  const auto first_step = [&](Span<Var> variables) -> Step& {
-    std::size_t first = order_.size();
-    for (const Var v : variables) first = std::min(first, places[v]);
-    return steps_[first];
-  };
-  for (const Condition* row : rows_) first_step(variables_of(row->body)).rows.push_back(row);
-  for (std::size_t t = 0; t < objective_.size(); ++t)
-    first_step(objective_.monomials[t]).terms.push_back(t);
-  for (std::size_t k = 0; k < steps_.size(); ++k) {
-    const Step& step = steps_[k];
-    if (!step.scope.empty())
-      first_step({step.scope.data() + 1, step.scope.size() - 1}).earlier.push_back(k);
-    double entries = 1;
-    for (const Var v : step.scope) entries *= static_cast<double>(values_[v].size());
-    double each = 1 + 3.0 * step.earlier.size();
-    for (const std::size_t t : step.terms) each += 1 + objective_.monomials[t].size() / 8.0;
-    for (const Condition* row : step.rows)
-      each += row->body.size() + row->body.monomials.num_factors() / 8.0;
-    num_terms_ += entries * each;
-  }
-}
-
-// In the step's table, which has all of its scope but the first.
-std::size_t Enumeration::entry_of(const Step& step, const std::vector<std::size_t>& choice) const {
-  std::size_t entry = 0;
-  for (std::size_t i = step.scope.size(); i-- > 1;)
-    entry = entry * values_[step.scope[i]].size() + choice[step.scope[i]];
-  return entry;
-}
-
-Interval Enumeration::term_at(const BallPolynomial& p, std::size_t t,
-                              const std::vector<std::size_t>& choice) const {
+Interval Enumeration::term_at(const BallPolynomial& p, std::size_t t) const {
   Ball product = p.coefficients[t];
   for (const Var v : p.monomials[t]) {
-    const double value = values_[v][choice[v]];
-    if (value == 0) return {0, 0};
-    if (value != 1) product = product * Ball(value);
+    if (point_[v] == 0) return {0, 0};
+    if (point_[v] != 1) product = product * Ball(point_[v]);
   }
   return product.interval();
 }
 
-double Enumeration::cost_of(const Step& step, const std::vector<std::vector<double>>& tables,
-                            const std::vector<std::size_t>& choice) const {
-  for (const Condition* row : step.rows) {
-    Interval sum{0, 0};
-    for (std::size_t t = 0; t < row->body.size(); ++t) sum = sum + term_at(row->body, t, choice);
-    if (sum.upper < -kLeniency || (row->equality() && sum.lower > kLeniency)) return kInfinity;
+template <class Value>
+Table<double> Enumeration::tabulate(Span<Var> variables, Value&& value) const {
+  Table<double> table{open_among(variables), {}};
+  std::vector<Var>& scope = table.scope;
+  for (Var& v : scope) v = places_[v];
+  std::sort(scope.begin(), scope.end());
+  std::vector<std::size_t> digits(scope.size(), 0);
+  for (std::size_t j = 0; j < scope.size() || table.values.empty();) {
+    for (j = 0; j < scope.size(); ++j)
+      point_[order_[scope[j]]] = values_[order_[scope[j]]][digits[j]];
+    keep_deadline(50.0 * (1 + scope.size()));
+    table.values.push_back(value());
+    for (j = 0; j < scope.size() && ++digits[j] == values_[order_[scope[j]]].size(); ++j)
+      digits[j] = 0;
   }
-  double cost = 0;
-  for (const std::size_t k : step.earlier) {
-    const double part = tables[k][entry_of(steps_[k], choice)];
-    if (part == kInfinity) return part;
-    cost = add_down(cost, part);
-  }
-  for (const std::size_t t : step.terms)
-    cost = add_down(cost, term_at(objective_, t, choice).lower);
-  return cost;
+  return table;
 }
 
-std::pair<double, std::vector<double>> Enumeration::run() const {
-  std::vector<std::vector<double>> tables(steps_.size());
-  std::vector<std::size_t> choice(values_.size(), 0);
-  const auto choose_best = [&](const Step& step) {
-    std::pair best(kInfinity, std::size_t{0});
-    std::size_t& own = choice[step.scope[0]];
-    for (own = 0; own < values_[step.scope[0]].size(); ++own)
-      best = std::min(best, {cost_of(step, tables, choice), own});
-    own = best.second;
-    return best.first;
-  };
-  for (std::size_t k = 0; k < order_.size(); ++k) {
-    const std::vector<Var>& scope = steps_[k].scope;
-    for (std::size_t i = 0; i < scope.size();) {
-      tables[k].push_back(choose_best(steps_[k]));
-      for (i = 1; i < scope.size() && ++choice[scope[i]] == values_[scope[i]].size(); ++i)
-        choice[scope[i]] = 0;
-    }
+std::vector<double> Enumeration::run(const std::function<bool(double)>& proven) const {
+  std::vector<Table<double>> terms;
+  double constant = 0;
+  double size = 0;
+  for (std::size_t t = 0; t < objective_.size(); ++t) {
+    Table<double> term =
+        tabulate(objective_.monomials[t], [&] { return term_at(objective_, t).lower; });
+    if (term.scope.empty()) constant = add_down(constant, term.values[0]);
+    if (term.scope.empty()) continue;
+    double largest = 0;
+    for (const double value : term.values)
+      largest = std::abs(value) <= largest ? largest
+                : std::isnan(value)        ? kInfinity
+                                           : std::abs(value);
+    size += largest;
+    terms.push_back(std::move(term));
   }
-  const double bound = cost_of(steps_.back(), tables, choice);
-  for (std::size_t k = order_.size(); k-- > 0;) choose_best(steps_[k]);
-  std::vector<double> x(values_.size());
-  for (Var v = 0; v < x.size(); ++v) x[v] = values_[v][choice[v]];
+  if (!(size < 1e300 && std::abs(constant) < 1e300)) return {};
+  TableSum sum{{}, scopes_, {}};
+  for (const Var v : order_) sum.sizes.push_back(values_[v].size());
+  const Grid grid(terms, size, sum);
+  for (const Condition* row : rows_) {
+    const auto [scope, misses] = tabulate(variables_of(row->body), [&] {
+      Interval body{0, 0};
+      for (std::size_t t = 0; t < row->body.size(); ++t) body = body + term_at(row->body, t);
+      return body.upper < -kLeniency || (row->equality() && body.lower > kLeniency) ? 1 : 0;
+    });
+    if (scope.empty() && misses[0] > 0) constant = kInfinity;
+    if (scope.empty()) continue;
+    Table<std::uint64_t>& part = sum.parts.emplace_back(Table<std::uint64_t>{scope, {}});
+    for (const double miss : misses) part.values.push_back(miss > 0 ? sum.forbidden : 0);
+  }
+
+  bool wanted = false;
+  const std::vector<std::size_t> choice = minimize(sum, [&](std::uint64_t least) {
+    const bool feasible = least < sum.forbidden && constant < kInfinity;
+    return wanted =
+               proven(feasible ? add_down(constant, grid.value_of(least)) : kInfinity) && feasible;
+  });
+  if (!wanted) return {};
+  for (std::size_t k = 0; k < order_.size(); ++k) point_[order_[k]] = values_[order_[k]][choice[k]];
+  std::vector<double> x = point_;
   if (stated_) x[stated_->first] = evaluate(stated_->second, x.data());
-  return {bound, std::move(x)};
+  return x;
 }
 
 }  // namespace conepop

@@ -40,10 +40,11 @@ struct RowReason {
     kChord,      // (x - at)(x - at - 1), for the whole variable `left`
     kSymbol,     // the symbol in column `left`, less what it stands for
     kEstimator,  // of the function `left` of column `right`, on the side `at`. `numbers` are two
-                 // points and any slack
+                 // points, the slack, and any factor sign (x - a) as x, sign and a
     kTimes,      // the fact `origin` times corner (x - at), for the variable `left`
     kVector,     // u'Gu, for the matrix fact `origin` and the u in `numbers`
     kCone,       // the tangent of the cone `cut` at `numbers`
+    kCycle,      // of members a x + b in [-1, 1], each in `numbers` as the column x, a and b
     kCut,
   };
   Type type = Type::kStated;
@@ -92,9 +93,10 @@ class LinearLog {
   virtual void begin_linear(Box& box, double cutoff) = 0;
   // Propagation has left that box, which is null if it is empty.
   virtual void log_propagation(const Deductions& deductions, const Box* box) = 0;
-  // Eliminating the variables in that order has given the bound, for the objective less that row.
+  // Eliminating the variables in that order has given the bound, for the objective less that row,
+  // on the box or the `whole` problem.
   virtual void log_enumeration(const std::vector<Var>& order, const std::optional<RowReason>& row,
-                               double bound) = 0;
+                               double bound, bool whole) = 0;
   // The sum of the rows has narrowed those variables to their ranges in the box, and has bounded
   // the objective. An infinite bound says that the box is empty.
   virtual void log_sum(const LpRelaxation& relaxation, const std::vector<RowReason>& rows,

@@ -55,10 +55,23 @@ void LinearSteps::put(const RowReason& row) {
       return out_.list(row.weight, "chord", left[0], row.at);
     case Type::kSymbol:
       return out_.list(row.weight, "symbol", left[0]);
-    case Type::kEstimator:
-      return out_.list(row.weight, "power", left[0], factors_of(row.right)[0], row.at,
-                       std::vector{row.numbers[0], row.numbers[1]},
-                       row.numbers.size() > 2 ? row.numbers[2] : 0.0);
+    case Type::kEstimator: {
+      const std::vector<double>& n = row.numbers;
+      const Index argument = factors_of(row.right)[0];
+      const std::vector points{n[0], n[1]};
+      if (n.size() == 3)
+        return out_.list(row.weight, "power", left[0], argument, row.at, points, n[2]);
+      return out_.list(
+          row.weight, "times", [&] { out_.list(left[0], argument, row.at, points, n[2]); },
+          static_cast<Index>(n[3]), n[4], n[5]);
+    }
+    case Type::kCycle:
+      return out_.list(row.weight, "cycle", [&] {
+        out_.each(row.numbers.size() / 3, [&](std::size_t k) {
+          const double* member = &row.numbers[3 * k];
+          put(Form{{static_cast<Index>(member[0]), member[1]}, {relaxation_->one(), member[2]}});
+        });
+      });
     case Type::kTimes:
       return out_.list(row.weight, "times", statement_.fact_of(row.origin), left[0], row.corner,
                        row.at);

@@ -41,7 +41,7 @@ class ProofLogger final : public ProofLog, public LinearLog {
   void begin_linear(std::vector<Interval>& box, double cutoff) override;
   void log_propagation(const Deductions& deductions, const std::vector<Interval>* box) override;
   void log_enumeration(const std::vector<Var>& order, const std::optional<RowReason>& row,
-                       double bound) override;
+                       double bound, bool whole) override;
   void log_sum(const LpRelaxation& relaxation, const std::vector<RowReason>& rows,
                const std::vector<Var>& variables, const Box& box, double bound) override;
 

@@ -23,9 +23,9 @@ void ProofLogger::log_propagation(const Deductions& deductions, const std::vecto
 }
 
 void ProofLogger::log_enumeration(const std::vector<Var>& order,
-                                  const std::optional<RowReason>& row, double bound) {
-  if (case_->empty()) return;
-  out_.step("enumerate", order, [&] {
+                                  const std::optional<RowReason>& row, double bound, bool whole) {
+  if (case_->empty() && !whole) return;
+  out_.step(whole ? "exhaust" : "enumerate", order, [&] {
     out_.each(row ? 1 : 0,
               [&](std::size_t) { out_.list(row->weight, statement_.fact_of(row->origin)); });
   });

@@ -60,9 +60,10 @@ struct FocusNode {
   // Its box holds the node's points that are not above its cutoff, which is the lowest one in use.
   Region region;
   double bound;
-  int box_version = 0;  // counts the times that the box has shrunk
-  int epoch = 0;        // counts lower cutoffs and new relaxations, after which old failures lapse
-  double credit = 0;    // for optional actions, in estimated seconds
+  double whole_bound = -kInfinity;  // of the whole problem, if a plugin has proven one here
+  int box_version = 0;              // counts the times that the box has shrunk
+  int epoch = 0;      // counts lower cutoffs and new relaxations, after which old failures lapse
+  double credit = 0;  // for optional actions, in estimated seconds
   bool thorough = false;   // it is a root that has been granted optional work
   bool cut_short = false;  // a limit has stopped work that was still wanted
   bool exact = false;      // its bound and point come from a relaxation that loses nothing

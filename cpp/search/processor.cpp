@@ -90,6 +90,7 @@ NodeResult NodeProcessor::process(const Subproblem& subproblem) {
   }
   end_proof(result);
   result.bound = node.bound;
+  result.whole_bound = node.whole_bound;
   result.iterations = node.iterations;
   result.work = work_ + context_.meter.seconds() - before_leaving;
   log_result(node, result);

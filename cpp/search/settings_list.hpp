@@ -58,6 +58,7 @@ SETTING(lp_fractional_rounds, 2)  // of those at a node that will be split anywa
 SETTING(lp_root_rounds, 40)       // of cuts
 SETTING(lp_root_cut_work, 1)      // for those
 SETTING(lp_cut_share, 0.02)       // of the LP's work, for cuts below the root
+SETTING(enumeration_work, 120)    // the most for the whole problem
 SETTING(symmetry_work, 0.03)      // and half of what the LP has taken
 SETTING(probing_work, 0.3)        // at the root
 SETTING(tightening_work, 0.5)     // at the root

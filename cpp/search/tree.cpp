@@ -159,7 +159,8 @@ std::optional<Tree::Ticket> Tree::settle(std::int64_t ticket, NodeResult result,
   if (result.fate != Fate::kUnfinished) ++tallies_.nodes;
   Subproblem node = std::move(taken_.extract(ticket).mapped());
   node.bound = std::max(node.bound, result.bound);
-  if (node.depth == 0) tallies_.proven = std::max(tallies_.proven, state_.goal().lift(node.bound));
+  const double whole = std::max(result.whole_bound, node.depth == 0 ? node.bound : -kInfinity);
+  tallies_.proven = std::max(tallies_.proven, state_.goal().lift(whole));
   const bool alive = node.bound < state_.cutoff();
   if (alive && result.fate == Fate::kSplit) return branch(std::move(result.children), node_limit);
   if (alive && result.fate == Fate::kGivenUp) give_up(node.bound, result.blocker);

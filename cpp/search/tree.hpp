@@ -29,6 +29,7 @@ struct NodeResult {
   long iterations = 0;
   double work = 0;                     // estimated seconds
   std::vector<BoundChange> changes{};  // that a root keeps, if it stays open
+  double whole_bound = -kInfinity;
 };
 
 struct TreeStatus {

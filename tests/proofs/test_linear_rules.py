@@ -53,6 +53,9 @@ SYMBOL = ["symbolize", [[X, times(-1, Y)]]]
 RESTATED = ["cut", 1, 7, [[1, [2]], [-1, [-1, -1]], times(-1, X)], [], [[0, [], [-1, 1]]]]
 HUGE = {"kind": "integer", "lower": 10**998, "upper": 10**998 + 1}
 SWAP = ["order", 1, [[0, 1], [1, 0]]]
+# xy + x + y is at least -1 on [-1, 1], by the cycle through -x, 1 and -y.
+TRIANGLE = problem([[1, [0, 1]], X, Y], [ONE]) | {"variables": [{"kind": "spin"}] * 2}
+CYCLE = [[times(-1, X)], [ONE], [times(-1, Y)]]
 
 
 @pytest.mark.parametrize(
@@ -63,6 +66,8 @@ SWAP = ["order", 1, [[0, 1], [1, 0]]]
         (VALLEY, [SYMBOL, ALL, RESTATED, ["linear", [2], [1, "cut", 1], [1, -1, 2, 0]]], 0),
         (HALVES, [["enumerate", [0, 1], []]], 2),
         (HALVES, [["enumerate", [0], []]], 0),
+        (HALVES, [["split", 0, "<=", 2, 1], ["exhaust", [0, 1], []]], 2),
+        (TRIANGLE, [bound_by([1, "cycle", CYCLE])], -1),
         (HALVES, [SWAP, ["linear", [0], [1, 0], [2, "cut", 1]], bound_by()], 1),
         (problem([[1, [0, 0]], times(-3, X)], [ONE]), [bound_by([1, "chord", 0, 1])], -2),
     ],
@@ -113,6 +118,10 @@ def test_each_gives_its_bound(stated, steps, bound, tmp_path):
         (HYPERBOLA, [bound_by([1, "chord", 0, 1])], "fractions"),
         (HYPERBOLA, [bound_by([1, "times", 0, 0, 1, 1])], "negative"),
         (HYPERBOLA, [["enumerate", [0, 1], []]], "too many values"),
+        (HALVES, [["split", 0, "<=", 2, 1], ["enumerate", [0, 1], []]], "do not reach"),
+        (TRIANGLE, [bound_by([1, "cycle", CYCLE[:2]])], "too short"),
+        (TRIANGLE, [bound_by([-1, "cycle", CYCLE])], "negative"),
+        (HALVES, [bound_by([1, "cycle", CYCLE])], "can leave"),
         (VALLEY, [["symbolize", [[X, times(-2, Y)]]], ALL, RESTATED], "remainder"),
         (
             VALLEY,

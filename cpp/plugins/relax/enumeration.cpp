@@ -1,5 +1,5 @@
-// Solves a discrete node by enumeration, where that takes less work than a few more nodes would.
-// The limits also keep it within the work that the proof checker allows.
+// Solves a discrete node by enumeration, where that takes less work than a few more nodes would. A
+// dearer one of the whole problem waits until the search has taken half as much, at whichever node.
 #include "linear/enumeration.hpp"
 #include "linear/program.hpp"
 #include "proof/logger.hpp"
@@ -8,17 +8,19 @@
 namespace conepop::plugins {
 namespace {
 
-constexpr double kTermsAtRoot = 2e6;
-constexpr double kTermsBelow = 1e4;
-constexpr double kWorkPerTerm = 12;  // in nanoseconds
-constexpr double kWorkPerPlannedTerm = 100;
-constexpr double kQuickWork = 1e-3;  // seconds; a dearer root waits until as much else is done
+constexpr double kTermsBelow = 4e4;  // at all points of a box below the root
+constexpr double kWorkBelow = 3e-4;
+constexpr double kWorkPerPlannedTerm = 200;  // in nanoseconds
+constexpr double kQuickWork = 2e-3;          // seconds, for which the root does not wait
 
 class Enumerating final : public Relaxator {
  public:
   Forecast forecast(const FocusNode& node, const ActionRecord& record) override {
     const Model& model = node.context.model;
-    if (record.calls > 0 || !node.latest_is_lp || !model.polynomial()) return {};
+    if (!node.latest_is_lp || !model.polynomial()) return {};
+    whole_ = waiting_ && is_due(node, *waiting_);
+    if (whole_) return {Urgency::kAtOnce, "the search has taken half as long as enumeration"};
+    if (record.calls > 0) return {};
     double points = 1;
     int continuous = 0;
     for (Var v = 0; v < model.variables.size(); ++v) {
@@ -31,43 +33,51 @@ class Enumerating final : public Relaxator {
       Model::for_each_stated(
           model, [this](const Polynomial& p) { terms_ += static_cast<double>(p.size()); });
     const bool root = node.subproblem.depth == 0;
-    if (!(points > 1) || (!root && points * terms_ >= 4 * kTermsBelow)) return {};
-    const bool cheap = !root || work_at_root(node) < kQuickWork + node.context.meter.seconds();
-    return {cheap ? Urgency::kAtOnce : Urgency::kRequired, "all variables are discrete"};
+    const bool due = points > 1 && (root ? !waiting_ : points * terms_ < kTermsBelow);
+    return {due ? Urgency::kAtOnce : Urgency::kNever, "all variables are discrete"};
   }
 
   std::optional<Action> plan(FocusNode& node, double /*most_work*/) override {
-    return Action{[this, &node] { run(node); }};
+    return Action{
+        [this, &node] { whole_ ? run(node, *std::exchange(waiting_, {})) : try_own_box(node); }};
   }
 
  private:
-  double work_at_root(const FocusNode& node) {
-    if (!root_work_) {
-      const auto plan =
-          Enumeration::plan(node.context.lp_relaxation()->system(), node.region.box, kTermsAtRoot);
-      node.context.meter.spend(kWorkPerPlannedTerm * terms_);
-      root_work_ = plan ? 1e-9 * kWorkPerTerm * plan->num_terms() : kInfinity;
-    }
-    return *root_work_;
+  static bool is_due(const FocusNode& node, const Enumeration& plan) {
+    return plan.work() < kQuickWork + 2 * node.context.meter.seconds();
   }
 
-  void run(FocusNode& node) const {
-    Context& context = node.context;
+  std::optional<Enumeration> plan_on(const FocusNode& node, const Box& box, double most) const {
+    node.context.meter.spend(kWorkPerPlannedTerm * terms_);
+    return Enumeration::plan(node.context.lp_relaxation()->system(), box, most);
+  }
+
+  void try_own_box(FocusNode& node) {
     Box box = node.region.box;
     if (node.logger) node.logger->begin_linear(box, node.region.cutoff);
-    const double most = node.subproblem.depth == 0 ? kTermsAtRoot : kTermsBelow;
-    const auto plan = Enumeration::plan(context.lp_relaxation()->system(), box, most);
-    context.meter.spend(kWorkPerPlannedTerm * terms_);
-    if (!plan) return;
-    auto [bound, x] = plan->run();
-    context.meter.spend(kWorkPerTerm * plan->num_terms());
-    if (node.logger) node.logger->log_enumeration(plan->order(), plan->moved_row(), bound);
-    if (bound < kInfinity) context.state.offer(check_point(context.model, std::move(x)));
-    node.raise(bound);
+    const double most = node.subproblem.depth > 0 ? kWorkBelow
+                        : node.branches()         ? node.settings().enumeration_work
+                                                  : node.settings().dear_work;
+    const auto plan = plan_on(node, box, most);
+    if (plan && (!node.branches() || is_due(node, *plan))) return run(node, *plan);
+    if (plan) waiting_ = plan_on(node, box_at(node.context.model, nullptr), most);
   }
 
-  double terms_ = 0;                 // of the model
-  std::optional<double> root_work_;  // on its first box
+  void run(FocusNode& node, const Enumeration& plan) const {
+    Context& context = node.context;
+    context.meter.spend_seconds(plan.work());
+    std::vector<double> x = plan.run([&](double bound) {
+      if (node.logger) node.logger->log_enumeration(plan.order(), plan.moved_row(), bound, whole_);
+      if (whole_) node.whole_bound = bound;
+      node.raise(bound);
+      return bound < context.state.best();
+    });
+    if (!x.empty()) context.state.offer(check_point(context.model, std::move(x)));
+  }
+
+  double terms_ = 0;                    // of the model
+  std::optional<Enumeration> waiting_;  // of the whole problem
+  bool whole_ = false;                  // the last forecast was for that one
 };
 
 }  // namespace

@@ -32,9 +32,12 @@ def verify(
     ] = None,
     format: flags.FormatOption = None,
     as_json: flags.JsonOption = False,
+    work: Annotated[
+        float | None, typer.Option(help="Operations that it may take; inf for no limit.")
+    ] = None,
 ) -> None:
     """Check a proof, in exact arithmetic."""
-    found = check(proof, None if problem is None else read(problem, format))
+    found = check(proof, None if problem is None else read(problem, format), work=work)
     safe = -math.inf if found.sense == "min" else math.inf
     bound, objective = _rounded(found.bound, safe), _rounded(found.objective, -safe)
     violation = _rounded(found.violation, math.inf)

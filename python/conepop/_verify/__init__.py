@@ -6,7 +6,8 @@ import os
 from dataclasses import dataclass
 from fractions import Fraction
 
-from conepop._errors import FormatError, ModelError
+from conepop._checks import as_real, shown
+from conepop._errors import FormatError, ModelError, OptionError
 from conepop._model.forall import ForAll
 from conepop._model.problem import Problem
 from conepop._verify.statement import statement_of
@@ -36,22 +37,33 @@ class Verification:
     violation: Fraction | float | None
 
 
-def verify(proof: str | os.PathLike[str], problem: Problem | ForAll | None = None) -> Verification:
+def verify(
+    proof: str | os.PathLike[str],
+    problem: Problem | ForAll | None = None,
+    *,
+    work: float | None = None,
+) -> Verification:
     """Check a file that `proof=` wrote. With `problem`, it must also be about that problem,
     or for a proof by `prove` about that statement.
 
+    `work` is how many operations it may take beyond what the file's size allows, by default three
+    million. A large enumeration needs more, and `math.inf` sets no limit.
+
     A wrong or damaged proof gives `valid=False`. One that cannot be opened raises `FormatError`.
     """
-    from conepop._verify.checker import check
+    from conepop._verify.checker import FREE_WORK, check
 
     if not isinstance(proof, str | os.PathLike):
         raise FormatError(f"verify takes the path of a proof, not {type(proof).__name__}")
     problem = Problem._stating(problem) if isinstance(problem, ForAll) else problem
     if problem is not None and not isinstance(problem, Problem):
         raise ModelError(f"expected a conepop.Problem or None, not {type(problem).__name__}")
+    if work is not None and not as_real(work) > 0:
+        raise OptionError(f"work must be a positive number or None, not {shown(work)}")
+    allowed = FREE_WORK if work is None else int(min(as_real(work), 1e30))
     path, stated = os.fsdecode(proof), None if problem is None else statement_of(problem)
     try:
-        return Verification(*check(path, stated))
+        return Verification(*check(path, stated, allowed))
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise FormatError(f"{path}: cannot be read: {cause}") from error

@@ -1,4 +1,4 @@
-"""Checks a proof that conepop wrote: python checker.py PROOF
+"""Checks a proof that conepop wrote: python checker.py PROOF [WORK]
 
 It needs only the standard library, and all its arithmetic is exact. The only floats are the two
 infinities, and a first guess at a root. The manual's page on proofs explains each rule.
@@ -16,7 +16,7 @@ import re
 import sys
 import zlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import combinations, product
 from operator import mul
@@ -36,6 +36,7 @@ FREE_LINE, LINE_PER_BYTE = 1 << 24, 32  # a smaller limit for a small file
 MAX_BITS = 1 << 16  # of any number
 MAX_DEGREE = 1000
 FREE_WORK, WORK_PER_BYTE = 3_000_000, 1000  # operations, and more for each byte of the file
+BYTES_PER_WORK, LONGEST_RUN = 512, 1 << 14  # of tables
 MALFORMED = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError)
 KINDS: dict[str, tuple[Range, Lattice]] = {
     "continuous": (LINE, None),
@@ -372,6 +373,68 @@ def sampled_problem(problem: dict[str, Any], points: Any) -> Any:
     return result
 
 
+def repeated(table: bytes, block: int, count: int) -> bytes:
+    """Each block of that many bytes, `count` times over."""
+    if block * block * count >= len(table):
+        return b"".join(table[at : at + block] * count for at in range(0, len(table), block))
+    wider = bytearray(len(table) * count)
+    for at in range(block * count):
+        wider[at :: block * count] = table[at % block :: block]
+    return bytes(wider)
+
+
+def least_sum(
+    parts: list[tuple[list[int], list[int]]], sizes: list[int], spend: Callable[[int], None]
+) -> int:
+    """Of tables of whole numbers from 0 on, each with its variables, of which the last is fastest.
+
+    The variables 0, 1, ... go in turn. A table's entries are fields of one long integer, whose top
+    bits stay clear, so that one operation adds or compares many of them.
+    """
+    width = sum(max(entries) for _, entries in parts).bit_length() // 8 + 1
+    buckets: list[list[tuple[list[int], bytes]]] = [[] for _ in range(len(sizes) + 1)]
+    for scope, entries in parts:
+        spend(len(entries) * (1 + width // BYTES_PER_WORK))
+        buckets[min(scope, default=-1)].append(
+            (scope, b"".join(x.to_bytes(width) for x in entries))
+        )
+
+    def runs(own: list[int], table: bytes, scope: list[int], first: int) -> list[int]:
+        """For each choice of the scope's first variables, the fields for those of the others."""
+        block = width
+        for v in reversed(scope[first:]):
+            table = table if v in own else repeated(table, block, sizes[v])
+            block *= sizes[v]
+        found = [int.from_bytes(table[at : at + block]) for at in range(0, len(table), block)]
+        block = 1
+        for v in reversed(scope[:first]):
+            if v not in own:
+                groups = (found[at : at + block] for at in range(0, len(found), block))
+                found = [run for group in groups for run in group * sizes[v]]
+            block *= sizes[v]
+        return found
+
+    for k, count in enumerate(sizes):
+        scope = sorted({k}.union(*(own for own, _ in buckets[k])))
+        size = width * math.prod(map(sizes.__getitem__, scope))
+        spend((1 + len(buckets[k])) * (count + len(scope) + size // BYTES_PER_WORK))
+        first, size = 1, size // count
+        while size > LONGEST_RUN and first < len(scope):
+            first, size = first + 1, size // sizes[scope[first]]
+        tables = [runs(own, table, scope, first) for own, table in buckets[k]] or [[0] * count]
+        tops, length = int.from_bytes(b"\x80".ljust(width, b"\0") * (size // width)), len(tables[0])
+        result = []
+        for at in range(length // count):
+            low, *others = (sum(t[i] for t in tables) for i in range(at, length, length // count))
+            for other in others:
+                lower = ((low | tops) - other) & tops  # the fields in which the other is no more
+                low ^= (low ^ other) & (lower - (lower >> 8 * width - 1))
+            result.append(low.to_bytes(size))
+        buckets[k] = []
+        buckets[min(scope[1:], default=-1)].append((scope[1:], b"".join(result)))
+    return sum(int.from_bytes(table) for _, table in buckets[-1])
+
+
 class Algebra:
     """Polynomials over a box, with a limit on the work."""
 
@@ -384,7 +447,10 @@ class Algebra:
 
     def spend(self, work: int) -> None:
         self.work -= work
-        require(self.work >= 0, "it takes more work than a file of this size may ask for")
+        require(
+            self.work >= 0,
+            "it takes more work than a file of this size may ask for; allow more work",
+        )
 
     def sized(self, x: Number) -> Number:
         if (size := bits(x)) > 512:
@@ -777,13 +843,18 @@ class Case(Algebra):
         require(lattice and lattice[0] % 1 == lattice[1] % 1 == 0, "its values may be fractions")
         self._state(self.add(self.product(p, p), p, -1))
 
+    def _members(self, members: Any) -> list[Polynomial]:
+        polynomials = list(map(self.polynomial, members))
+        for p in polynomials:
+            require(min(self.least(p), self.least(p, -1)) >= -1, "a member can leave [-1, 1]")
+        return polynomials
+
     def odd(self, members: Any) -> None:
         """For k members in [-1, 1] with k odd, their pairs' products sum to at least (1 - k)/2."""
         require(len(members) % 2 == 1, "the number of members is even")
         total: Polynomial = {}
         cut: Polynomial = self.add({}, {(): len(members) // 2})
-        for p in map(self.polynomial, members):
-            require(min(self.least(p), self.least(p, -1)) >= -1, "a member can leave [-1, 1]")
+        for p in self._members(members):
             self.add(cut, self.product(total, p))
             self.add(total, p)
         self._state(cut)
@@ -799,13 +870,13 @@ class Proof(Case):
     RULES += ("gap", "odd", "gcd", "linear", "image", "norm", "envelope", "root", "radius", "axes")
     RULES += ("cone", "enumerate", "conic", "instances")
     RULES_FOR_CASES: tuple[str, ...] = ("split", "zero", "none", "cutoff", "keep", "close")
-    RULES_FOR_CASES += ("symbolize", "scope", "cut", "rotated", "order")
+    RULES_FOR_CASES += ("symbolize", "scope", "cut", "rotated", "order", "exhaust")
 
     def __init__(self, problem: dict[str, Any], work: int) -> None:
         super().__init__(work)
         self.powers: dict[tuple[Number, int, int], Range] = {}
         self.problem = problem
-        self.scopes: dict[int, dict[int, Range]] = {}
+        self.scopes: dict[object, dict[int, Range]] = {(): {}}  # no file can name that one
         self.cuts: dict[int, tuple[int | None, Polynomial]] = {}  # each with its scope
         self.cones: dict[int, tuple[int, Polynomial, Polynomial, list[Any]]] = {}
         self.inside: set[int | None] = {None}  # the scopes that are known to hold the box
@@ -828,6 +899,7 @@ class Proof(Case):
         self.waves: dict[tuple[str, frozenset[Any]], int] = {}  # sines and cosines, by argument
         self._load(problem, len(self.box))
         self.floor: Number = INF
+        self.exhausted: Number = -INF  # a bound that needs no cases
         self.cases: dict[int, list[Range] | None] | None = None  # None stands for an empty one
         self.is_open = self.is_empty = False
         self.objective = self.violation = None
@@ -1118,7 +1190,7 @@ class Proof(Case):
         return self.add({}, line, -1 if at is None else 1)
 
     # Each of these gives a polynomial that is not negative on the box, and whether it is zero.
-    ROWS = ("chord", "symbol", "power", "times", "vector", "cone", "cut")
+    ROWS = ("chord", "symbol", "power", "times", "vector", "cone", "cut", "cycle")
 
     def _chord_row(self, v: Any, at: Any) -> tuple[Polynomial, bool]:
         a = number(at)
@@ -1139,9 +1211,18 @@ class Proof(Case):
 
     def _times_row(self, k: Any, v: Any, side: Any, at: Any) -> tuple[Polynomial, bool]:
         factor = self.add({}, {(self.variable(v),): 1, (): -number(at)}, number(side))
-        equality = self._fact(k).equality
+        of_curve = type(k) is list
+        p, equality = self._power_row(*k) if of_curve else (self._row(1, k), self._fact(k).equality)
         require(equality or self.least(factor) >= 0, "a row can be negative")
-        return self.product(self._row(1, k), factor), equality
+        return self.product(p, factor), equality
+
+    def _cycle_row(self, members: Any) -> tuple[Polynomial, bool]:
+        """It is linear in each member, and at the ends of [-1, 1] some product is negative."""
+        require(len(members) > 2, "the cycle is too short")
+        ring, total = self._members(members), self.add({}, {(): len(members) - 2})
+        for k, p in enumerate(ring):
+            self.add(total, self.product(ring[k - 1], p), -1 if k else 1)
+        return total, False
 
     def _vector_row(self, k: Any, vector: Any) -> tuple[Polynomial, bool]:
         u, total = list(map(number, vector)), self.add({}, {})
@@ -1286,6 +1367,17 @@ class Proof(Case):
         require(before == after, "it changes the problem")
         self.cuts[name] = None, {(min(image),): 1, (image[min(image)],): -1}
 
+    def exhaust(self, order: Any, rows: Any) -> None:
+        """The same as `enumerate`, on all points of the problem."""
+        least: Number = INF
+        with self._on(()):
+            self.enumerate(order, rows)
+            least = self.box[self.z][0]
+        self.exhausted = max(self.exhausted, least)
+        if least == INF:
+            raise Empty
+        self.narrow(self.z, least, INF)
+
     def enumerate(self, order: Any, rows: Any) -> None:
         """Bounds z less those rows, by eliminating the variables in turn.
 
@@ -1306,61 +1398,51 @@ class Proof(Case):
         self.spend(len(own))
         sizes = {v: max(bits(x[0]), bits(x[-1])) for v, x in values.items()}
         places = {v: k for k, v in enumerate(steps)}
-        # By step: each a polynomial with the fact that it is of, or a table; and its variables.
-        buckets: list[list[tuple[Any, Any, list[int]]]] = [[] for _ in range(len(steps) + 1)]
+        point = {v: x[0] for v, x in values.items()}
 
-        def add(part: Any, kind: Any, variables: Any) -> None:
-            free = [v for v in dict.fromkeys(variables) if v in places]
-            buckets[min(map(places.__getitem__, free), default=-1)].append((part, kind, free))
+        def tabulate(p: Polynomial) -> tuple[list[int], list[Number]]:
+            scope = sorted({places[v] for m in p for v in m if v in places})
+            each = 1
+            for m, c in p.items():
+                size = bits(c) + sum(map(sizes.__getitem__, m))
+                require(size <= MAX_BITS, f"a number has more than {MAX_BITS} bits")
+                each += 1 + len(m) // 8 + (size >> 9) ** 2
+            self.spend(10 + math.prod(len(values[steps[k]]) for k in scope) * each)
+            entries = []
+            for choice in product(*(values[steps[k]] for k in scope)):
+                point.update(zip(map(steps.__getitem__, scope), choice, strict=True))
+                value = 0
+                for m, c in p.items():
+                    if x := math.prod(map(point.__getitem__, m)):
+                        value = self.sized(value + c * x)
+                entries.append(value)
+            return scope, entries
 
+        terms, least, unit = [], 0, 1
         objective = self.add(dict(self._expanded(self.values[self.z])), self._sum(rows), -1)
         for m, c in objective.items():
             if not values.keys() >= set(m):
                 m, c = (), self.least({m: c})
                 require(c > -INF, "a term has no least value")
-            add({m: over(c, 1)}, None, m)
+            scope, entries = tabulate({m: over(c, 1)})
+            least = self.sized(least + (low := min(entries)))
+            terms.append((scope, entries := [x - low for x in entries]))
+            for x in entries:
+                unit = self.sized(math.lcm(unit, x.denominator))
+        self.spend(sum(len(entries) for _, entries in terms) * (1 + (bits(unit) >> 9) ** 2))
+        parts = [(scope, [int(x * unit) for x in entries]) for scope, entries in terms]
+        forbidden = 1 + sum(max(entries) for _, entries in parts)
         for fact in self.start[0][: self.num_constraints]:
             used = [v for m in fact.entries[0, 0] for v in m]
             self.spend(1 + len(used) // 4)
             if fact.order == 1 and values.keys() >= set(used):
-                add(fact.entries[0, 0], fact, used)
-        point = {v: x[0] for v, x in values.items()}
-        for k, bucket in enumerate(buckets):
-            scope = sorted({v for *_, free in bucket for v in free} - set(steps[k : k + 1]))
-            variables = [*scope, *steps[k : k + 1]]
-            table: dict[tuple[Number, ...], Number] = {}
-            terms = [t for part, kind, _ in bucket if kind != "table" for t in part.items()]
-            each = sum(1 + len(free) // 8 for _, kind, free in bucket if kind == "table")
-            for m, c in terms:
-                size = bits(c) + sum(map(sizes.__getitem__, m))
-                require(size <= MAX_BITS, f"a number has more than {MAX_BITS} bits")
-                each += 1 + len(m) // 8 + (size >> 9) ** 2
-            self.spend(math.prod(len(values[v]) for v in variables) * (1 + each))
-            for choice in product(*(values[v] for v in variables)):
-                point.update(zip(variables, choice, strict=True))
-                at = choice[: len(scope)]
-                table[at] = min(table.get(at, INF), self._cost(bucket, point))
-            if k < len(steps):
-                add(table, "table", scope)
-        if table[()] == INF:
+                scope, entries = tabulate(fact.entries[0, 0])
+                misses = (x != 0 if fact.equality else x < 0 for x in entries)
+                parts.append((scope, [forbidden * miss for miss in misses]))
+        total = least_sum(parts, [len(values[v]) for v in steps], self.spend)
+        if total >= forbidden:
             raise Empty
-        self.narrow(self.z, table[()], INF)
-
-    def _cost(self, bucket: list[tuple[Any, Any, list[int]]], point: dict[int, Number]) -> Number:
-        total: Number = 0
-        for part, kind, free in bucket:
-            if kind == "table":
-                total = self.sized(plus(total, part[tuple(map(point.__getitem__, free))]))
-                continue
-            value = 0
-            for m, c in part.items():
-                if x := math.prod(map(point.__getitem__, m)):
-                    value = self.sized(value + c * x)
-            if kind is None:
-                total = self.sized(plus(total, value))
-            elif value < 0 or (kind.equality and value):
-                return INF
-        return total
+        self.narrow(self.z, least + over(total, unit), INF)
 
     def _plugged(self, p: Polynomial, first: int = 0) -> Polynomial:
         """With the values of the variables from `first` on whose ranges are points."""
@@ -1805,7 +1887,7 @@ class Proof(Case):
     def bound(self) -> Number:
         require(not self.is_open, "a case is still open")
         boxes = [self.box] if self.cases is None else self.cases.values()
-        return min([self.floor, *(box[self.z][0] for box in boxes if box)])
+        return max(self.exhausted, min([self.floor, *(box[self.z][0] for box in boxes if box)]))
 
     def point(self, values: Any) -> None:
         """Finds the point's objective and its largest miss, each rounded to the worse side."""
@@ -1865,7 +1947,7 @@ class Proof(Case):
         return True
 
 
-def check(path: str, problem: dict[str, Any] | None = None) -> Verdict:
+def check(path: str, problem: dict[str, Any] | None = None, work: int = FREE_WORK) -> Verdict:
     """With `problem`, the proof must be about exactly that one. Raises OSError only on opening."""
     line, step, sense = 0, "", problem["sense"] if problem else "min"
 
@@ -1892,7 +1974,7 @@ def check(path: str, problem: dict[str, Any] | None = None) -> Verdict:
             version = known(header["version"])
             stated, _ = read()
             require(problem is None or stated == problem, "the proof is about another problem")
-            proof, sense = Proof(stated, FREE_WORK + WORK_PER_BYTE * stored), stated["sense"]
+            proof, sense = Proof(stated, work + WORK_PER_BYTE * stored), stated["sense"]
             proof.version = version
             while True:
                 (rule, *arguments), size = read()
@@ -1922,11 +2004,11 @@ def check(path: str, problem: dict[str, Any] | None = None) -> Verdict:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
+    if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
     try:
-        verdict = check(sys.argv[1])
-    except OSError as error:
+        verdict = check(sys.argv[1], None, *(int(float(work)) for work in sys.argv[2:]))
+    except (OSError, ValueError, OverflowError) as error:
         sys.exit(str(error))
     sys.set_int_max_str_digits(0)
     for key, value in verdict._asdict().items():
