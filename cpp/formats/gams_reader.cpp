@@ -202,9 +202,8 @@ class GamsReader : Vocabulary {
   NamedModel build(const GamsModel& chosen, bool relaxed, std::optional<Var> objective,
                    bool maximize) {
     std::vector<SumOfSquares> written;
-    NamedModel result = symbols_.build(chosen, relaxed, written);
+    NamedModel result = symbols_.build(chosen, relaxed, std::move(lifted_.definitions), written);
     result.model.maximize = maximize;
-    for (Definition& one : lifted_.definitions) add_definition(result.model, std::move(one));
     if (objective) set_objective_variable(result, *objective, written);
     tidy_definitions(result.model);
     return result;

@@ -6,6 +6,7 @@
 #include "formats/functions.hpp"
 #include "formats/logic.hpp"
 #include "formats/text.hpp"
+#include "functions/definitions.hpp"
 
 namespace conepop::formats {
 
@@ -95,12 +96,14 @@ void GamsSymbols::clear(const Token& name) {
 }
 
 NamedModel GamsSymbols::build(const GamsModel& model, bool relaxed,
+                              std::vector<Definition> definitions,
                               std::vector<SumOfSquares>& written) {
   NamedModel result;
   for (const GamsVariable& variable : variables) {
     result.names.emplace_back(variable.name.text);
     result.model.variables.push_back(settle(variable, relaxed || variable.relaxed));
   }
+  for (Definition& one : definitions) add_definition(result.model, std::move(one));
   std::vector<bool> chosen(equations.size());
   std::fill_n(chosen.begin(), model.num_leading, true);
   for (const std::size_t position : model.others) chosen[position] = true;

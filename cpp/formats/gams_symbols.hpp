@@ -63,7 +63,8 @@ class GamsSymbols {
 
   // All variables, and the model's equations. A relaxed model has no discrete variables.
   // `written` receives the body of each constraint, as far as it has squares.
-  NamedModel build(const GamsModel& model, bool relaxed, std::vector<SumOfSquares>& written);
+  NamedModel build(const GamsModel& model, bool relaxed, std::vector<Definition> definitions,
+                   std::vector<SumOfSquares>& written);
 
   std::vector<GamsVariable> variables;
   std::vector<GamsEquation> equations;

@@ -5,6 +5,7 @@
 
 #include "core/errors.hpp"
 #include "formats/text.hpp"
+#include "functions/definitions.hpp"
 
 namespace conepop::formats {
 namespace {
@@ -13,6 +14,12 @@ constexpr std::size_t kMostMembers = 1000;  // as each pair of them is a constra
 
 Polynomial distance(Var v, double from) {
   return Polynomial::variable(v) - Polynomial::constant(from);
+}
+
+// A search splits a product that must be zero only if its factors are variables.
+Polynomial as_variable(Model& model, const Polynomial& p) {
+  const bool plain = p.degree() == 0 || (p.size() == 1 && p.degree() == 1);
+  return plain ? p : define_ratio(model, p, Polynomial::constant(1));
 }
 
 }  // namespace
@@ -71,8 +78,9 @@ void add_complementarity(Model& model, const Polynomial& body, Var v, Interval b
   add_exact_constraint(model, {body, has_lower   ? Relation::kAtLeast
                                      : has_upper ? Relation::kAtMost
                                                  : Relation::kEqual});
-  if (has_lower || has_upper)
-    add_exact_constraint(model, {distance(v, has_lower ? bounds.lower : bounds.upper) * body});
+  if (!has_lower && !has_upper) return;
+  const Polynomial gap = as_variable(model, distance(v, has_lower ? bounds.lower : bounds.upper));
+  add_exact_constraint(model, {gap * as_variable(model, body)});
 }
 
 }  // namespace conepop::formats

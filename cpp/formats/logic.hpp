@@ -1,4 +1,4 @@
-// Logical constraints as products. None of them needs a large constant, or a new variable.
+// Logical constraints as products. None of them needs a large constant.
 #pragma once
 
 #include "formats/assembly.hpp"

@@ -24,7 +24,7 @@ bool reconcile(const Function::Call& call, std::vector<Interval>& arguments, Int
 Var add_definition(Model& model, Definition definition);
 
 // Each gives the value as a polynomial in the model's variables, to which it adds what it needs.
-// The divisor, the base and one of the entries must not be constant.
+// Some argument must not be constant. A ratio over 1 gives a polynomial a variable of its own.
 Polynomial define_ratio(Model& model, Polynomial dividend, Polynomial divisor);
 Polynomial define_power(Model& model, Polynomial base, double exponent);
 Polynomial define_norm(Model& model, std::vector<Polynomial> entries);

@@ -121,6 +121,27 @@ def test_complementarity_in_gams(tmp_path):
     assert solved(tmp_path, "a.gms", GAMS.encode()) == pytest.approx(values.min(), abs=2e-3)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_multipliers_need_no_bounds(seed, tmp_path):
+    """The follower projects x onto a half-space and the orthant."""
+    random = np.random.default_rng(seed)
+    a, goal = random.uniform(0.5, 2, 2), random.uniform(-1, 3, 2)
+    m = pyo.ConcreteModel()
+    m.x, m.y, m.price = pyo.Var(bounds=(-5, 5)), pyo.Var(range(2)), pyo.Var()
+    m.own = Complementarity(
+        range(2), rule=lambda m, i: complements(m.y[i] >= 0, m.y[i] - m.x + a[i] * m.price >= 0)
+    )
+    m.shared = Complementarity(expr=complements(m.price >= 0, a[0] * m.y[0] + a[1] * m.y[1] <= 2))
+    m.goal = pyo.Objective(expr=sum((m.y[i] - goal[i]) ** 2 for i in range(2)) - m.x / 4)
+    x, price = np.linspace(-5, 5, 10_001), np.zeros(10_001)
+    for step in 16 / 2.0 ** np.arange(40):
+        price += step * (a @ np.maximum(x - np.outer(a, price + step), 0) > 2)
+    values = ((np.maximum(x - np.outer(a, price), 0).T - goal) ** 2).sum(axis=1) - x / 4
+    result = conepop.optimize(conepop.from_pyomo(m), proof=tmp_path / "proof", node_limit=20)
+    assert (result.optimal, conepop.verify(tmp_path / "proof").valid) == (True, True)
+    assert result.objective == pytest.approx(values.min(), abs=2e-3)
+
+
 def pyomo_model():
     m = pyo.ConcreteModel()
     m.x, m.u, m.y = pyo.Var(bounds=(-3, 4)), pyo.Var(bounds=(0, None)), pyo.Var()

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from conepop._errors import ModelError, TooLargeError
+from conepop._model.algebraic import as_variable
 from conepop._model.constraint import Constraint
 from conepop._model.polynomial import Polynomial
 
@@ -64,7 +65,7 @@ def _complementary(name: str, first: _Range, second: _Range) -> Iterator[Constra
         raise ModelError(f"the condition {name} must have exactly two finite bounds")
     if _number_of_ends(first) == 1:
         a, b = (body - low if high is None else high - body for low, body, high in (first, second))
-        yield from (a >= 0, b >= 0, a * b == 0)
+        yield from (a >= 0, b >= 0, as_variable(a) * as_variable(b) == 0)
         return
     (_, pressure, _), (lower, body, upper) = first, second
     if lower == upper:

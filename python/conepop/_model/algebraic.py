@@ -13,7 +13,7 @@ from conepop._arrays import Floats
 from conepop._core.modelling import PolynomialVector, as_fraction
 from conepop._errors import ModelError
 from conepop._model.array import PolynomialArray, array, as_array
-from conepop._model.polynomial import Complex
+from conepop._model.polynomial import Complex, Polynomial
 from conepop._model.scope import EMPTY, FUNCTIONS, NORM, POWER, RATIO, Definitions, Scope, gather
 
 _Parts = tuple[PolynomialVector, Scope]
@@ -180,6 +180,14 @@ def _real_power(bases: _Parts, exponent: float) -> _Parts:
     both, scope = gather([bases, (PolynomialVector.constant(exponent), EMPTY)])
     pairs = np.c_[np.arange(len(bases[0])), np.full(len(bases[0]), len(bases[0]))]
     return _define((both.take(pairs.ravel()), scope), [2, FUNCTIONS.index("pow"), 1, 1])
+
+
+def as_variable(p: Polynomial) -> Polynomial:
+    """A hidden variable with that value, unless it is a multiple of a variable already."""
+    if p.degree == 0 or p.degree == p.num_terms == 1:
+        return p
+    pair = gather([p._parts(), (PolynomialVector.constants(np.ones(1)), EMPTY)])
+    return p._of(*_define(pair, [2, RATIO, 1, 1]))
 
 
 def _define(arguments: _Parts, facts: list[int]) -> _Parts:
