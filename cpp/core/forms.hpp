@@ -46,6 +46,18 @@ class Forms {
     ends_.push_back(terms_.size());
   }
 
+  // Appends that many forms. write(i, terms) puts at most `width` terms, and says how many.
+  template <class Write>
+  void append(std::size_t count, std::size_t width, Write&& write) {
+    std::size_t end = terms_.size();
+    if (end + count * width > terms_.capacity()) make_room(count * width);
+    terms_.resize(end + count * width);
+    ends_.resize(ends_.size() + count);
+    std::size_t* const ends = ends_.data() + ends_.size() - count;
+    for (std::size_t i = 0; i < count; ++i) ends[i] = end += write(i, terms_.data() + end);
+    terms_.resize(end);
+  }
+
  private:
   void make_room(std::size_t more);
 

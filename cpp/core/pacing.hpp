@@ -19,6 +19,16 @@ inline void keep_deadline_at(std::size_t step, double work) {
   }
 }
 
+// The same with no test in the inner loop.
+template <class Values, class Visit>
+void for_each_in_time(const Values& values, double work, Visit visit) {
+  for (std::size_t at = 0; at < values.size(); at += kStepsBetweenChecks) {
+    const std::size_t count = std::min(kStepsBetweenChecks, values.size() - at);
+    keep_deadline(work * static_cast<double>(count));
+    std::for_each(values.begin() + at, values.begin() + at + count, visit);
+  }
+}
+
 // If it is abandoned, the values are lost.
 template <class Values, class Less = std::less<>>
 void sort_in_time(Values& values, Less less = {}) {

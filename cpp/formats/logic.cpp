@@ -16,7 +16,8 @@ Polynomial distance(Var v, double from) {
   return Polynomial::variable(v) - Polynomial::constant(from);
 }
 
-// A search splits a product that must be zero only if its factors are variables.
+// A search splits a product that must be zero only if its factors are variables. Nor does such a
+// product round.
 Polynomial as_variable(Model& model, const Polynomial& p) {
   const bool plain = p.degree() == 0 || (p.size() == 1 && p.degree() == 1);
   return plain ? p : define_ratio(model, p, Polynomial::constant(1));
@@ -55,8 +56,18 @@ void make_semicontinuous(Model& model, Var v) {
 void make_conditional(Model& model, std::size_t first, Var v, double value) {
   if (value != 0 && value != 1) throw ModelError("an indicator's value must be 0 or 1");
   const Polynomial holds = value == 1 ? distance(v, 0) : scaled(distance(v, 1), -1.0);
-  for (std::size_t k = first; k < model.constraints.size(); ++k)
-    model.constraints[k].body = holds * model.constraints[k].body;
+  for (std::size_t k = first; k < model.constraints.size(); ++k) {
+    Polynomial& body = model.constraints[k].body;
+    TermSum<double> given;  // without the variable, so that the product does not round
+    for (std::size_t t = 0; t < body.size(); ++t) {
+      Factors others;
+      std::remove_copy(body.monomials[t].begin(), body.monomials[t].end(),
+                       std::back_inserter(others), v);
+      if (value == 1 || others.size() == body.monomials[t].size())
+        given.add(others, body.coefficients[t]);
+    }
+    body = holds * given.finish();
+  }
 }
 
 void require_indicator(const Variable& variable, const std::string& name) {
@@ -71,8 +82,8 @@ void add_complementarity(Model& model, const Polynomial& body, Var v, Interval b
   const bool has_upper = bounds.upper < kNoBound;
   if (bounds.lower == bounds.upper) return;
   if (has_lower && has_upper) {
-    add_exact_constraint(model, {distance(v, bounds.lower) * body, Relation::kAtMost});
-    add_exact_constraint(model, {distance(v, bounds.upper) * body, Relation::kAtMost});
+    for (const double end : {bounds.lower, bounds.upper})
+      add_exact_constraint(model, {as_variable(model, distance(v, end)) * body, Relation::kAtMost});
     return;
   }
   add_exact_constraint(model, {body, has_lower   ? Relation::kAtLeast

@@ -150,12 +150,15 @@ void MpsTables::read_bound() {
 void MpsTables::read_set() {
   const std::size_t at = cards_.size() == 3 ? 1 : 0;
   const bool is_column = cards_.size() <= 3 && column_numbers_.count(cards_[at]) > 0;
-  if (is_one_of(cards_[0], "s1 s2") && (!is_column || sets_.empty())) {
-    sets_.emplace_back(OrderedSet{is_one_of(cards_[0], "s1") ? 1U : 2U}, cards_[0]);
+  const bool in_set = !sets_.empty() && (at == 0 || cards_[0] == sets_.back().second);
+  if (is_one_of(cards_[0], "s1 s2") && !(is_column && in_set)) {
+    const bool after_keyword = cards_.size() > 2 && is_one_of(cards_[1], "sos");
+    const std::size_t name = after_keyword ? 2 : std::min<std::size_t>(cards_.size() - 1, 1);
+    sets_.emplace_back(OrderedSet{is_one_of(cards_[0], "s1") ? 1U : 2U}, cards_[name]);
     return;
   }
-  if (sets_.empty() || cards_.size() > 3)
-    cards_.fail_expecting("S1 or S2, or a column and its weight");
+  if (!in_set || cards_.size() > 3)
+    cards_.fail_expecting("S1 or S2, or a column of the last set and its weight");
   auto& members = sets_.back().first.members;
   const Var v = column_named(cards_[at]);
   members.emplace_back(

@@ -39,6 +39,31 @@ std::string key_of(Operation operation, const Definition& d) {
   return std::move(key).bytes();
 }
 
+// n^y is exp(y log n). That would lose n = 0, to which no other value of a discrete n is near.
+void refuse_powers_of_zero(const Model& model) {
+  const auto is_log_of_zero = [&model](Var s) {
+    if (s < model.num_plain()) return false;
+    const Definition& d = model.definitions[s - model.num_plain()];
+    const Polynomial& base = d.arguments[0];
+    if (d.operation != operation_named("log") || base.size() != 1) return false;
+    return std::any_of(base.monomials[0].begin(), base.monomials[0].end(), [&model](Var v) {
+      return model.variables[v].kind != Kind::kContinuous &&
+             model.variables[v].kind != Kind::kSpin && model.variables[v].bounds.contains(0);
+    });
+  };
+  for (const Definition& d : model.definitions) {
+    for (std::size_t t = 0; d.operation == operation_named("exp") && t < d.arguments[0].size();
+         ++t) {
+      const Monomial m = d.arguments[0].monomials[t];
+      if (m.size() > 1 && std::any_of(m.begin(), m.end(), is_log_of_zero)) {
+        throw ModelError(
+            "a variable exponent needs a positive base, and this discrete one can be 0; give it a "
+            "lower bound of 1");
+      }
+    }
+  }
+}
+
 }  // namespace
 
 std::optional<Fraction> as_fraction(double exponent) {
@@ -159,6 +184,7 @@ BallPolynomial partner_identity(Var s, Var t) {
 
 void tidy_definitions(Model& model) {
   if (model.definitions.empty()) return;
+  refuse_powers_of_zero(model);
   const auto merge_equal = [&model] {
     std::map<std::string, Var> known;
     rebuild_definitions(model, [&](std::size_t, const Definition& d) {

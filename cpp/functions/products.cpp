@@ -95,20 +95,26 @@ bool is_variable(const Polynomial& p) {
   return p.size() == 1 && p.degree() == 1 && p.coefficients[0] == 1;
 }
 
+struct PowerOf {
+  Var base;
+  double exponent = 1;
+  bool pole = false;  // it is undefined at 0
+};
+
 // The variable as a power of another, or else of itself.
-std::pair<Var, double> as_power(const Model& model, Var v) {
-  if (v < model.num_plain()) return {v, 1};
+PowerOf as_power(const Model& model, Var v) {
+  if (v < model.num_plain()) return {v};
   const Definition& d = model.definitions[v - model.num_plain()];
   if (ratio_at(model, v) && d.arguments[0] == Polynomial::constant(1) &&
       is_variable(d.arguments[1])) {
-    const auto [base, exponent] = as_power(model, d.arguments[1].monomials[0][0]);
-    return {base, -exponent};
+    const PowerOf divisor = as_power(model, d.arguments[1].monomials[0][0]);
+    return {divisor.base, -divisor.exponent, true};
   }
   const bool real = d.operation == operation_named("pow");
   if (!is_variable(d.arguments[0]) || !(real || function_of(d.operation).signature.has_exponent))
-    return {v, 1};
-  return {d.arguments[0].monomials[0][0],
-          real ? d.arguments[1].constant_term() : 1.0 * d.numerator / d.denominator};
+    return {v};
+  const double exponent = real ? d.arguments[1].constant_term() : 1.0 * d.numerator / d.denominator;
+  return {d.arguments[0].monomials[0][0], exponent, exponent < 0};
 }
 
 // The merged power must keep the domain: it is not whole, and has a pole if a factor has.
@@ -120,15 +126,15 @@ void merge_powers_of_one(Model& model) {
       const Monomial m = p.monomials[t];
       if (m.size() < 2 || m.back() < model.num_plain()) continue;
       std::map<Var, Factors> groups;
-      for (const Var v : m) groups[free[v] ? as_power(model, v).first : v].push_back(v);
+      for (const Var v : m) groups[free[v] ? as_power(model, v).base : v].push_back(v);
       Polynomial merged = Polynomial::constant(1);
       for (const auto& [base, factors] : groups) {
         double total = 0;
         bool pole = false;
         for (const Var v : factors) {
-          const double exponent = v == base ? 1 : as_power(model, v).second;
-          total += exponent;
-          pole = pole || exponent < 0;
+          const PowerOf power = v == base ? PowerOf{v} : as_power(model, v);
+          total += power.exponent;
+          pole = pole || power.pole;
         }
         const bool merges = factors.size() > 1 && std::abs(total - std::round(total)) > 1e-9 &&
                             (!pole || total < 0 || model.variables[base].bounds.lower > 0);

@@ -145,7 +145,13 @@ bool Enumeration::choose_order(double most_work) {
   for (std::size_t t = 0; t < objective_.size(); ++t) {
     if (!join(objective_.monomials[t], 1)) return false;
     const double c = objective_.coefficients[t].mid;
-    size += objective_.monomials[t].empty() ? 0 : 2 * c == std::round(2 * c) ? std::abs(c) : 1e300;
+    double span = objective_.monomials[t].empty() ? 0
+                  : 2 * c == std::round(2 * c)    ? std::abs(c)
+                                                  : 1e300;
+    for (const Var v : objective_.monomials[t]) {
+      if (sizes[v] > 1) span *= std::max(values_[v].back(), 0.0) - std::min(values_[v][0], 0.0);
+    }
+    size += span;
   }
   for (std::vector<Var>& around : graph) {
     std::sort(around.begin(), around.end());

@@ -1,5 +1,7 @@
 #include "program/conic.hpp"
 
+#include <utility>
+
 #include "core/errors.hpp"
 #include "core/pacing.hpp"
 
@@ -23,7 +25,57 @@ void for_each_row(const Block& block, Visit&& visit) {
   for (std::size_t at = block.size; at-- > 0;) visit(at, at + 1 == block.size);
 }
 
+// Calls visit(row, moment, coefficient) in order of the rows, which start at that number.
+template <class Visit>
+void for_each_coefficient(const MomentProgram& p, Index row, Visit visit) {
+  constexpr std::size_t kLongRow = 16;
+  const auto emit = [&](Span<Term> form, double scale) {
+    keep_deadline_at(row, 40);
+    if (form.size() >= kLongRow) keep_deadline(20.0 * form.size());
+    for (const Term& term : form) {
+      if (term.value.mid != 0) visit(row, term.column, scale * term.value.mid);
+    }
+    ++row;
+  };
+  for (std::size_t r = 0; r < p.equalities.size(); ++r) emit(p.equalities[r], 1);
+  for (std::size_t r = 0; r < p.inequalities.size(); ++r) emit(p.inequalities[r], 1);
+  for (std::size_t k = 0; k < p.nonnegative.size(); ++k) {
+    keep_deadline_at(k, 10);
+    if (p.nonnegative[k]) visit(row++, static_cast<Index>(k), 1.0);
+  }
+  for_each_block_by_rows(p, [&](const Block& block, double stretch) {
+    const std::size_t first = block.first;
+    if (!block.pure) {
+      return for_each_row(block, [&](std::size_t at, bool diagonal) {
+        emit(p.entry_forms[first + at], diagonal ? 1 : stretch);
+      });
+    }
+    const Index* const moments = p.entry_moments->data() + first;
+    block.for_each_position([=](std::size_t at, bool diagonal) {
+      if (moments[at] != kZeroMoment)
+        visit(row + static_cast<Index>(at), moments[at], diagonal ? 1 : stretch);
+    });
+    row += static_cast<Index>(block.size);
+  });
+}
+
+// By moment, from kZeroMoment on.
+Buffer<Index> count_coefficients(const MomentProgram& p) {
+  Buffer<Index> counts;
+  grow_in_time(counts, p.moments->size() + 1);
+  Index* const count = counts.data() + 1;
+  for (const Forms* forms : {&p.equalities, &p.inequalities, &p.entry_forms}) {
+    const Span<Term> terms = forms->all_terms();
+    for_each_in_time(terms, 3, [=](const Term& t) { count[t.column] += t.value.mid != 0 ? 1 : 0; });
+  }
+  for (std::size_t k = 0; k < p.nonnegative.size(); ++k) count[k] += p.nonnegative[k] ? 1 : 0;
+  for_each_in_time(*p.entry_moments, 3, [=](Index moment) { ++count[moment]; });
+  return counts;
+}
+
 }  // namespace
+
+ConicMatrix::~ConicMatrix() = default;
 
 ConicForm::ConicForm(std::shared_ptr<const MomentProgram> original)
     : reduced_(std::move(original)) {
@@ -65,80 +117,38 @@ std::vector<Index> ConicForm::block_orders() const {
   return orders;
 }
 
-// Calls visit(row, moment, coefficient) in order of the rows.
-template <class Visit>
-void ConicForm::for_each_coefficient(Visit visit) const {
-  const MomentProgram& p = *program();
-  constexpr std::size_t kLongRow = 16;
-  Index row = 0;
-  const auto emit = [&](Span<Term> form, double scale) {
-    keep_deadline_at(row, 40);
-    if (form.size() >= kLongRow) keep_deadline(20.0 * form.size());
-    for (const Term& term : form) {
-      if (term.value.mid != 0) visit(row, term.column, scale * term.value.mid);
-    }
-    ++row;
-  };
-  for (std::size_t r = 0; r < p.equalities.size(); ++r) emit(p.equalities[r], 1);
-  for (std::size_t r = 0; r < p.inequalities.size(); ++r) emit(p.inequalities[r], 1);
-  for (std::size_t k = 0; k < p.nonnegative.size(); ++k) {
-    keep_deadline_at(k, 10);
-    if (p.nonnegative[k]) visit(row++, static_cast<Index>(k), 1.0);
-  }
-  const Index* const moments = p.entry_moments->data();
-  for_each_block_by_rows(p, [&](const Block& block, double stretch) {
-    const std::size_t first = block.first;
-    if (!block.pure) {
-      return for_each_row(block, [&](std::size_t at, bool diagonal) {
-        emit(p.entry_forms[first + at], diagonal ? 1 : stretch);
-      });
-    }
-    block.for_each_position([&](std::size_t at, bool diagonal) {
-      const Index moment = moments[first + at];
-      if (moment != kZeroMoment) visit(row, moment, diagonal ? 1 : stretch);
-      ++row;
-    });
-  });
-}
-
-// The same coefficients, read straight from their arrays.
-void ConicForm::expect_coefficients(ColumnSort& sorter) const {
-  const MomentProgram& p = *program();
-  std::size_t step = 0;
-  const auto expect = [&](Index moment) {
-    keep_deadline_at(step++, 3);
-    if (moment != kConstantMoment && moment != kZeroMoment) sorter.expect(column_of(moment));
-  };
-  for (const Forms* forms : {&p.equalities, &p.inequalities, &p.entry_forms}) {
-    for (const Term& term : forms->all_terms()) {
-      if (term.value.mid != 0) expect(term.column);
-    }
-  }
-  for (std::size_t k = 0; k < p.nonnegative.size(); ++k) {
-    if (p.nonnegative[k]) expect(static_cast<Index>(k));
-  }
-  for (Index moment : *p.entry_moments) expect(moment);
-}
-
 ConicMatrix ConicForm::matrix(bool unit_column) const {
-  const Index extra = unit_column ? 1 : 0;
-  Buffer<double> rhs;
-  grow_in_time(rhs, num_rows_ + extra);
-  if (unit_column) rhs[0] = 1;
-  ColumnSort sorter(num_columns_ + extra);
-  if (unit_column) sorter.expect(static_cast<Index>(num_columns_));
-  expect_coefficients(sorter);
-  CompressedColumns columns = std::move(sorter).sort([&](auto&& visit) {
-    if (unit_column) visit(0, static_cast<Index>(num_columns_), 1.0);
-    for_each_coefficient([&, visit, extra](Index row, Index moment, double value) {
-      if (moment == kConstantMoment) {
-        rhs[row + extra] = value;
-      } else {
-        visit(row + extra, static_cast<Index>(column_of(moment)), -value);
-      }
-    });
-  });
-  return {std::move(columns), std::move(rhs)};
+  const MomentProgram& p = *program();
+  Buffer<Index> counts = count_coefficients(p);
+  Index* const next = counts.data() + 1;
+  ConicMatrix result;
+  result.starts.reserve(num_columns_ + 2);
+  Index total = 0;
+  for (Index k = 1; k < static_cast<Index>(p.moments->size()); ++k) {
+    keep_deadline_at(k, 3);
+    if (column_of(k) != kAbsent) result.starts.push_back(total);
+    total += std::exchange(next[k], total);
+  }
+  result.starts.push_back(total);
+  if (unit_column) result.starts.push_back(++total);
+  result.rows.resize(total);
+  // Most nonzeros have this value, and are then spared a write to a random place.
+  const double usual = -std::sqrt(kSemidefiniteCone.copies);
+  grow_in_time(result.values, total, usual);
+  grow_in_time(result.rhs, num_rows_ + (unit_column ? 1 : 0));
+  if (unit_column) {
+    result.rhs[0] = result.values.back() = 1;
+    result.rows.back() = 0;
+  }
+  for_each_coefficient(p, unit_column ? 1 : 0,
+                       [=, rows = result.rows.data(), values = result.values.data(),
+                        rhs = result.rhs.data()](Index row, Index moment, double value) {
+                         if (moment == kConstantMoment) return void(rhs[row] = value);
+                         const Index at = next[moment]++;
+                         rows[at] = row;
+                         if (-value != usual) values[at] = -value;
+                       });
+  return result;
 }
 
 Buffer<double> ConicForm::cost(const Form& objective, double scale, bool unit_column) const {

@@ -2,13 +2,21 @@
 #pragma once
 
 #include "core/buffer.hpp"
-#include "program/column_sort.hpp"
 #include "program/reduce.hpp"
 
 namespace conepop {
 
 // A in compressed columns, and b.
-struct ConicMatrix : CompressedColumns {
+struct ConicMatrix {
+  ConicMatrix() = default;
+  ConicMatrix(ConicMatrix&&) = default;
+  ConicMatrix& operator=(ConicMatrix&&) = default;
+  ~ConicMatrix();  // not inline, as the bindings' barely optimized one would walk through the
+                   // arrays
+
+  Buffer<double> values;
+  Buffer<Index> rows;
+  Buffer<Index> starts;
   Buffer<double> rhs;
 };
 
@@ -40,9 +48,6 @@ class ConicForm {
   std::vector<double> moments(Span<double> x) const;
 
  private:
-  template <class Visit>
-  void for_each_coefficient(Visit visit) const;
-  void expect_coefficients(ColumnSort& sorter) const;
   Index column_of(Index moment) const { return columns_.empty() ? moment - 1 : columns_[moment]; }
 
   ReducedProgram reduced_;

@@ -54,25 +54,26 @@ void add_pure_entries(MomentProgram& program, std::size_t count, MomentIndex& gr
 // `moments` has a triangle for each term of g.
 void add_forms(const BallPolynomial& g, const Buffer<Index>& moments, std::size_t size,
                Forms& forms) {
-  constexpr std::size_t kPiece = 256;  // entries between two looks at the deadline
   Form form;
-  for (std::size_t at = 0; at < size; ++at) {
-    if (at % kPiece == 0) keep_deadline(20.0 * kPiece * g.size());
-    form.resize(g.size());
+  const std::size_t width = g.size();
+  forms.append(size, width, [&](std::size_t at, Term* terms) {
+    if (at % 256 == 0) keep_deadline(20.0 * 256 * width);
     Index last = kZeroMoment;
     bool ascending = true;
-    for (std::size_t t = 0; t < g.size(); ++t) {
-      form[t] = {moments[t * size + at], g.coefficients[t]};
-      ascending = ascending && form[t].column > last;
-      last = form[t].column;
+    for (std::size_t t = 0; t < width; ++t) {
+      const Index moment = moments[t * size + at];
+      terms[t].column = moment;
+      terms[t].value = g.coefficients[t];
+      ascending = ascending && moment > std::exchange(last, moment);
     }
-    if (!ascending) {
-      const auto zero = [](const Term& term) { return term.column == kZeroMoment; };
-      form.erase(std::remove_if(form.begin(), form.end(), zero), form.end());
-      merge_terms(form);
-    }
-    forms.push_back(form);
-  }
+    if (ascending) return width;
+    form.clear();
+    std::copy_if(terms, terms + width, std::back_inserter(form),
+                 [](const Term& term) { return term.column != kZeroMoment; });
+    merge_terms(form);
+    std::copy(form.begin(), form.end(), terms);
+    return form.size();
+  });
 }
 
 // Row i * width + a of the block belongs to monomial i of the basis and row a of the factor.

@@ -38,7 +38,7 @@ void MomentIndex::rank_moments(const MonomialList& basis, Monomial shift, Index*
   const std::size_t half = basis[size - 1].size() + (shift.size() + 1) / 2;
   Factors product;
   const auto pad = [&](Monomial part_of_shift) {
-    Factors padded(half * size, 0);  // by factor, then by monomial
+    Factors padded((half + 2) * size, 0);  // by factor, then by monomial
     for (std::size_t i = 0; i < size; ++i) {
       multiply(basis[i], part_of_shift, product);
       std::size_t p = half - product.size();
@@ -51,7 +51,8 @@ void MomentIndex::rank_moments(const MonomialList& basis, Monomial shift, Index*
   const Index* weights = weights_.data() + (degree_ - 2 * half) * width_;
   const auto weight = [&](std::size_t place, Var v) { return weights[place * width_ + v]; };
 
-  std::vector<Index> table(width_);
+  // Three factors go in one pass. Missing ones read the table's zeros.
+  std::vector<Index> tables((half + 2) * width_, 0);
   for (std::size_t j = 0; j < size; moments += ++j) {
     keep_deadline(2.0 * half * (j + width_));
     const auto b = [&](std::size_t q) { return right[q * size + j]; };
@@ -60,12 +61,20 @@ void MomentIndex::rank_moments(const MonomialList& basis, Monomial shift, Index*
     std::fill_n(moments, j + 1, constant);
     for (std::size_t p = 0; p < half; ++p) {
       Index moved = 0;
-      for (std::size_t v = width_, q = half; v-- > 0;) {
-        for (; q > 0 && b(q - 1) >= v; --q)
-          moved += weight(p + q, b(q - 1)) - weight(p + q - 1, b(q - 1));
-        table[v] = weight(p + q, v) + moved;
+      for (std::size_t q = half, end = width_;; --q) {
+        const std::size_t begin = q == 0 ? 0 : b(q - 1) + 1;
+        for (std::size_t v = begin; v < end; ++v) tables[p * width_ + v] = weight(p + q, v) + moved;
+        if (q == 0) break;
+        moved += weight(p + q, b(q - 1)) - weight(p + q - 1, b(q - 1));
+        end = begin;
       }
-      for (std::size_t i = 0; i <= j; ++i) moments[i] += table[left[p * size + i]];
+    }
+    for (std::size_t p = 0; p < half; p += 3) {
+      const Index* const t = &tables[p * width_];
+      const Var* const a = &left[p * size];
+      const std::size_t w = width_;
+      for (std::size_t i = 0; i <= j; ++i)
+        moments[i] += t[a[i]] + t[w + a[size + i]] + t[2 * w + a[2 * size + i]];
     }
   }
 }

@@ -57,6 +57,21 @@ def test_equations_and_moduli():
     assert conepop.prove(conepop.forall(z, (z**2).real <= abs(z) ** 2))
 
 
+def test_a_large_side_hides_no_imaginary_part():
+    z, t = variable("z", kind="complex"), variable("t")
+    rows = [conepop.array([z, 1e12 * t]) == [0.5j, 1e12], abs(z) ** 2 <= 1]
+    assert conepop.optimize(Problem(maximize=z.imag, subject_to=rows)).x[z] == pytest.approx(0.5j)
+    assert (z == 1e13).body.shape == (2,)
+
+
+@pytest.mark.parametrize("size", [2, 3])
+def test_a_condition_covers_both_parts(size):
+    z, on = variables("z", size, kind="complex"), variables("on", size, kind="binary")
+    rows = [conepop.implies(on == 0, z == 0), on[0] == 0, abs(z) ** 2 <= 1]
+    result = conepop.optimize(Problem(maximize=z.real.sum(), subject_to=rows))
+    assert result.x[z] == pytest.approx([0] + [1] * (size - 1), abs=1e-3)
+
+
 def test_phase_retrieval_stays_unexpanded():
     z = variables("z", 32, kind="complex")
     M = RANDOM.normal(size=(160, 32)) + 1j * RANDOM.normal(size=(160, 32))
@@ -71,6 +86,7 @@ def test_misuse_is_named():
         (lambda: Problem(minimize=z), "take its .real"),
         (lambda: z <= 1, "take its .real"),
         (lambda: conepop.log(z), "take its .real"),
+        (lambda: np.diff(z * np.ones(2), prepend=1), "np.concatenate"),
         (lambda: z**0.5, "whole powers"),
         (lambda: variable("w", kind="complex", upper=1), r"abs\(w\) <= r"),
         (lambda: conepop.array([[1, z], [z, 1]]) >> 0, "Hermitian"),

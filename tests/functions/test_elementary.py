@@ -91,6 +91,9 @@ def test_a_point_outside_the_domain_is_infeasible():
     x = variable("x", lower=-2, upper=0)
     for f in (log(x), x * log(x), (x - 1) ** 1.234):
         assert conepop.optimize(Problem(minimize=f)).status == "infeasible"
+    assert conepop.optimize(Problem(minimize=x**1.852 * (1 / (1 / x)))).status == "infeasible"
+    with pytest.raises(ModelError, match="can be 0"):
+        conepop.solve(Problem(minimize=variable("n", kind="integer", lower=0, upper=3) ** (x + 3)))
     assert conepop.optimize(Problem(minimize=x**1.234)).objective == 0
     with pytest.raises(ModelError, match="no finite value"):
         (-2) ** x

@@ -183,3 +183,26 @@ def test_a_condition_must_be_a_binary_value():
     for condition in (x == 1, z >= 1, z == 2, 2 * z == 1, True):
         with pytest.raises(ModelError, match="z == 1 or z == 0"):
             implies(condition, x <= 0)
+
+
+def test_large_coefficients_do_not_round_the_logic_away(tmp_path):
+    lp = "Maximize\n z\nSubject To\n c: z = 0 -> y + 1e12 z = 0.3\nBinary\n z\nEnd\n"
+    assert solved(tmp_path, "a.lp", lp.encode()) == 1
+    z, y = conepop.variables("z", 2, kind="binary"), conepop.variables("y", 2, lower=0, upper=1)
+    rows = conepop.implies(z == 0, y + 1e12 * z[0] == 0.3)
+    assert conepop.optimize(conepop.Problem(maximize=z.sum(), subject_to=rows)).objective == 2
+    gams = """Integer Variables x,y,w; Variable o; x.lo=7; x.up=10; y.up=5; w.up=5;
+Equations f,e,h; f.. 749302966.8*y+779588772.1*w+816031173.9 =g= 0; h.. y+w =l= 5;
+e.. o =e= -y*w; Model m /f.x,e,h/; Solve m using mpec minimizing o;"""
+    assert solved(tmp_path, "a.gms", gams.encode()) == -6
+
+
+def test_a_set_may_have_the_name_of_a_column(tmp_path):
+    columns, bounds = (
+        "".join(line.format(name) for name in "abcde") for line in (" {} o -1\n", " UP B {} 1\n")
+    )
+    sets = " S1 one 1\n  a 1\n  one b 2\n S1 e 2\n  c 3\n  d 4\n"
+    text = f"NAME\nROWS\n N o\nCOLUMNS\n{columns}BOUNDS\n{bounds}SOS\n{sets}ENDATA\n"
+    assert solved(tmp_path, "a.mps", text.encode()) == pytest.approx(-3)
+    with pytest.raises(conepop.FormatError, match="of the last set"):
+        solved(tmp_path, "a.mps", text.replace("one b", "two b").encode())

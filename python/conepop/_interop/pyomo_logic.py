@@ -72,4 +72,4 @@ def _complementary(name: str, first: _Range, second: _Range) -> Iterator[Constra
         yield body == lower
         return
     yield from (body >= lower, body <= upper)
-    yield from ((body - end) * pressure <= 0 for end in (lower, upper))
+    yield from (as_variable(body - end) * pressure <= 0 for end in (lower, upper))

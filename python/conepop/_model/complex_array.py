@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from conepop._errors import ModelError
 from conepop._model.algebraic import exp, norm
 from conepop._model.array import PolynomialArray, array, as_array
-from conepop._model.constraint import Constraint
+from conepop._model.constraint import ComplexEquation, Constraint
 from conepop._model.modulus import modulus
 from conepop._model.numpy_functions import JOINS, MOVES
 from conepop._model.polynomial import Complex, Expression, is_complex
@@ -80,12 +80,14 @@ class ComplexArray(Complex):
         """With a last axis for the two parts."""
         return as_array(np.stack([as_array(self.real), as_array(self.imag)], axis=-1))
 
-    def _is_real(self) -> bool:
-        real, imag = (part._parts()[0].magnitudes() for part in (self.real, self.imag))
-        return bool(imag.max(initial=0) <= _NOISE * real.max(initial=0))
+    def _has_imag(self) -> Any:
+        """By element: whether the imaginary part is more than rounding."""
+        (real, real_constant), (imag, imag_constant) = map(_sizes, (self.real, self.imag))
+        beyond = (imag > _NOISE * real) | (imag_constant > _NOISE * np.maximum(real, real_constant))
+        return beyond.reshape(self.shape)
 
     def _as_real(self) -> Any:
-        if not self._is_real():
+        if self._has_imag().any():
             raise ModelError(
                 "a complex expression stands where a real one belongs; take its .real or its abs"
             )
@@ -153,7 +155,11 @@ class ComplexArray(Complex):
 
     def __eq__(self, other: Any) -> Constraint:  # type: ignore[override]
         body = self - other
-        return Constraint(body.real if body._is_real() else body._stacked(), "==")
+        if not (has_imag := body._has_imag()).any():
+            return Constraint(body.real, "==")
+        return ComplexEquation(
+            ComplexArray(body.real, body.imag * (1.0 * has_imag))._stacked(), "=="
+        )
 
     def __le__(self, other: Any) -> Constraint:
         return Constraint((self - other)._as_real(), "<=")
@@ -197,6 +203,8 @@ class ComplexArray(Complex):
         if function in JOINS:
             lists = zip(*((one.real, one.imag) for one in map(_lifted, first)), strict=True)
             return ComplexArray(*(function(list(parts), *rest, **kwargs) for parts in lists))
+        if function is np.diff and (len(rest) > 2 or kwargs.keys() & {"prepend", "append"}):
+            raise ModelError("np.diff of complex variables adds no ends; use np.concatenate first")
         if function in MOVES or function in (np.sum, np.trace, np.cumsum, np.diff, np.mean):
             return self._each(lambda part: function(as_array(part), *rest, **kwargs))
         if function in (np.dot, np.outer, np.kron, np.inner):
@@ -209,6 +217,13 @@ class ComplexArray(Complex):
 
     def __repr__(self) -> str:
         return f"({self.real!r}) + 1j*({self.imag!r})"
+
+
+def _sizes(part: Any) -> tuple[Any, Any]:
+    """By element: the largest coefficient of a variable, and the constant."""
+    whole = as_array(part)
+    constants = whole._vector.evaluate(np.zeros(whole._scope.size))
+    return as_array(whole - constants.reshape(whole.shape))._vector.magnitudes(), abs(constants)
 
 
 def _parts_of(value: Any) -> tuple[Any, Any]:

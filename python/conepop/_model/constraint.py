@@ -155,3 +155,7 @@ def flatten(constraints: object) -> Iterator[Constraint | ForAll]:
                 break
         else:
             pending.pop()
+
+
+class ComplexEquation(Constraint):
+    """The body's last axis holds the real and the imaginary part."""

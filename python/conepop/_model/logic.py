@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from conepop._errors import ModelError
-from conepop._model.array import as_array
-from conepop._model.constraint import MATRIX_RELATIONS, Constraint
+from conepop._model.array import PolynomialArray, array, as_array
+from conepop._model.constraint import MATRIX_RELATIONS, ComplexEquation, Constraint
 from conepop._model.scope import KINDS
 
 
@@ -31,8 +33,20 @@ def implies(condition: Constraint, constraint: Constraint) -> Constraint:
         raise ModelError(_NO_CONDITION)
     if constraint.relation in MATRIX_RELATIONS and body.ndim:
         raise ModelError("a matrix inequality takes one condition, not an array of them")
+    if isinstance(constraint, ComplexEquation):
+        z, at_zero = z.reshape(*body.shape, 1), at_zero[..., None]
     holds = (1 + at_zero) - z * (1 + 2 * at_zero)
-    return Constraint(holds * constraint.body, constraint.relation)
+    return type(constraint)(holds * _given(constraint.body, z, -at_zero), constraint.relation)
+
+
+def _given(body: Any, z: PolynomialArray, values: Any) -> Any:
+    """With each condition's value in place of its variable, so that the product does not round."""
+    if not set(map(id, body._parts()[1].families)) & set(map(id, z._scope.families)):
+        return body
+    zeros = np.zeros(np.broadcast_shapes(as_array(body).shape, z.shape))
+    rows, flags = (as_array(part + zeros)._elements() for part in (body, z))
+    triples = zip(rows, flags, (values + zeros).flat, strict=True)
+    return array([row.substitute(v, value) for row, v, value in triples]).reshape(zeros.shape)
 
 
 _NO_CONDITION = "the condition of implies must be z == 1 or z == 0, for a binary variable z"
