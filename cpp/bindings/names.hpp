@@ -12,7 +12,7 @@ namespace conepop::bindings {
 constexpr std::array kStatusNames{"solved",      "infeasible", "unbounded",
                                   "inaccurate",  "time_limit", "iteration_limit",
                                   "interrupted", "failed",     "node_limit"};
-constexpr std::array kSolverNames{"auto", "clarabel", "admm", "scs"};
+constexpr std::array kSolverNames{"auto", "clarabel", "admm", "scs", "ipm"};
 constexpr std::array kStageNames{"presolve", "assemble", "solve", "recover",
                                  "tighten",  "branch",   "proof"};
 

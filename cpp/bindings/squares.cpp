@@ -88,7 +88,11 @@ void bind_conic(py::module_& module) {
       .def("solve", [](const conic::Problem& self, double gap, double abs_gap, bool dual_only,
                        double seconds) {
         Deadline deadline(seconds, raise_signals);
-        return without_gil([&] { return conic::solve(self, gap, abs_gap, dual_only, deadline); });
+        conic::Accuracy accuracy{gap, abs_gap};
+        if (dual_only) accuracy.primal = 1e-5;
+        return without_gil([&] {
+          return conic::solve(self, accuracy, [&](const auto&) { return deadline.stopped(); });
+        });
       });
 }
 

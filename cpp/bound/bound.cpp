@@ -11,7 +11,8 @@ namespace {
 constexpr double kHandOverSeconds = 60;  // the dearest run of Clarabel that follows a stalled ADMM
 constexpr double kLeastTrial = 0.02;     // estimated seconds for ADMM, before Clarabel takes over
 constexpr double kGlanceShare = 0.1;     // of Clarabel's time, after which ADMM's pace is judged
-constexpr double kRescueEstimates = 5;   // ADMM's time, where Clarabel has left no bound at all
+constexpr double kNear = 30;  // tolerances; Clarabel does not follow our own method for less
+constexpr double kRescueEstimates = 5;  // ADMM's time, where Clarabel has left no bound at all
 
 // Runs solvers on one relaxation, and keeps the best of their answers.
 class Attempts {
@@ -48,6 +49,12 @@ class Attempts {
     const double wanted =
         request(Solver::kAdmm, 0).allowance(rows.back().estimate / scale_) * scale_;
     return std::log(gap(rows.back()) / wanted) / std::log(gap(*middle) / gap(rows.back())) / 2;
+  }
+
+  bool came_near() const {
+    const double value = best_.solution.value;
+    return best_.proven.value >=
+           scale_ * (value - kNear * request(Solver::kIpm, 0).allowance(value));
   }
 
   bool has_bound() const { return highest() > -kInfinity; }
@@ -138,26 +145,29 @@ Bound bound(SharedRelaxation relaxation, const BoundOptions& options, const Reso
   const Costs& costs = relaxation->as_solved().costs();
   Attempts attempts(std::move(relaxation), options, resources);
   const bool automatic = options.choice.wanted == Solver::kAuto;
-  const double clarabel = can_start(Solver::kClarabel, costs, resources.deadline)
-                              ? costs.affordable_clarabel_seconds()
-                              : kInfinity;
+  const Solver interior = costs.interior();
+  const double rival =
+      can_start(interior, costs, resources.deadline) ? costs.interior_seconds() : kInfinity;
   const Solver first =
-      automatic && clarabel == kInfinity ? Solver::kAdmm : options.choice.solver(costs);
-  const bool alone =
-      !automatic || options.max_iterations > 0 ||
-      (first == Solver::kAdmm && clarabel > options.budget.value_or(kHandOverSeconds));
+      automatic && rival == kInfinity ? Solver::kAdmm : options.choice.solver(costs);
+  const bool alone = !automatic || options.max_iterations > 0 ||
+                     (first == Solver::kAdmm && rival > options.budget.value_or(kHandOverSeconds));
   if (alone) {
     attempts.run(first, options.budget.value_or(0));
     return std::move(attempts).best();
   }
   // Without ranges, Clarabel often needs three solves for its proof.
-  const double trial = clarabel * (costs.bounded ? 1 : 2);
+  const double trial = rival * (costs.bounded ? 1 : 2);
   const double glance = std::max(kLeastTrial, kGlanceShare * trial);
-  bool stalled = first == Solver::kClarabel || attempts.run(Solver::kAdmm, glance);
-  if (stalled && first != Solver::kClarabel && glance * (1 + attempts.runs_to_go()) < trial) {
+  bool stalled = first == interior || attempts.run(Solver::kAdmm, glance);
+  if (stalled && first != interior && glance * (1 + attempts.runs_to_go()) < trial) {
     stalled = attempts.run(Solver::kAdmm, trial - glance);
   }
-  stalled = stalled && attempts.run(Solver::kClarabel, 0);
+  stalled = stalled && attempts.run(interior, 0);
+  if (stalled && interior == Solver::kIpm && !attempts.came_near() &&
+      costs.affordable_clarabel_seconds() <= options.budget.value_or(kHandOverSeconds)) {
+    stalled = attempts.run(Solver::kClarabel, 0);
+  }
   if (stalled && !options.budget && !attempts.has_bound()) {
     attempts.run(Solver::kAdmm, kRescueEstimates * costs.admm_seconds);
   }

@@ -9,8 +9,12 @@ constexpr double kClarabelStart = 3;        // its set-up and first step, in ite
 constexpr double kClarabelBytes = 2e9;      // the most that "auto" gives it
 constexpr double kQuickClarabel = 0.02;     // within this, its accuracy is worth its time
 constexpr long kLuckyIterations = 150;      // of ADMM
-constexpr double kScsSlowdown = 20;         // against ADMM
-constexpr double kScsClockInterval = 25;    // iterations
+constexpr double kIpmHeadStart = 0.3;       // for Clarabel, which copes with more
+constexpr double kIpmShare = 0.3;           // of the work, for the largest block
+constexpr double kIpmEntries = 2e8;         // of the blocks' Hessians
+constexpr double kIpmIterations = 35;
+constexpr double kScsSlowdown = 20;       // against ADMM
+constexpr double kScsClockInterval = 25;  // iterations
 
 // A first-order method's iterations grow by about half with each digit.
 double effort_for(double tolerance) {
@@ -62,6 +66,11 @@ Costs estimate_costs(const MomentProgram& program) {
   costs.clarabel_seconds =
       5e-4 + 3e-6 * hessians + 7e-10 * factoring + 2e-5 * (moments + rows + terms + fill);
   costs.clarabel_bytes = 52 * hessians + 200 * (moments + terms + fill);
+  const double ipm =
+      kIpmHeadStart + 5e-7 * hessians + 2e-11 * factoring + 4e-6 * (moments + rows + terms + fill);
+  if (costs.bounded && costs.largest_share < kIpmShare && !program.blocks.empty() &&
+      hessians < kIpmEntries)
+    costs.ipm_seconds = ipm;
   costs.admm_iteration = 4e-6 + 1.5e-10 * cubes + 3e-8 * triangles + 1e-8 * (moments + terms);
   costs.admm_seconds = 1e-3 + costs.admm_iteration * (costs.plain ? 1000 : 3000);
   costs.scs_setup = 4e-6 * (triangles + moments + terms);
@@ -69,18 +78,25 @@ Costs estimate_costs(const MomentProgram& program) {
 }
 
 double Costs::seconds(Solver solver, long iterations) const {
-  const double each =
-      solver == Solver::kClarabel ? clarabel_seconds / kClarabelIterations : admm_iteration;
+  const double each = solver == Solver::kClarabel ? clarabel_seconds / kClarabelIterations
+                      : solver == Solver::kIpm
+                          ? std::min(ipm_seconds, clarabel_seconds) / kIpmIterations
+                          : admm_iteration;
   return each * static_cast<double>(iterations);
 }
 
 double Costs::unstoppable(Solver solver) const {
   if (solver == Solver::kClarabel) return clarabel_seconds * kClarabelStart / kClarabelIterations;
+  if (solver == Solver::kIpm) return seconds(solver, 3);
   return solver == Solver::kScs ? scs_setup + kScsClockInterval * 4 * admm_iteration : 0;
 }
 
 double Costs::affordable_clarabel_seconds() const {
   return clarabel_bytes < kClarabelBytes ? clarabel_seconds : kInfinity;
+}
+
+Solver Costs::interior() const {
+  return ipm_seconds < affordable_clarabel_seconds() ? Solver::kIpm : Solver::kClarabel;
 }
 
 // A plain, doubly nonnegative program on a bounded region is well scaled, and ADMM is ahead on it
@@ -89,12 +105,13 @@ Solver SolverChoice::solver(const Costs& costs) const {
   if (wanted != Solver::kAuto) return wanted;
   const bool easy = costs.plain && costs.signs && costs.bounded && tolerance >= kFittedTolerance;
   const double rival = effort_for(tolerance) * std::max(kQuickClarabel, costs.admm_seconds);
-  return !easy && costs.affordable_clarabel_seconds() <= rival ? Solver::kClarabel : Solver::kAdmm;
+  return !easy && costs.interior_seconds() <= rival ? costs.interior() : Solver::kAdmm;
 }
 
 double SolverChoice::seconds(const Costs& costs) const {
   const Solver chosen = solver(costs);
   if (chosen == Solver::kClarabel) return costs.clarabel_seconds;
+  if (chosen == Solver::kIpm) return std::min(costs.ipm_seconds, costs.clarabel_seconds);
   return effort_for(tolerance) * costs.admm_seconds * (chosen == Solver::kScs ? kScsSlowdown : 1);
 }
 

@@ -7,7 +7,7 @@
 
 namespace conepop {
 
-enum class Solver : std::uint8_t { kAuto, kClarabel, kAdmm, kScs };
+enum class Solver : std::uint8_t { kAuto, kClarabel, kAdmm, kScs, kIpm };
 
 // In seconds of one x86-64 core.
 struct Costs {
@@ -18,6 +18,7 @@ struct Costs {
   bool bounded = false;      // every variable has a range
   double clarabel_seconds = 0;
   double clarabel_bytes = 0;
+  double ipm_seconds = kInfinity;  // of our own method, where that suits the program
   double admm_iteration = 0;
   double admm_seconds = 0;
   double scs_setup = 0;
@@ -30,6 +31,10 @@ struct Costs {
 
   // Infinite where it would take more memory than is worth spending.
   double affordable_clarabel_seconds() const;
+
+  // The quicker interior point method, and its time.
+  Solver interior() const;
+  double interior_seconds() const { return std::min(ipm_seconds, affordable_clarabel_seconds()); }
 };
 
 Costs estimate_costs(const MomentProgram& program);

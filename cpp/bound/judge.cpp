@@ -39,7 +39,8 @@ class Judge {
     Judgement first = attempt(request_);
     if (!request_.persist || resources_.deadline.stopped()) return first;
     try {
-      if (first.status == Status::kInaccurate && request_.solver != Solver::kAdmm) refine(first);
+      const bool own = request_.solver == Solver::kAdmm || request_.solver == Solver::kIpm;
+      if (first.status == Status::kInaccurate && !own) refine(first);
       if (first.unproven > -kInfinity) {
         if (prove_with_margin(first, request_.tolerance)) first.status = Status::kSolved;
       } else if (stalled_without_ranges(first)) {

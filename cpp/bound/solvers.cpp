@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "bound/interior.hpp"
 #include "bound/overtime.hpp"
 #include "core/errors.hpp"
 #include "solvers/admm/solver.hpp"
@@ -172,6 +173,14 @@ Solution run_solver(const SolverView& view, const Form& objective, const SolverR
     solution.report = "not started, as its first step would not end within the time limit";
   } else if (request.solver == Solver::kAdmm) {
     solution = run_admm(view, objective, request, resources);
+  } else if (request.solver == Solver::kIpm) {
+    IterationGuard guard(resources.deadline);
+    solution = run_interior_point(view, objective, request, [&](long iteration, double value) {
+      if (request.observer) request.observer(iteration, -kInfinity, value);
+      return guard.should_stop();
+    });
+    if (solution.status == Status::kTimeLimit)
+      solution.status = status_of(resources.deadline.stop());
   } else {
     solution = run_backend(view, objective, request, resources);
   }

@@ -5,7 +5,6 @@
 #include <tuple>
 
 #include "conic/schur.hpp"
-#include "core/errors.hpp"
 #include "linalg/lapack.hpp"
 
 namespace conepop::conic {
@@ -13,10 +12,9 @@ namespace {
 
 constexpr int kMostIterations = 100;
 constexpr int kPatience = 8;  // iterations without progress
-constexpr double kPrimalTolerance = 1e-10;
-constexpr double kDualTolerance = 1e-14;
 constexpr double kDiverged = 1e14;
 constexpr double kStart = 10;
+constexpr double kPacedStart = 30;
 constexpr int kRefinements = 2;
 constexpr double kOperationsPerSecond = 2e10;
 constexpr double kTypicalIterations = 20;
@@ -35,8 +33,13 @@ void add_to(Vector& x, double weight, const Vector& step) {
 // By place, X is the forms' side and S the duals'. An equation's X is 0.
 class InteriorPoint {
  public:
-  explicit InteriorPoint(const Problem& problem)
-      : problem_(problem), layout_(problem), schur_(layout_), cost_(layout_.size, 0.0), y_(cost_) {
+  InteriorPoint(const Problem& problem, bool paced)
+      : problem_(problem),
+        paced_(paced),
+        layout_(problem),
+        schur_(layout_),
+        cost_(layout_.size, 0.0),
+        y_(cost_) {
     for (const auto& [k, a] : problem.objective) (k < layout_.size ? cost_[k] : offset_) = a.mid;
     unit_ = largest_of(cost_) > 0 ? power_of_two_near(largest_of(cost_)) : 1;
     for (double& c : cost_) c /= unit_;
@@ -49,20 +52,26 @@ class InteriorPoint {
     }
     degree_ = std::max(1.0, std::accumulate(identity_.begin(), identity_.end(), 0.0));
     X_ = S_ = inverse_ = Vector(identity_.size(), 0.0);
-    add_to(X_, kStart * std::max(1.0, largest_of(layout_.constants)), identity_);
-    add_to(S_, kStart, identity_);
+    const double largest = std::max(1.0, largest_of(layout_.constants));
+    for (std::size_t k = 0; k < X_.size(); ++k) {
+      const double own = std::max(1.0, layout_.constants[k]);
+      X_[k] = identity_[k] * (paced_ ? own : kStart * largest);
+      S_[k] = identity_[k] * (paced_ ? kPacedStart / own : kStart);
+    }
   }
 
-  Solution run(double gap, double abs_gap, bool dual_only, Deadline& deadline) {
+  Solution run(const Accuracy& accuracy, const std::function<bool(const Solution&)>& stops) {
     Solution best;
     double least = kInfinity;
     std::array<double, 3> records{kInfinity, kInfinity, kInfinity};
     int iteration = 0;
     for (int idle = 0;; ++iteration) {
       Solution now = measure();
-      const double allowance = std::max(gap * std::abs(now.value), abs_gap);
-      const std::array<double, 3> excess{now.gap / allowance, now.dual_miss / kDualTolerance,
-                                         now.primal_miss / (dual_only ? 1e-5 : kPrimalTolerance)};
+      now.iterations = iteration;
+      const bool stopped = stops(now);
+      const double allowance = std::max(accuracy.gap * std::abs(now.value), accuracy.abs_gap);
+      const std::array<double, 3> excess{now.gap / allowance, now.dual_miss / accuracy.dual,
+                                         now.primal_miss / accuracy.primal};
       // Misses that are near rounding count for little beside the gap.
       const double score =
           std::max({excess[0], 1.0, 1e-4 * excess[1], 1e-1 * excess[2]}) + 1e-5 * excess[1];
@@ -79,7 +88,7 @@ class InteriorPoint {
       }
       const bool done =
           *std::max_element(excess.begin(), excess.end()) <= 1 || (score < 1.01 && idle > 0);
-      if (done || idle > kPatience || iteration == kMostIterations || deadline.stopped() ||
+      if (done || idle > kPatience || iteration == kMostIterations || stopped ||
           !(largest_of(S_) + largest_of(y_) < kDiverged) ||
           !step(0.5 * allowance / unit_ / degree_)) {
         break;
@@ -122,7 +131,7 @@ class InteriorPoint {
   bool step(double floor) {
     if (!invert() || !schur_.factor(inverse_, S_)) return false;
     const double products = std::inner_product(X_.begin(), X_.end(), S_.begin(), 0.0);
-    find_direction(0, nullptr, 0);
+    find_direction(0, nullptr, 0, 1);
     double primal = length(X_, dX_, 3);
     double dual = length(S_, dS_, 3);
     double predicted = 0;
@@ -137,10 +146,11 @@ class InteriorPoint {
     // The corrector belongs to a step towards zero.
     find_direction(barrier,
                    barrier < 0.7 * products / degree_ || barrier > floor ? &second_order : nullptr,
-                   kRefinements);
+                   kRefinements, paced_ ? 1 - std::min(share, 0.9) : 1);
     const double caution = 0.9 + 0.08 * shorter;
     primal = std::min(1.0, caution * length(X_, dX_, 6, 1 / caution));
     dual = std::min(1.0, caution * length(S_, dS_, 6, 1 / caution));
+    if (paced_) primal = dual = std::min(primal, dual);
     add_to(y_, primal, dy_);
     add_to(X_, primal, dX_);
     add_to(S_, dual, dS_);
@@ -185,14 +195,16 @@ class InteriorPoint {
   }
 
   // Each solve takes out what the step so far leaves of the dual's and the equations' residuals.
-  void find_direction(double barrier, const Vector* second_order, int refinements) {
+  // A full step mends that share of what X lacks.
+  void find_direction(double barrier, const Vector* second_order, int refinements, double mended) {
     const std::size_t m = layout_.rows.size();
     dy_.assign(y_.size(), 0.0);
-    dX_ = R_;
+    dX_.assign(R_.size(), 0.0);
+    add_to(dX_, mended, R_);
     dS_.assign(S_.size(), 0.0);
     add_to(dS_, -1, S_);
     for (std::size_t r = 0; r < m; ++r) dS_[r] *= identity_[r];
-    Vector change = product(R_, S_);
+    Vector change = product(dX_, S_);
     if (second_order) add_to(change, 1, *second_order);
     add_to(change, -barrier, identity_);
     respond(change);
@@ -246,6 +258,7 @@ class InteriorPoint {
   }
 
   const Problem& problem_;
+  bool paced_;  // the misses fall with the gap
   Layout layout_;
   SchurSystem schur_;
   Vector cost_;
@@ -276,13 +289,10 @@ double cost_of(const Problem& problem) {
   return kTypicalIterations * operations / kOperationsPerSecond;
 }
 
-Solution solve(const Problem& problem, double gap, double abs_gap, bool dual_only,
-               Deadline& deadline) {
-  const double n = problem.one();
-  require_memory(8 * n * (2 * n + static_cast<double>(problem.cones.size())),
-                 "a dense interior point method", "use a lower degree");
-  if (problem.one() == 0) return {};
-  return InteriorPoint(problem).run(gap, abs_gap, dual_only, deadline);
+Solution solve(const Problem& problem, const Accuracy& accuracy,
+               const std::function<bool(const Solution&)>& stops) {
+  return problem.one() == 0 ? Solution()
+                            : InteriorPoint(problem, !accuracy.has_interior).run(accuracy, stops);
 }
 
 }  // namespace conepop::conic

@@ -1,6 +1,8 @@
 // A linear problem over cones, which is its own relaxation.
 #pragma once
 
+#include <functional>
+
 #include "cones/semidefinite.hpp"
 #include "core/deadline.hpp"
 #include "core/forms.hpp"
@@ -66,9 +68,20 @@ struct Solution {
 double cost_of(const Problem& problem);
 
 // It ends near the central path, with a gap of about half of max(gap |value|, abs_gap). So both
-// sides keep as far inside their cones as that allows. With `dual_only`, x need not be feasible.
-Solution solve(const Problem& problem, double gap, double abs_gap, bool dual_only,
-               Deadline& deadline);
+// sides keep as far inside their cones as that allows.
+struct Accuracy {
+  double gap = 0;
+  double abs_gap = 0;
+  double primal = 1e-10;  // misses, as in Solution
+  double dual = 1e-14;
+  // Without an interior, duals grow without end if the forms are met before the gap has closed. So
+  // both are then reduced at one pace.
+  bool has_interior = true;
+};
+
+// `stops` is asked before each iteration, and is shown that iterate's measures.
+Solution solve(const Problem& problem, const Accuracy& accuracy,
+               const std::function<bool(const Solution&)>& stops);
 
 // Why a bound holds. docs/certificates.md has the argument.
 struct Certificate {

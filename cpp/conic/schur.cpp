@@ -1,6 +1,7 @@
 #include "conic/schur.hpp"
 
 #include <map>
+#include <numeric>
 #include <utility>
 
 #include "linalg/lapack.hpp"
@@ -11,15 +12,17 @@ namespace {
 constexpr double kConstantShare = 1e-6;  // with which a constant counts in a cone's scale
 constexpr double kDenseShare = 0.15;     // of the variables, from which a row goes through BLAS
 
-// With as little more on the diagonal as it takes.
-bool factor_mended(int n, Vector& a, Vector& copy) {
-  copy = a;
-  for (double share = 1e-15; share < 1e-3; share *= 30) {
-    if (potrf(n, a.data())) return true;
-    a = copy;
-    for (std::size_t i = 0; i < a.size(); i += n + 1) a[i] += share * a[i] + 1e-100;
-  }
-  return false;
+constexpr std::size_t kLongRow = 60;  // in a sparse system; it would join too many variables
+constexpr Index kAlwaysDense = 200;
+
+bool is_mostly_dense(const Layout& layout) {
+  const std::size_t n = layout.size;
+  std::size_t long_terms = 0;
+  for (const Layout::Row& row : layout.rows)
+    long_terms += row.entries.size() > kLongRow ? row.entries.size() : 0;
+  return layout.size <= kAlwaysDense || 8 * long_terms > n * n ||
+         std::any_of(layout.blocks.begin(), layout.blocks.end(),
+                     [n](const Layout::Block& block) { return 3 * block.slices.size() > 2 * n; });
 }
 
 }  // namespace
@@ -109,10 +112,39 @@ void Layout::subtract_adjoint(const Vector& z, Vector& out) const {
   }
 }
 
-SchurSystem::SchurSystem(const Layout& layout) : layout_(layout), n_(layout.size) {
-  for (std::size_t r = 0; r < layout.rows.size(); ++r) {
-    if (layout.rows[r].equality) equations_.push_back(r);
+SchurSystem::SchurSystem(const Layout& layout)
+    : layout_(layout), n_(layout.size), dense_(is_mostly_dense(layout)), matrix_(analyse()) {
+  for (const Layout::Block& block : layout.blocks) {
+    const auto place = [&](Index s) { return matrix_.place(block.slices[s].column); };
+    std::vector<Index>& slices = slices_.emplace_back(block.slices.size());
+    std::iota(slices.begin(), slices.end(), 0);
+    std::sort(slices.begin(), slices.end(), [&](Index a, Index b) { return place(a) < place(b); });
+    std::transform(slices.begin(), slices.end(), std::back_inserter(places_.emplace_back()), place);
   }
+}
+
+bool SchurSystem::is_long(const Layout::Row& row) const {
+  return static_cast<double>(row.entries.size()) > (dense_ ? 8 + kDenseShare * n_ : kLongRow);
+}
+
+PanelCholesky SchurSystem::analyse() {
+  std::vector<std::vector<Index>> cliques;
+  std::vector<std::vector<Index>> rows;
+  const auto columns_of = [this](const auto& parts) {
+    std::vector<Index> columns;
+    for (std::size_t k = 0; k < parts.size() && !dense_; ++k) columns.push_back(parts[k].column);
+    return columns;
+  };
+  for (std::size_t r = 0; r < layout_.rows.size(); ++r) {
+    const Layout::Row& row = layout_.rows[r];
+    if (!dense_ && !is_long(row) && row.entries.size() > 1)
+      cliques.push_back(columns_of(row.entries));
+    if (!row.equality && (dense_ || !is_long(row))) continue;
+    apart_.push_back(r);
+    rows.push_back(columns_of(row.entries));
+  }
+  for (const Layout::Block& block : layout_.blocks) cliques.push_back(columns_of(block.slices));
+  return {n_, cliques, rows, dense_};
 }
 
 void SchurSystem::add_rows(const Vector& weights, bool equalities) {
@@ -120,30 +152,36 @@ void SchurSystem::add_rows(const Vector& weights, bool equalities) {
   left_.clear();
   for (std::size_t r = 0; r < layout_.rows.size(); ++r) {
     const auto& [entries, equality] = layout_.rows[r];
-    if (equality != equalities) continue;
-    if (static_cast<double>(entries.size()) > 8 + kDenseShare * n_) {
+    if (equality != equalities || (!dense_ && is_long(layout_.rows[r]))) continue;
+    if (is_long(layout_.rows[r])) {
       left_.resize(left_.size() + n);
       const double root = std::sqrt(weights[r]);
       for (const auto& [k, a] : entries) left_[left_.size() - n + k] = root * a;
       continue;
     }
     for (std::size_t q = 0; q < entries.size(); ++q) {
-      for (std::size_t p = 0; p <= q; ++p)
-        matrix_[entries[q].column * n + entries[p].column] +=
+      for (std::size_t p = 0; p <= q; ++p) {
+        const Index i = matrix_.place(entries[p].column);
+        const Index j = matrix_.place(entries[q].column);
+        matrix_.at(std::min(i, j), std::max(i, j)) +=
             weights[r] * entries[p].value * entries[q].value;
+      }
     }
   }
-  if (!left_.empty())
-    syrk(n_, static_cast<int>(left_.size() / n), left_.data(), n_, matrix_.data(), n_, 1.0);
+  if (!left_.empty())  // the variables are then one panel
+    syrk(n_, static_cast<int>(left_.size() / n), left_.data(), n_, &matrix_.at(0, 0), n_, 1.0);
 }
 
 // The variables k and l meet in the trace of F_k X^-1 F_l S.
-void SchurSystem::add_block(const Layout::Block& block, const double* inverse, const double* dual) {
+void SchurSystem::add_block(std::size_t number, const double* inverse, const double* dual) {
+  const Layout::Block& block = layout_.blocks[number];
+  const std::vector<Index>& slices = slices_[number];
+  square_.resize(slices.size() * slices.size());
   const std::size_t order = block.order;
   std::vector<std::size_t> position(order);
   copy_.resize(order * order);
   for (std::size_t q = 0; q < block.slices.size(); ++q) {
-    const auto& [column, cells, support] = block.slices[q];
+    const auto& [column, cells, support] = block.slices[slices[q]];
     left_.resize(order * support.size());
     right_.assign(order * support.size(), 0.0);
     for (std::size_t s = 0; s < support.size(); ++s) {
@@ -163,65 +201,57 @@ void SchurSystem::add_block(const Layout::Block& block, const double* inverse, c
     for (std::size_t i = 0; i < order; ++i) {
       for (std::size_t j = i + 1; j < order; ++j) copy_[i * order + j] += copy_[j * order + i];
     }
-    double* target = &matrix_[static_cast<std::size_t>(column) * n_];
     for (std::size_t p = 0; p <= q; ++p) {
       double even = 0;
       double odd = 0;
-      for (const auto& [i, j, a] : block.slices[p].cells)
+      for (const auto& [i, j, a] : block.slices[slices[p]].cells)
         even = std::exchange(odd, even + a * copy_[i * order + j]);
-      target[block.slices[p].column] += even + odd;
+      square_[q * slices.size() + p] = even + odd;
     }
   }
+  matrix_.add(places_[number], square_.data());
 }
 
 bool SchurSystem::factor(const Vector& inverse, const Vector& dual) {
-  const std::size_t n = n_;
-  matrix_.assign(n * n, 0.0);
+  matrix_.clear();
   Vector weights(layout_.rows.size());
   for (std::size_t r = 0; r < weights.size(); ++r) weights[r] = inverse[r] * dual[r];
   add_rows(weights, false);
-  for (const Layout::Block& block : layout_.blocks)
-    add_block(block, &inverse[block.first], &dual[block.first]);
+  for (std::size_t b = 0; b < layout_.blocks.size(); ++b)
+    add_block(b, &inverse[layout_.blocks[b].first], &dual[layout_.blocks[b].first]);
   Interval diagonal{kInfinity, 0};
-  for (std::size_t k = 0; k < n * n; k += n + 1) {
-    if (matrix_[k] > 0)
-      diagonal = {std::min(diagonal.lower, matrix_[k]), std::max(diagonal.upper, matrix_[k])};
+  for (Index k = 0; k < n_; ++k) {
+    if (const double entry = matrix_.at(matrix_.place(k), matrix_.place(k)); entry > 0)
+      diagonal = {std::min(diagonal.lower, entry), std::max(diagonal.upper, entry)};
   }
   penalty_ = diagonal.upper > 0 ? std::sqrt(diagonal.lower) * std::sqrt(diagonal.upper) : 1;
   add_rows(Vector(weights.size(), penalty_), true);
-  for (std::size_t k = 0; k < n * n; k += n + 1) matrix_[k] += matrix_[k] == 0 ? 1 : 0;
-  if (!factor_mended(n_, matrix_, copy_)) return false;
-  const auto m = static_cast<int>(equations_.size());
-  if (m == 0) return true;
-  coupled_.assign(n * m, 0.0);
-  for (std::size_t e = 0; e < equations_.size(); ++e) {
-    for (const auto& [k, a] : layout_.rows[equations_[e]].entries) coupled_[e * n + k] = a;
+  for (std::size_t e = 0; e < apart_.size(); ++e) {
+    const Layout::Row& row = layout_.rows[apart_[e]];
+    const Index own = matrix_.place(n_ + static_cast<Index>(e));
+    for (const auto& [k, a] : row.entries) matrix_.at(matrix_.place(k), own) = a;
+    if (!row.equality) matrix_.at(own, own) = -1 / weights[apart_[e]];
   }
-  trsm('T', n_, m, matrix_.data(), coupled_.data());
-  reduced_.resize(equations_.size() * m);
-  gemm('T', 'N', m, m, n_, coupled_.data(), n_, coupled_.data(), n_, reduced_.data(), m);
-  for (std::size_t k = 0; k < reduced_.size(); k += m + 1)
-    reduced_[k] += reduced_[k] == 0 ? 1 : 1e-15 * reduced_[k];
-  return factor_mended(m, reduced_, copy_);
+  return matrix_.factor();
 }
 
 void SchurSystem::solve(Vector& f, Vector& h) const {
-  const std::size_t n = n_;
-  for (const std::size_t r : equations_) {
-    for (const auto& [k, a] : layout_.rows[r].entries) f[k] += penalty_ * a * h[r];
-  }
-  trsm('T', n_, 1, matrix_.data(), f.data());
-  if (const auto m = static_cast<int>(equations_.size()); m > 0) {
-    Vector multipliers(m);
-    gemm('T', 'N', m, 1, n_, coupled_.data(), n_, f.data(), n_, multipliers.data(), m);
-    for (int e = 0; e < m; ++e) multipliers[e] = h[equations_[e]] - multipliers[e];
-    for (const char side : {'T', 'N'}) trsm(side, m, 1, reduced_.data(), multipliers.data());
-    for (int e = 0; e < m; ++e) {
-      h[equations_[e]] = multipliers[e];
-      for (std::size_t k = 0; k < n; ++k) f[k] += coupled_[e * n + k] * multipliers[e];
+  Vector x(n_ + apart_.size(), 0.0);
+  for (Index k = 0; k < n_; ++k) x[matrix_.place(k)] = f[k];
+  const auto for_each_equation = [&](auto&& visit) {
+    for (std::size_t e = 0; e < apart_.size(); ++e) {
+      const Layout::Row& row = layout_.rows[apart_[e]];
+      if (row.equality) visit(row, h[apart_[e]], x[matrix_.place(n_ + static_cast<Index>(e))]);
     }
-  }
-  trsm('N', n_, 1, matrix_.data(), f.data());
+  };
+  for_each_equation([&](const Layout::Row& row, double side, double& own) {
+    own = side;
+    if (!dense_ && is_long(row)) return;
+    for (const auto& [k, a] : row.entries) x[matrix_.place(k)] += penalty_ * a * side;
+  });
+  matrix_.solve(x);
+  for (Index k = 0; k < n_; ++k) f[k] = x[matrix_.place(k)];
+  for_each_equation([](const Layout::Row&, double& multiplier, double own) { multiplier = -own; });
 }
 
 }  // namespace conepop::conic

@@ -1,11 +1,9 @@
-// The linear system of an interior point step, in dense matrices.
+// The linear system of an interior point step.
 #pragma once
 
-#include "conic/problem.hpp"
+#include "conic/cholesky.hpp"
 
 namespace conepop::conic {
-
-using Vector = std::vector<double>;
 
 // The problem in doubles, with each cone scaled, and the variables' bounds as rows. A *place* is a
 // row, or an entry of a block's full square.
@@ -60,17 +58,21 @@ class SchurSystem {
   void solve(Vector& f, Vector& h) const;
 
  private:
+  bool is_long(const Layout::Row& row) const;
+  PanelCholesky analyse();
   void add_rows(const Vector& weights, bool equalities);
-  void add_block(const Layout::Block& block, const double* inverse, const double* dual);
+  void add_block(std::size_t number, const double* inverse, const double* dual);
 
   const Layout& layout_;
   int n_;
-  std::vector<std::size_t> equations_;  // their rows
-  double penalty_ = 1;                  // H has that multiple of E'E too, so that it is definite
-  Vector matrix_;                       // U, with U'U = H
-  Vector coupled_;                      // U^-T E'
-  Vector reduced_;                      // the factor of that matrix's Gram matrix
-  Vector copy_, left_, right_;
+  bool dense_;  // most variables meet
+  std::vector<std::size_t>
+      apart_;  // the rows with a multiplier: equations, and long ones if sparse
+  PanelCholesky matrix_;
+  // By block: its slices in the order of their places in the matrix, and those places.
+  std::vector<std::vector<Index>> slices_, places_;
+  double penalty_ = 1;  // H has that multiple of E'E too, so that it is definite
+  Vector square_, copy_, left_, right_;
 };
 
 }  // namespace conepop::conic

@@ -29,7 +29,10 @@ std::size_t count_distinct(Colours colours) {
 
 class SymmetrySearch {
  public:
-  SymmetrySearch(const Model& model, double& work) : model_(model), work_(work) {
+  // Its symmetries keep the box too, which may be empty.
+  SymmetrySearch(const Model& model, std::vector<Interval> box, double& work)
+      : model_(model), box_(std::move(box)), work_(work) {
+    box_.resize(model.variables.size());
     const bool squares = !model.unexpanded.squares.empty();
     parts_.push_back({{0}, {squares ? model.unexpanded.rest : model.objective}});
     for (const auto& [weight, exponent, base] : model.unexpanded.squares)
@@ -47,14 +50,45 @@ class SymmetrySearch {
     }
   }
 
-  // At first each variable is only compared with the next of its colour.
-  std::vector<Symmetry> run() {
+  Colours first_colours() {
     Colours first;
-    for (const auto& [kind, bounds] : model_.variables) {
-      first.push_back(
-          mixed(mixed(static_cast<Colour>(kind), bits_of(bounds.lower)), bits_of(bounds.upper)));
+    for (Var v = 0; v < box_.size(); ++v) {
+      const auto& [kind, bounds] = model_.variables[v];
+      first.push_back(static_cast<Colour>(kind));
+      for (const double end : {bounds.lower, bounds.upper, box_[v].lower, box_[v].upper})
+        first[v] = mixed(first[v], bits_of(end + 0.0));
     }
     refine(first);
+    return first;
+  }
+
+  // The symmetries that were found for earlier seeds come first, in all their products.
+  std::vector<Mirror> orbit_of(Var seed, const Colours& colours, std::vector<char>& reached) {
+    std::vector<Mirror> orbit;
+    if (std::exchange(reached[seed], 1)) return orbit;
+    orbit.push_back({seed, {}});
+    std::optional<Colours> own;
+    for (Var w = 0; w < colours.size() && work_ > 0; ++w) {
+      if (colours[w] != colours[seed] || reached[w]) continue;
+      if (!own) {
+        single_out(seed, own.emplace(colours));
+        extend(orbit, reached);
+        if (reached[w]) continue;
+      }
+      Colours other = colours;
+      single_out(w, other);
+      if (Symmetry symmetry = pair_up(std::move(other), *own); !symmetry.empty()) {
+        found_.push_back(std::move(symmetry));
+        extend(orbit, reached);
+      }
+    }
+    orbit.erase(orbit.begin());
+    return orbit;
+  }
+
+  // At first each variable is only compared with the next of its colour.
+  std::vector<Symmetry> orderings() {
+    const Colours first = first_colours();
     below_.resize(first.size());
     for (const bool neighbours_only : {true, false}) {
       Colours colours = first;
@@ -71,6 +105,30 @@ class SymmetrySearch {
     std::vector<double> kind;
     std::vector<Polynomial> polynomials;
   };
+
+  // Adds each variable that a known symmetry moves into the orbit.
+  void extend(std::vector<Mirror>& orbit, std::vector<char>& reached) {
+    for (std::size_t k = 0; k < orbit.size() && work_ > 0; ++k) {
+      for (const Symmetry& first : found_) {
+        work_ -= 2.0 * first.size();
+        for (const auto& [from, to] : first) {
+          if (to != orbit[k].variable || std::exchange(reached[from], 1)) continue;
+          orbit.push_back({from, product(first, orbit[k].symmetry)});
+        }
+      }
+    }
+  }
+
+  Symmetry product(const Symmetry& first, const Symmetry& second) {
+    std::map<Var, Var> image(second.begin(), second.end());
+    const std::map<Var, Var> later = image;
+    for (const auto& [from, to] : first) image[from] = later.count(to) ? later.at(to) : to;
+    work_ -= 200.0 * image.size();
+    Symmetry moved;
+    std::copy_if(image.begin(), image.end(), std::back_inserter(moved),
+                 [](auto pair) { return pair.first != pair.second; });
+    return moved;
+  }
 
   static Colour term_colour(const Polynomial& p, std::size_t t, std::size_t place,
                             const Colours& colours) {
@@ -174,14 +232,14 @@ class SymmetrySearch {
     return {};
   }
 
-  // Empty unless it maps the variables' kinds and bounds, and the parts, onto themselves.
+  // Empty unless it maps the variables' kinds, bounds and ranges, and the parts, onto themselves.
   Symmetry checked(const std::vector<Var>& image) {
     Symmetry moved;
     for (Var v = 0; v < image.size(); ++v) {
       const auto& [kind, bounds] = model_.variables[v];
       const Variable& other = model_.variables[image[v]];
-      if (kind != other.kind || bounds.lower != other.bounds.lower ||
-          bounds.upper != other.bounds.upper)
+      const auto differ = [](Interval a, Interval b) { return !within(a, b) || !within(b, a); };
+      if (kind != other.kind || differ(bounds, other.bounds) || differ(box_[v], box_[image[v]]))
         return {};
       if (image[v] != v) moved.emplace_back(v, image[v]);
     }
@@ -222,6 +280,7 @@ class SymmetrySearch {
   }
 
   const Model& model_;
+  std::vector<Interval> box_;
   double& work_;
   std::vector<Part> parts_;  // of the objective, the constraints and the definitions
   std::vector<Symmetry> found_;
@@ -231,7 +290,21 @@ class SymmetrySearch {
 }  // namespace
 
 std::vector<Symmetry> find_symmetries(const Model& model, double& work) {
-  return SymmetrySearch(model, work).run();
+  return SymmetrySearch(model, {}, work).orderings();
+}
+
+Colours orbit_colours(const Model& model, const std::vector<Interval>& box, double& work) {
+  return SymmetrySearch(model, box, work).first_colours();
+}
+
+std::vector<std::vector<Mirror>> find_orbits(const Model& model, const std::vector<Interval>& box,
+                                             const Colours& colours, const std::vector<Var>& seeds, double& work) {
+  SymmetrySearch search(model, box, work);
+  std::vector<char> reached(box.size(), 0);
+  std::vector<std::vector<Mirror>> orbits;
+  orbits.reserve(seeds.size());
+  for (const Var seed : seeds) orbits.push_back(search.orbit_of(seed, colours, reached));
+  return orbits;
 }
 
 }  // namespace conepop

@@ -52,6 +52,7 @@ class Cover {
         break;
       }
       split_off(ends[0], *part);
+      for (const Mirror& mirror : part->mirrors) fold(mirror, *part, ends[0].variable);
       parts.erase(part);
     }
     if (parts.empty()) {
@@ -81,6 +82,19 @@ class Cover {
     } else {
       box_[v].upper = std::min(box_[v].upper, -next_value(v, -at, -1));
     }
+  }
+
+  // The points with the mirror's variable in the part's range for v join it, if their images lie in it.
+  void fold(const Mirror& mirror, const Part& part, Var v) {
+    const Var w = mirror.variable;
+    const double at = part.box[v].lower;
+    Box points = box_;
+    points[w].lower = std::max(points[w].lower, at);
+    Box images = points;
+    for (const auto& [from, to] : mirror.symmetry) images[to] = points[from];
+    if (!ends_beyond(images, part.box).empty()) return;
+    steps_.step("mirror", w, at, part.name, mirror.symmetry);
+    box_[w].upper = std::min(box_[w].upper, -next_value(w, -at, -1));
   }
 
   // No value of sign * x lies between `at` and this.

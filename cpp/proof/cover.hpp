@@ -1,6 +1,7 @@
 // The splits that turn an open case into a node's children.
 #pragma once
 
+#include "linear/symmetry.hpp"
 #include "proof/case.hpp"
 
 namespace conepop::proof {
@@ -11,6 +12,7 @@ constexpr CaseName kFirstCase = 0;  // it holds all points
 struct Part {
   CaseName name;
   std::vector<Interval> box;
+  std::vector<Mirror> mirrors{};  // by which it takes in further points
 };
 
 // A positive number that tells the open nodes of a search apart.

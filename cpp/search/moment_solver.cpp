@@ -90,13 +90,13 @@ Bound NodeSolver::run(const FocusNode& node, const SharedRelaxation& relaxation,
                       bool brief) {
   const Settings& settings = node.settings();
   const Costs& costs = relaxation->as_solved().costs();
-  const double clarabel = costs.affordable_clarabel_seconds();
+  const double interior = costs.interior_seconds();
   const double cold = settings.node_iterations * settings.cold_factor;
   const double patience = relaxation->node().warm_start ? settings.node_iterations : cold;
   const double iterations = std::max(
-      kFewestIterations, std::min(patience, std::min(most_work, clarabel) / costs.admm_iteration));
+      kFewestIterations, std::min(patience, std::min(most_work, interior) / costs.admm_iteration));
   const bool has_rival =
-      clarabel <= std::min(most_work, kClarabelRival * cold * costs.admm_iteration);
+      interior <= std::min(most_work, kClarabelRival * cold * costs.admm_iteration);
   BoundOptions options;
   options.choice = {Solver::kAuto, node.state().goal().node_tolerance(node.state().best())};
   options.gap_share = settings.rough_gap_share;
@@ -104,7 +104,7 @@ Bound NodeSolver::run(const FocusNode& node, const SharedRelaxation& relaxation,
   // Without ranges a proof needs all that the solvers can do.
   if (!costs.bounded || (has_rival && (stalls_ > kMostlyStalls || is_scattered(*relaxation)))) {
     stalls_ *= kStallFading;
-    if (costs.bounded) options.choice.wanted = Solver::kClarabel;
+    if (costs.bounded) options.choice.wanted = costs.interior();
     options.budget = std::min(most_work, costs.admm_seconds);
     return bound(relaxation, options, node.resources);
   }
@@ -117,7 +117,7 @@ Bound NodeSolver::run(const FocusNode& node, const SharedRelaxation& relaxation,
   stalls_ = kStallMemory * stalls_ + (stalled ? 1 - kStallMemory : 0);
   if (!stalled) return first;
 
-  options.choice.wanted = Solver::kClarabel;
+  options.choice.wanted = costs.interior();
   options.max_iterations = 0;
   Bound second = bound(relaxation, options, node.resources);
   const double work = first.work + second.work;

@@ -203,6 +203,8 @@ NodeResult NodeProcessor::leave(FocusNode& node) {
   if (logger_) widen(node.region.box, logger_->presolved_box());
   Branching branching = branch(node);
   if (!branching.children.empty()) {
+    mirrors_.clear();
+    for (Child& child : branching.children) mirrors_.push_back(std::move(child.mirrors));
     return {Fate::kSplit, node.bound, children_of(node, std::move(branching.children))};
   }
   if (!logger_ && fixes_a_violation(context_.model, node.region.box)) return {};
@@ -229,7 +231,7 @@ void NodeProcessor::end_proof(NodeResult& result) {
     std::vector<proof::Part> parts;
     for (const Subproblem& child : result.children) {
       Box box = box_at(context_.model, child.path.get());
-      parts.push_back({proof::name_of(box), std::move(box)});
+      parts.push_back({proof::name_of(box), std::move(box), std::move(mirrors_[parts.size()])});
     }
     std::optional<std::string> steps = logger_->split(std::move(parts));
     if (steps) result.proof = std::move(*steps);

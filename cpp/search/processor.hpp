@@ -42,6 +42,7 @@ class NodeProcessor {
   Resources resources_;
   Selector selector_;
   std::vector<Installed<Brancher>> branchers_;
+  std::vector<std::vector<Mirror>> mirrors_;  // by child of the last split
   double work_ = 0;                // on the bound of the node in hand
   double confirmed_ = -kInfinity;  // the part of that bound which the proof has reached
   bool cut_short_ = false;

@@ -26,7 +26,11 @@ SETTING(cold_factor, 3)         // times as many without a warm start
 SETTING(round_iterations, 60)   // enough to move the moments for another round of cuts
 SETTING(tightening_gain, 0.5)   // expected of bound tightening, before it has been tried
 
+// Splits in the moment tree.
+SETTING(orbit_share, 0.02)  // of all work, for searches for symmetry that find none
+
 // Cuts.
+SETTING(cut_reach, 3)  // times the most that cuts have gained; a node with a wider gap gets none
 SETTING(most_cut_rounds, 100)
 SETTING(cut_rounds_ahead, 5)        // cutting goes on while this many rounds would reach the cutoff
 SETTING(root_cut_rounds_ahead, 20)  // the same at the root, whose cuts serve the whole tree

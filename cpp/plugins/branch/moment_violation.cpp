@@ -1,4 +1,5 @@
 // Splits the variable whose moments stray most from a point's, weighted by its pseudocosts.
+#include "plugins/branch/orbits.hpp"
 #include "plugins/branch/splits.hpp"
 #include "search/focus_node.hpp"
 
@@ -94,9 +95,19 @@ class MomentViolation final : public Brancher {
     const bool rising =
         node.bound > -kInfinity && (node.root || context.state.best() == kInfinity ||
                                     1 - node.gain_since(node.subproblem.bound) < kStagnant);
-    return choose_branching({context.shared.restricted, *node.form, node.region.box, summary},
-                            rising, context.root_ranges().box, node.tree.pseudocosts());
+    orbits_.begin(node);
+    const SplitSite site{
+        context.shared.restricted, *node.form,
+        node.region.box,           summary,
+        orbits_.colours(),         found && found->has_moments() ? found : nullptr};
+    Branching branching =
+        choose_branching(site, rising, context.root_ranges().box, node.tree.pseudocosts());
+    orbits_.reduce(node, branching.children);
+    return branching;
   }
+
+ private:
+  Orbits orbits_;
 };
 
 }  // namespace

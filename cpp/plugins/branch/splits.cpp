@@ -1,5 +1,7 @@
 #include "plugins/branch/splits.hpp"
 
+#include "plugins/branch/choice_rows.hpp"
+
 namespace conepop::plugins {
 namespace {
 
@@ -8,7 +10,6 @@ constexpr double kNarrowest = 1e-11;      // of max(1e-3, magnitude); a narrower
 constexpr double kFarthestSplit = 1e9;    // a half-line that begins beyond this is not split
 constexpr double kWholeNumbers = 0x1p52;  // below this, doubles tell all integers apart
 constexpr double kStride = 8;             // by which the splits of a half-line move outward
-constexpr double kOwnChildShare = 0.5;    // of the even share: a smaller mean gets no own child
 constexpr double kContested = 1e-6;       // a product of two means that should be zero
 
 double split_point(Interval range, double mean) {
@@ -34,39 +35,6 @@ std::vector<Child> two_sides(Var v, double below, double above, double mean) {
                               {{{v, {above, kInfinity}}}, {static_cast<Index>(v), true}}};
   if (mean > (below + above) / 2) std::swap(children[0], children[1]);
   return children;
-}
-
-// The binaries of a row that says that they add up to 1.
-std::vector<Var> choice_in(const Condition& condition, const StandardForm& form) {
-  const BallPolynomial& p = condition.body;
-  if (!condition.equality() || p.degree() != 1 || !p.has_constant()) return {};
-  std::vector<Var> members;
-  for (std::size_t t = 1; t < p.size(); ++t) {
-    members.push_back(p.monomials[t][0]);
-    if (form.domains[members.back()].kind != Kind::kBinary ||
-        p.coefficients[t].mid != -p.coefficients[0].mid) {
-      return {};
-    }
-  }
-  return members;
-}
-
-// Of the rows that t is a choice in, the members that deserve a child, likeliest first. The row
-// with the fewest is taken.
-std::vector<Var> likely_choices(Var t, const SplitSite& site) {
-  const std::vector<double>& mean = site.summary.mean;
-  std::vector<Var> best;
-  for (const Condition& condition : site.form.conditions) {
-    std::vector<Var> members = choice_in(condition, site.form);
-    if (members.size() < 3 || !std::binary_search(members.begin(), members.end(), t)) continue;
-    std::stable_sort(members.begin(), members.end(),
-                     [&](Var a, Var b) { return mean[a] > mean[b]; });
-    const double least = kOwnChildShare / static_cast<double>(members.size());
-    members.pop_back();
-    while (!members.empty() && mean[members.back()] < least) members.pop_back();
-    if (best.empty() || members.size() < best.size()) best = std::move(members);
-  }
-  return best;
 }
 
 // A chain of two-way splits: the first is 1, or it is 0 and the second is 1, ..., or all are 0.
@@ -140,7 +108,7 @@ std::vector<Child> split_on(Var t, const SplitSite& site) {
   const Kind seen = site.form.domains[t].kind;  // presolve may know more than the model says
   if (seen == Kind::kSpin) return two_sides(v, shift - scale, shift + scale, mean);
   if (seen == Kind::kBinary) {
-    const std::vector<Var> members = likely_choices(t, site);
+    const std::vector<Var> members = choose_row(t, site);
     return members.size() > 1 ? one_of(members, site)
                               : two_sides(v, shift, add_down(shift, 1), mean);
   }

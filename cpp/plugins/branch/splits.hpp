@@ -14,6 +14,8 @@ struct SplitSite {
   const StandardForm& form;
   const Box& box;
   const MomentSummary& summary;
+  const std::vector<std::uint64_t>& colours;  // see Orbits
+  const Bound* found;                         // null without moments
 };
 
 // Whether the range is wide enough to split, and begins near enough.

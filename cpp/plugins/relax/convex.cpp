@@ -74,8 +74,8 @@ struct StatedCones {
   }
 
   conic::Solution solve(double gap, double abs_gap, Deadline& deadline) const {
-    const conic::Solution solution =
-        conic::solve(dual ? dual->problem() : problem, gap, abs_gap, false, deadline);
+    const conic::Solution solution = conic::solve(dual ? dual->problem() : problem, {gap, abs_gap},
+                                                  [&](const auto&) { return deadline.stopped(); });
     return dual ? dual->primal_solution(solution) : solution;
   }
 

@@ -9,6 +9,9 @@ constexpr int kProofAttempts = 3;      // full runs at a node whose value is pas
 constexpr double kPastCutoff = 2;      // rounds, as a brief run overstates its value
 constexpr double kLeastPace = 0.03;    // of all that the rounds have gained, which still pays
 constexpr double kRecentWeight = 0.6;  // of the last round, in the pace
+constexpr int kTrustedFailures = 3;
+constexpr double kWastedShare = 0.05;
+constexpr double kGainMemory = 0.9;
 
 class CutRounds final : public Relaxator {
  public:
@@ -28,19 +31,32 @@ class CutRounds final : public Relaxator {
         !(node.branches() || is_lean(last.node().method))) {
       return {};
     }
+    if (form_ != node.form && is_out_of_reach(node)) return {};
     if (form_ != node.form) return {Urgency::kAtOnce, "the moments may violate cuts"};
     return {going_ ? Urgency::kAtOnce : Urgency::kNever, "a few more rounds may reach the cutoff"};
   }
 
   std::optional<Action> plan(FocusNode& node, double /*most_work*/) override {
     return Action{[this, &node] {
-      if (std::exchange(form_, node.form) != node.form) begin(node.moments);
+      if (std::exchange(form_, node.form) != node.form) {
+        begin(node.moments);
+        began_ = node.context.meter.seconds();
+      }
       going_ = run_round(node) && is_promising(node);
       if (!going_) end(node);
     }};
   }
 
  private:
+  // After some failures, a node gets cuts only if they may close it, or for a small share of the work.
+  bool is_out_of_reach(const FocusNode& node) const {
+    const double gap = node.state().cutoff() - node.moments.value();
+    return !node.root && node.moments.cuts.empty() && failures_ >= kTrustedFailures &&
+           !is_lean(choice_of(node.moments.step).method) &&
+           gap > node.settings().cut_reach * most_gain_ &&
+           wasted_ > kWastedShare * node.context.meter.seconds();
+  }
+
   void begin(const MomentState& moments) {
     rounds_ = attempts_ = 0;
     pace_ = 0;
@@ -93,6 +109,9 @@ class CutRounds final : public Relaxator {
     }
     const double gap = node.state().cutoff() - uncut_value_;
     const bool useful = moments.value() - uncut_value_ >= node.settings().inherited_cut_gain * gap;
+    most_gain_ = std::max(kGainMemory * most_gain_, moments.value() - uncut_value_);
+    failures_ = inherited_ || useful ? failures_ : failures_ + 1;
+    wasted_ += inherited_ || useful ? 0 : node.context.meter.seconds() - began_;
     if (!inherited_ && !useful && !is_lean(choice_of(moments.step).method)) {
       moments.cuts = {};
       moments.iterate = uncut_iterate_;
@@ -101,7 +120,11 @@ class CutRounds final : public Relaxator {
   }
 
   NodeSolver solver_;
+  int failures_ = 0;
+  double wasted_ = 0;     // the work of those
+  double most_gain_ = 0;  // of the value, at a recent node
   // Of the rounds on this form.
+  double began_ = 0;
   std::shared_ptr<const StandardForm> form_;
   bool going_ = false;
   bool inherited_ = false;

@@ -28,25 +28,6 @@ std::vector<Index> minimum_degree_order(Index n, const Entries& lower) {
   return {order.indices().begin(), order.indices().end()};
 }
 
-// Eigen cannot be stopped, and takes seconds on a million entries in a random pattern. So a large
-// matrix is ordered on a thread of its own, which a time limit or Ctrl-C leaves to finish alone.
-std::vector<Index> fill_reducing_order(Index n, const Places& places, WorkMeter& meter) {
-  Entries lower;
-  lower.reserve(n + places.size());
-  for (Index i = 0; i < n; ++i) lower.emplace_back(i, i, 1);
-  for (const auto& [i, j] : places) lower.emplace_back(std::max(i, j), std::min(i, j), 1);
-  meter.invest(kOrderingWork * static_cast<double>(lower.size()));
-  if (lower.size() <= kQuickOrdering) return minimum_degree_order(n, lower);
-  std::packaged_task task(minimum_degree_order);
-  auto order = task.get_future();
-  std::thread(std::move(task), n, std::move(lower)).detach();
-  while (order.wait_for(std::chrono::milliseconds(10)) != std::future_status::ready) {
-    keep_deadline(kWorkBetweenPolls);
-    if (meter.poll()) throw Abandoned();
-  }
-  return order.get();
-}
-
 // Neighbouring columns of L that are dense among themselves and have the same rows below that.
 // Their values lie row after row, so that a solve reads memory as one stream.
 template <int kWidth>
@@ -104,6 +85,25 @@ void with_width(Index width, const Job& job) {
 }
 
 }  // namespace
+
+// Eigen cannot be stopped, and takes seconds on a million entries in a random pattern. So a large
+// matrix is ordered on a thread of its own, which a time limit or Ctrl-C leaves to finish alone.
+std::vector<Index> fill_reducing_order(Index n, const Places& places, WorkMeter& meter) {
+  Entries lower;
+  lower.reserve(n + places.size());
+  for (Index i = 0; i < n; ++i) lower.emplace_back(i, i, 1);
+  for (const auto& [i, j] : places) lower.emplace_back(std::max(i, j), std::min(i, j), 1);
+  meter.invest(kOrderingWork * static_cast<double>(lower.size()));
+  if (lower.size() <= kQuickOrdering) return minimum_degree_order(n, lower);
+  std::packaged_task task(minimum_degree_order);
+  auto order = task.get_future();
+  std::thread(std::move(task), n, std::move(lower)).detach();
+  while (order.wait_for(std::chrono::milliseconds(10)) != std::future_status::ready) {
+    keep_deadline(kWorkBetweenPolls);
+    if (meter.poll()) throw Abandoned();
+  }
+  return order.get();
+}
 
 std::optional<SparseLdl> SparseLdl::analyse(Index order, const Places& places, double most_work,
                                             WorkMeter& meter) {

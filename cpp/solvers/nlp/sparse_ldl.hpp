@@ -10,6 +10,9 @@ namespace conepop::primal {
 
 using Places = std::vector<std::pair<Index, Index>>;
 
+// The unknown of each pivot, by least degree. Each place off the diagonal is listed once.
+std::vector<Index> fill_reducing_order(Index n, const Places& places, WorkMeter& meter);
+
 // A matrix is given as its diagonal, followed by a value for each place off the diagonal.
 class SparseLdl {
  public:

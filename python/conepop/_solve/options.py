@@ -12,7 +12,7 @@ from conepop._errors import ModelError, OptionError
 from conepop._model.problem import Problem
 from conepop._solve.result import Progress, Result
 
-SOLVERS = ("auto", "clarabel", "admm", "scs")
+SOLVERS = ("auto", "clarabel", "admm", "scs", "ipm")
 
 # Private, for benchmarks and tests: values for the names in cpp/search/settings_list.hpp, or 0 for
 # a plugin that is to be switched off.
@@ -55,7 +55,7 @@ def noting_unused_start(result: Result, earlier: Result | None) -> Result:
     other = result.solver
     if other == "admm" and earlier is not None and earlier._warm_start is None:
         other = earlier.solver
-    if other not in ("clarabel", "scs"):
+    if other not in ("clarabel", "scs", "ipm"):
         return result
     note = f'warm_start had no effect, as {other} was used; choose solver="admm".'
     return replace(result, message=f"{result.message} {note}".strip())

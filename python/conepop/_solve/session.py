@@ -207,7 +207,7 @@ def solve(
     Args:
         method: `MomentCone(...)` or `Lasserre(...)`. By default one is chosen, and strengthened
             while a gap remains and the next step is affordable.
-        solver: `"auto"`, `"clarabel"`, `"admm"` or `"scs"`.
+        solver: `"auto"`, `"clarabel"`, `"admm"`, `"ipm"` or `"scs"`.
         tol: How near the bound must come to the relaxation's value, relative to max(1, |bound|).
         time_limit: Seconds, after which the best bound so far is returned. Ctrl-C does the same.
         threads: The most threads to use, those of BLAS included. All cores by default.

@@ -870,7 +870,7 @@ class Proof(Case):
     RULES += ("gap", "odd", "gcd", "linear", "image", "norm", "envelope", "root", "radius", "axes")
     RULES += ("cone", "enumerate", "conic", "instances")
     RULES_FOR_CASES: tuple[str, ...] = ("split", "zero", "none", "cutoff", "keep", "close")
-    RULES_FOR_CASES += ("symbolize", "scope", "cut", "rotated", "order", "exhaust")
+    RULES_FOR_CASES += ("symbolize", "scope", "cut", "rotated", "order", "mirror", "exhaust")
 
     def __init__(self, problem: dict[str, Any], work: int) -> None:
         super().__init__(work)
@@ -881,6 +881,7 @@ class Proof(Case):
         self.cones: dict[int, tuple[int, Polynomial, Polynomial, list[Any]]] = {}
         self.inside: set[int | None] = {None}  # the scopes that are known to hold the box
         self.parts: list[tuple[object, list[Polynomial], set[int]]] = []  # for symmetries
+        self.symmetric_rules: set[str] = set()
         self.turned: dict[int, dict[str, int]] = {}  # the bounds that fix a phase
         self.met: dict[int, list[Number]] = {}  # by for-all constraint: where it is proven
         self.general = 0  # so many of the first facts hold in every case
@@ -1335,12 +1336,10 @@ class Proof(Case):
             self._require_nonnegative(rest)
             self.cones[name] = scope, u, v, squares
 
-    def order(self, name: Any, pairs: Any) -> None:
-        """Names the cut x >= y, for the first variable x that a symmetry moves and its image y.
-
-        Of the points that symmetries map onto each other, the lexicographically largest meets all
-        such cuts.
-        """
+    def _symmetry(self, rule: str, pairs: Any) -> dict[int, int]:
+        """The image of each variable that moves, if that leaves the problem as it is."""
+        self.symmetric_rules.add(rule)
+        require(len(self.symmetric_rules) == 1, "order and mirror may keep different points")
         own = len(self.plain) + len(self.defined)
         image = {index(v, own, "variable"): index(w, own, "variable") for v, w in pairs if v != w}
         require(image and image.keys() == set(image.values()), "that is no permutation")
@@ -1365,6 +1364,15 @@ class Proof(Case):
         moved = [(kind, ps) for kind, ps, used in self.parts if not used.isdisjoint(image)]
         before, after = ({(k, *(key(p, f) for p in ps)) for k, ps in moved} for f in ({}, image))
         require(before == after, "it changes the problem")
+        return image
+
+    def order(self, name: Any, pairs: Any) -> None:
+        """Names the cut x >= y, for the first variable x that a symmetry moves and its image y.
+
+        Of the points that symmetries map onto each other, the lexicographically largest meets all
+        such cuts.
+        """
+        image = self._symmetry("order", pairs)
         self.cuts[name] = None, {(min(image),): 1, (image[min(image)],): -1}
 
     def exhaust(self, order: Any, rows: Any) -> None:
@@ -1733,7 +1741,7 @@ class Proof(Case):
             require(rule in self.RULES + self.RULES_FOR_CASES, "there is no such rule")
             require(self.is_open, "no case is open")
         needed = rule == "norm" and self.version > 2  # by cuts, which outlast the case
-        symmetric = rule in ("ends", "flip", "turn", "order", "axes")
+        symmetric = rule in ("ends", "flip", "turn", "order", "mirror", "axes")
         require(not symmetric or "forall" not in self.problem, "it may change a for-all constraint")
         try:
             if needed or not (self.is_empty and rule in (*self.RULES, "cutoff")):
@@ -1858,6 +1866,21 @@ class Proof(Case):
         if not self.is_empty:
             rest = self._beyond(v, a, below)
             self.narrow(v, *((rest, INF) if below else (-INF, rest)))
+
+    def mirror(self, v: Any, at: Any, name: Any, pairs: Any) -> None:
+        """Gives up the points with v >= at. That case grows until it holds their images."""
+        assert self.cases is not None
+        require(name in self.cases, f"there is no case {name!r:.40}")
+        image, before = self._symmetry("mirror", pairs), self.cases.pop(name)
+        self.split(v, ">=", at, name)
+        if (part := self.cases[name]) is not None:
+            own = len(self.plain) + len(self.defined)
+            moved = [*part[:own], *self.first_box[own : self.z], part[self.z]]
+            for a, b in image.items():
+                moved[b] = part[a]
+            ranges = zip(moved, before or moved, strict=True)
+            before = [(min(p[0], q[0]), max(p[1], q[1])) for p, q in ranges]
+        self.cases[name] = before
 
     def zero(self, v: Any, name: Any) -> None:
         """Sets aside the points where the variable is 0. Elsewhere, all that it excludes is 0."""
