@@ -73,7 +73,6 @@ class Certification {
     if (n == 0) return true;
     const std::size_t size = n;
     Vector rows;
-    double squares = 0;
     double radii = 0;
     problem_.for_each_form([&](std::size_t c, std::size_t f, double) {
       if (!has_free(f)) return;
@@ -82,7 +81,6 @@ class Certification {
         if (place_[k] == kAbsent) continue;
         const Ball scaled = a * Ball(result_.scales[c]);
         rows[rows.size() - size + place_[k]] = scaled.mid;
-        squares = add_up(squares, mul_up(scaled.mid, scaled.mid));
         radii = add_up(radii, mul_up(scaled.radius, scaled.radius));
       }
     });
@@ -101,14 +99,21 @@ class Certification {
       for (const double value : probe) growth = std::hypot(growth, value);
     }
     const double shift = 0.4 / growth;
+    // Rounding has moved the entry ij by a share of |b_i| |b_j| at most, and so the matrix by n times
+    // that share of its diagonal. The test is made on a matrix with an even diagonal.
+    const double error = 0x1p-52 * (count + 2) * n;
     std::vector<Ball> shifted;
     for (std::size_t j = 0; j < size; ++j) {
-      for (std::size_t i = 0; i <= j; ++i)
-        shifted.push_back(Ball(gram[j * size + i]) - Ball(i == j ? shift : 0));
+      const auto unit = [&](std::size_t k) { return Ball(1 / power_of_two_near(std::sqrt(gram[k * (size + 1)]))); };
+      for (std::size_t i = 0; i <= j; ++i) {
+        Ball entry(gram[j * size + i]);
+        if (i == j) entry = entry - entry * Ball(error) - Ball(shift);
+        shifted.push_back(entry * unit(i) * unit(j));
+      }
     }
     const std::vector<char> shiftable(size, 1);
     if (kSemidefiniteCone.least_shift({n, shifted, {}, shiftable, 0}) != 0) return false;
-    const double least = add_down(shift, -add_up(mul_up(0x1p-52 * (count + 2), squares), 1e-200));
+    const double least = add_down(shift, -1e-200);
     result_.singular_value = (std::sqrt(least) - root_up(radii, 2)) / kSingularReserve;
     return result_.singular_value > 0 && root_up(radii, 2) < 0.5 * std::sqrt(least);
   }

@@ -41,7 +41,7 @@ def problems():
         (Problem(maximize=y, subject_to=length <= x + 0.5), Fraction(3, 2), solve),
         (Problem(minimize=n[0], subject_to=2 * n[0] - 2 * n[1] == 1), math.inf, solve),
         (Problem(minimize=x**3 - 3 * x * y + y**2), Fraction(-27, 16), search),
-        (Problem(minimize=sextic + u * v), -0.820528, solve),
+        (Problem(minimize=sextic + u * v, subject_to=u**5 + v >= 2), 1.441774, solve),
         (Problem(minimize=flat), Fraction(-1, 4), solve),
     ]
 

@@ -152,6 +152,24 @@ def test_enumeration_begins_at_a_value_of_the_variable(version, tmp_path):
     assert check(stated, [["enumerate", [0], []]], tmp_path, version).bound == -3
 
 
+def test_a_mirror_moves_points_and_loses_none(tmp_path):
+    """The case 1 has x >= 2, and the points with y >= 2 join it. The least is at x = y = 3."""
+    stated, exchange = problem([times(-1, X), times(-1, Y)], [ONE]), SWAP[2]
+    bounded = [["enumerate", [0, 1], []], ["close"], ["open", 1], ["enumerate", [0, 1], []]]
+    for name, at in ([["split", 0, ">=", 2, 1]], 2), ([["none", 1]], 1):
+        assert (
+            check(stated, [*name, ["mirror", 1, at, 1, exchange], *bounded], tmp_path).bound == -6
+        )
+    mirror = [["none", 1], ["mirror", 1, 1, 1, exchange]]
+    for changed, steps, reason in [
+        (stated, mirror[1:], "no case"),
+        (stated, [SWAP, *mirror], "different points"),
+        (stated, [*mirror, SWAP], "different points"),
+        (problem([X, times(2, Y)], [ONE]), mirror, "changes the problem"),
+    ]:
+        assert reason in check(changed, steps, tmp_path).reason
+
+
 def test_a_variable_at_its_ends_can_be_exchanged_with_a_spin(tmp_path):
     stated = problem([[1, [0, 1]]], [ONE])
     stated["variables"] = [{"kind": "spin"}, {"kind": "continuous", "lower": -1, "upper": 1}]

@@ -117,7 +117,9 @@ def motzkin(u, v):
 )
 def test_a_proof_switches_nothing_off(rule, goal, path):
     bounds = {"lower": -9, "upper": 9} if rule in ("envelope", "root") else {}
-    problem = Problem(minimize=goal(*variables("x", 2, **bounds)))
+    u, v = variables("x", 2, **bounds)
+    # The row leaves the relaxation without definite multipliers, so that it needs a box.
+    problem = Problem(minimize=goal(u, v), subject_to=[u**5 + v >= 2] if rule == "radius" else [])
     result = conepop.solve(problem, proof=path, threads=1)
     require_proof(path, problem, result)
     assert rule in [line[0] for line in lines_of(path)[2:]]
