@@ -15,7 +15,7 @@ def chain(kind, n=60):
     rows = {
         "box": [],
         "equations": [x[::2] ** 2 + x[1::2] ** 2 == 1],
-        "long rows": [x.sum() == 3, (x**2).sum() + a @ b <= n / 4 + 2],
+        "long rows": [x.sum() == n / 20, (x**2).sum() + a @ b <= n / 4],
         "repeated rows": [x[0] + x[1] + x[2] + x[3] == 1, 2 * x[:4].sum() == 2],
         "norms": [conepop.norm([x[k], x[k + 1]]) <= x[k + 2] + 1 for k in range(0, n - 2, 9)],
         "matrices": [conepop.array([[1, x[k]], [x[k], x[k + 1]]]) >> 0 for k in range(0, n - 1, 7)],

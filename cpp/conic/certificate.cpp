@@ -28,8 +28,15 @@ class Certification {
     for (Index k = 0; k < problem.one(); ++k) {
       if (!used[k] || !lacks_bounds(k) || !homes_[k].empty()) continue;
       place_[k] = static_cast<Index>(result_.free.size());
-      result_.free.push_back(k);
+      result_.free.emplace_back(k, 0);
     }
+    problem_.for_each_form([&](std::size_t c, std::size_t f, double) {
+      for (const auto& [k, a] : problem.forms[f]) {
+        if (place_[k] != kAbsent) unit_of(k) = std::hypot(unit_of(k), result_.scales[c] * a.mid);
+      }
+    });
+    for (auto& [k, unit] : result_.free)
+      unit = 1 / power_of_two_near(std::clamp(unit, 1e-30, 1e30));
   }
 
   Certificate run(Vector duals) {
@@ -57,6 +64,7 @@ class Certification {
     double copies = 1;
   };
 
+  double& unit_of(Index k) { return result_.free[place_[k]].second; }
   bool lacks_bounds(Index k) const {
     return problem_.ranges[k].lower == -kInfinity && problem_.ranges[k].upper == kInfinity;
   }
@@ -73,14 +81,16 @@ class Certification {
     if (n == 0) return true;
     const std::size_t size = n;
     Vector rows;
+    double squares = 0;
     double radii = 0;
     problem_.for_each_form([&](std::size_t c, std::size_t f, double) {
       if (!has_free(f)) return;
       rows.resize(rows.size() + size);
       for (const auto& [k, a] : problem_.forms[f]) {
         if (place_[k] == kAbsent) continue;
-        const Ball scaled = a * Ball(result_.scales[c]);
+        const Ball scaled = a * Ball(result_.scales[c]) * Ball(unit_of(k));
         rows[rows.size() - size + place_[k]] = scaled.mid;
+        squares = add_up(squares, mul_up(scaled.mid, scaled.mid));
         radii = add_up(radii, mul_up(scaled.radius, scaled.radius));
       }
     });
@@ -99,21 +109,14 @@ class Certification {
       for (const double value : probe) growth = std::hypot(growth, value);
     }
     const double shift = 0.4 / growth;
-    // Rounding has moved the entry ij by a share of |b_i| |b_j| at most, and so the matrix by n times
-    // that share of its diagonal. The test is made on a matrix with an even diagonal.
-    const double error = 0x1p-52 * (count + 2) * n;
     std::vector<Ball> shifted;
     for (std::size_t j = 0; j < size; ++j) {
-      const auto unit = [&](std::size_t k) { return Ball(1 / power_of_two_near(std::sqrt(gram[k * (size + 1)]))); };
-      for (std::size_t i = 0; i <= j; ++i) {
-        Ball entry(gram[j * size + i]);
-        if (i == j) entry = entry - entry * Ball(error) - Ball(shift);
-        shifted.push_back(entry * unit(i) * unit(j));
-      }
+      for (std::size_t i = 0; i <= j; ++i)
+        shifted.push_back(Ball(gram[j * size + i]) - Ball(i == j ? shift : 0));
     }
     const std::vector<char> shiftable(size, 1);
     if (kSemidefiniteCone.least_shift({n, shifted, {}, shiftable, 0}) != 0) return false;
-    const double least = add_down(shift, -1e-200);
+    const double least = add_down(shift, -add_up(mul_up(0x1p-52 * (count + 2), squares), 1e-200));
     result_.singular_value = (std::sqrt(least) - root_up(radii, 2)) / kSingularReserve;
     return result_.singular_value > 0 && root_up(radii, 2) < 0.5 * std::sqrt(least);
   }
@@ -132,8 +135,9 @@ class Certification {
     Vector residual = residual_of(duals);
     if (const auto n = static_cast<int>(result_.free.size()); n > 0) {
       Vector weights;
-      for (const Index k : result_.free) weights.push_back(residual[k]);
+      for (const auto& [k, unit] : result_.free) weights.push_back(unit * residual[k]);
       for (const char side : {'T', 'N'}) trsm(side, n, 1, gram_factor_.data(), weights.data());
+      for (int k = 0; k < n; ++k) weights[k] *= result_.free[k].second;
       problem_.for_each_form([&](std::size_t c, std::size_t f, double copies) {
         const double scale = result_.scales[c] * result_.scales[c] / copies;
         for (const auto& [k, a] : problem_.forms[f])
@@ -207,8 +211,10 @@ class Certification {
     Vector spent(problem_.cones.size(), 0.0);
     Vector costs(residual.size(), 0.0);
     double squares = 0;
-    for (const Index k : result_.free)
-      squares = add_up(squares, mul_up(residual[k].magnitude(), residual[k].magnitude()));
+    for (const auto& [k, unit] : result_.free) {
+      const double size = mul_up(unit, residual[k].magnitude());
+      squares = add_up(squares, mul_up(size, size));
+    }
     const double rate = squares == 0 ? 0 : div_up(root_up(squares, 2), result_.singular_value);
     problem_.for_each_form([&](std::size_t c, std::size_t f, double) {
       if (!has_free(f)) return;

@@ -93,7 +93,8 @@ struct Certificate {
   double bound = -kInfinity;  // infinite if there is no point
   std::vector<Dual> duals;    // by cone
   std::vector<double> scales;
-  std::vector<Index> free;    // the variables that only the forms together confine
+  // The variables that only the forms together confine, each with the scale of its column.
+  std::vector<std::pair<Index, double>> free;
   double singular_value = 0;  // of the scaled forms on those, at least
 };
 

@@ -98,7 +98,7 @@ def test_a_singular_matrix_has_no_singular_value(tmp_path):
         Problem(minimize=x**2, subject_to=[x + 3 * y == 0, 5 * x + 15 * y == 0]), proof=path
     )
     header, problem = lines_of(path)[:2]
-    step = ["conic", 1, [0, 1], 7, [[k, "1p100", 0, 1, []] for k in (0, 1)]]
+    step = ["conic", 1, [[0, 1], [1, 1]], 7, [[k, "1p100", 0, 1, []] for k in (0, 1)]]
     lines = [
         header,
         problem | {"objective": [[1, [0]]], "squares": []},

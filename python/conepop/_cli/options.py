@@ -68,7 +68,7 @@ ProductsOption = Annotated[
     bool, _relaxation("--products", "", "Add products of constraints to lasserre.")
 ]
 
-SolverOption = Annotated[str, _solving("--solver", "NAME", "auto, clarabel, admm or scs.")]
+SolverOption = Annotated[str, _solving("--solver", "NAME", "auto, clarabel, admm, ipm or scs.")]
 TolOption = Annotated[float, _solving("--tol", "X", "The tolerance, relative to max(1, |bound|).")]
 TimeLimitOption = Annotated[
     float | None, _solving("--time-limit", "SECONDS", "Stop then, with the best bound so far.")

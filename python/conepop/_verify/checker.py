@@ -1482,6 +1482,7 @@ class Proof(Case):
 
         What they leave of a variable is paid for by its range, or by a fact's trace: no entry is
         larger than that, and the entries bound the `free` variables, by their least singular value.
+        Those come with the units that they are measured in.
         """
         rest = self.add(
             {}, self._plugged(self._expanded(self.values[self.z])), index(sign, 2, "sign")
@@ -1503,12 +1504,14 @@ class Proof(Case):
                     -dual.get((i, j), 0) - number(weight) if i == j else -2 * dual.get((i, j), 0),
                 )
                 entries.append((len(rooms) - 1, number(scale), p))
-        loose = {(self.variable(v),): at for at, v in enumerate(dict.fromkeys(free))}
+        units: Polynomial = {(self.variable(v),): number(unit) for v, unit in free}
+        loose = {m: at for at, m in enumerate(units)}
+        require(all(units.values()), "a variable's unit is 0")
         spent, costs = [0] * len(rooms), self.add({}, {})
-        if squares := sum(self.sized(rest.pop(m, 0) ** 2) for m in loose):
+        if squares := sum(self.sized((units[m] * rest.pop(m, 0)) ** 2) for m in loose):
             used = [entry for entry in entries if not loose.keys().isdisjoint(entry[2])]
             self._require_rank(
-                [{loose[m]: s * p[m] for m in p if m in loose} for _, s, p in used],
+                [{loose[m]: s * p[m] * units[m] for m in p if m in loose} for _, s, p in used],
                 len(loose),
                 number(least),
             )
