@@ -464,3 +464,14 @@ def test_published_values(data, name):
     result = conepop.solve(conepop.read(data / name), MomentCone(), recover=False)
     assert (result.status, result.certified) == ("solved", True)
     assert result.bound == near(value, 2e-5)
+
+
+@pytest.mark.parametrize("n", [201, 204])
+def test_a_large_symmetric_block_has_its_closed_form(n):
+    """The stable set bound of a cycle is Lovász's number, which is n / 2 for an even one."""
+    cycle = np.roll(np.eye(n), 1, axis=0)
+    problem = conepop.problems.stable_set(cycle + cycle.T)
+    result = conepop.solve(problem, conepop.MomentCone(), solver="admm", recover=False)
+    cosine = np.cos(np.pi / n) if n % 2 else 1
+    assert result.certified
+    assert 0 <= result.bound - n * cosine / (1 + cosine) < 2e-5 * n

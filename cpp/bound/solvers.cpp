@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "bound/exchanges.hpp"
 #include "bound/interior.hpp"
 #include "bound/overtime.hpp"
 #include "core/errors.hpp"
@@ -62,6 +63,7 @@ Solution run_admm(const SolverView& view, const Form& objective, const SolverReq
   const bool in_blas = resources.threads > 1 && costs.largest_order >= kThreadedBlasOrder &&
                        costs.largest_share > kThreadedBlasShare;
   AdmmOptions options = admm_options(costs, request, resources.deadline);
+  if (!request.warm_start) options.exchanges = find_exchanges(*view.program, objective, costs);
   options.threads = in_blas ? 1 : resources.threads;
   const double started = resources.deadline.elapsed();
   if (in_blas) resources.host.set_blas_threads(resources.threads);

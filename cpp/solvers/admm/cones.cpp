@@ -19,7 +19,7 @@ std::vector<double> face_key(const Block& block) {
 
 }  // namespace
 
-Cones::Cones(const MomentProgram& program, ThreadPool& pool)
+Cones::Cones(const MomentProgram& program, ThreadPool& pool, const Exchanges& exchanges)
     : program_(program), pool_(pool), faces_(program.blocks.size()), scratch_(pool.size()) {
   constexpr int kAlwaysTiny = 8;  // above this order, a batch pays only with several lanes in use
   std::map<std::vector<double>, std::shared_ptr<const Face>> known;
@@ -76,6 +76,19 @@ Cones::Cones(const MomentProgram& program, ThreadPool& pool)
     while (piece < pool.pieces() && middle >= total * piece / pool.pieces()) shares_[piece++] = t;
     done += cost(tasks_[t]);
   }
+  if (!exchanges.empty()) split_by(exchanges);
+}
+
+// The parts' faces add up to the block's only if that is invariant too.
+void Cones::split_by(const Exchanges& exchanges) {
+  const MomentProgram& parts = invariant_.emplace(program_, exchanges).parts();
+  Index missing = program_.blocks[0].face_order();
+  for (const Block& part : parts.blocks) missing -= part.face_order();
+  if (missing != 0) return invariant_.reset();
+  parts_ = std::make_unique<Cones>(parts, pool_);
+  parts_in_.resize(parts.num_entries());
+  parts_out_.resize(parts.num_entries());
+  for (const Block& part : parts.blocks) part_views_.push_back({&parts_in_[part.first], &parts_out_[part.first]});
 }
 
 const Face* Cones::applied_face(const Task& task, Index block) const {
@@ -109,10 +122,18 @@ void Cones::attach_face(Task& task) const {
 }
 
 void Cones::rescale(const Scaling& scaling) {
+  if (!parts_) return rescale_by([&](Index s) { return scaling.of(s); });
+  std::vector<std::vector<double>> rows(part_views_.size());
+  for (std::size_t s = 0; s < rows.size(); ++s) {
+    for (const Index i : invariant_->rows_of(s)) rows[s].push_back(scaling.of(0)[i]);
+  }
+  parts_->rescale_by([&](Index s) { return Span<double>(rows[s]); });
+}
+
+void Cones::rescale_by(const std::function<Span<double>(Index)>& rows) {
   for_each_task([&](Task& task, Scratch& /*scratch*/) {
     for (Index s : task.blocks) {
-      if (faces_[s] && !scaling.of(s).empty())
-        faces_[s] = std::make_shared<Face>(*plain_faces_[s], scaling.of(s));
+      if (faces_[s] && !rows(s).empty()) faces_[s] = std::make_shared<Face>(*plain_faces_[s], rows(s));
     }
     if (task.projector) attach_face(task);
   });
@@ -147,6 +168,11 @@ void Cones::project(Task& task, const std::vector<BlockView>& views, double tole
 }
 
 void Cones::project(const std::vector<BlockView>& views, double tolerance) {
+  if (parts_) {
+    invariant_->split(views[0].in, parts_in_.data());
+    parts_->project(part_views_, tolerance);
+    return invariant_->join(parts_out_.data(), views[0].out);
+  }
   const double each = tolerance / std::sqrt(std::max(num_large_, 1));
   for_each_task([&](Task& task, Scratch& scratch) { project(task, views, each, scratch); });
   for (Index s : vectors_) {
@@ -155,6 +181,7 @@ void Cones::project(const std::vector<BlockView>& views, double tolerance) {
 }
 
 std::vector<double> Cones::pin_multipliers() const {
+  if (parts_) return {parts_->pin_multipliers()[0]};
   std::vector<double> multipliers(faces_.size(), 0.0);
   for (const Task& task : tasks_) {
     if (task.projector) multipliers[task.blocks[0]] = task.projector->pin_multiplier();
@@ -163,6 +190,7 @@ std::vector<double> Cones::pin_multipliers() const {
 }
 
 void Cones::rescale_multipliers(double ratio) {
+  if (parts_) parts_->rescale_multipliers(ratio);
   for (Task& task : tasks_) {
     if (task.projector) task.projector->rescale_multipliers(ratio);
   }

@@ -1,9 +1,11 @@
 // The projection onto all of a program's blocks, shared out among threads.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <optional>
 
+#include "solvers/admm/invariant.hpp"
 #include "solvers/admm/repair.hpp"
 #include "solvers/admm/scaling.hpp"
 #include "solvers/admm/spectral.hpp"
@@ -20,7 +22,8 @@ struct BlockView {
 
 class Cones {
  public:
-  Cones(const MomentProgram& program, ThreadPool& pool);
+  // With exchanges, the one block and all its iterates must be invariant under them.
+  Cones(const MomentProgram& program, ThreadPool& pool, const Exchanges& exchanges = {});
 
   // From here on, the pure blocks that are projected are D W D.
   void rescale(const Scaling& scaling);
@@ -51,6 +54,8 @@ class Cones {
     Buffer<double> face, small_in, small_out;
   };
 
+  void split_by(const Exchanges& exchanges);
+  void rescale_by(const std::function<Span<double>(Index)>& rows);
   const Face* applied_face(const Task& task, Index block) const;
   bool starts_with_one(Index block) const;
   void attach_face(Task& task) const;
@@ -70,6 +75,12 @@ class Cones {
   std::vector<std::size_t> shares_;  // piece p has the tasks from shares_[p] to shares_[p + 1]
   std::vector<Scratch> scratch_;     // by member
   int num_large_ = 0;
+
+  // If the block is split, these project its parts in its place.
+  std::optional<InvariantParts> invariant_;
+  std::unique_ptr<Cones> parts_;
+  Buffer<double> parts_in_, parts_out_;
+  std::vector<BlockView> part_views_;
 };
 
 }  // namespace conepop

@@ -51,7 +51,7 @@ class Solver {
         pool_(team_size(program, options.threads)),
         scaling_(program, start ? &start->moments : nullptr),
         slots_(program, objective, scaling_),
-        state_(program, slots_, pool_),
+        state_(program, slots_, pool_, start ? Exchanges() : options.exchanges),
         assessor_(program, slots_, certifier, state_, pool_),
         anderson_(slots_.size(), kMemory, pool_) {
     state_.penalty = first_penalty(program, slots_, certifier);

@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "certificate/certifier.hpp"
+#include "solvers/admm/invariant.hpp"
 #include "solvers/admm/warm_start.hpp"
 
 namespace conepop {
@@ -25,6 +26,7 @@ struct AdmmOptions {
   double seconds = kInfinity;
   int threads = 1;
   std::shared_ptr<const WarmStart> warm_start;  // may be null, or belong to any problem
+  Exchanges exchanges;  // that keep the program and the objective; only a cold start uses them
 
   // Called about every 50 ms, and stops the run by returning true. With `prove_progress`, the
   // bound that it is shown is kept up to date.

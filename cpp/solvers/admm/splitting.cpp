@@ -28,7 +28,7 @@ CONEPOP_DISPATCH double advance_alone(std::size_t size, const std::int32_t* __re
 
 }  // namespace
 
-Splitting::Splitting(const MomentProgram& program, const Slots& slots, ThreadPool& pool)
+Splitting::Splitting(const MomentProgram& program, const Slots& slots, ThreadPool& pool, const Exchanges& exchanges)
     : z(slots.size(), 0.0),
       x(slots.size(), 0.0),
       values_in(slots.num_values(), 0.0),
@@ -39,7 +39,7 @@ Splitting::Splitting(const MomentProgram& program, const Slots& slots, ThreadPoo
       program_(program),
       slots_(slots),
       pool_(pool),
-      cones_(program, pool),
+      cones_(program, pool, exchanges),
       roles_(slots.num_pure, kShared),
       slot_costs_(slots.num_pure, 0.0),
       starts_(slots.cost.size() + 2, 0),
