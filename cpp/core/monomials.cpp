@@ -28,20 +28,25 @@ std::vector<Index> MonomialList::sorted_order() const {
   const auto less = [this](Index a, Index b) { return precedes((*this)[a], (*this)[b]); };
   if (std::is_sorted(order.begin(), order.end(), less)) return order;
 
-  // Most comparisons are settled by the degree and the first two factors, held beside the index.
+  // Most comparisons are settled by the degree and the first factors, held beside the index.
   struct Keyed {
     std::uint64_t leading;
     std::uint32_t degree;
     Index index;
   };
+  Var used_bits = 1;
+  for (Index i : order) {
+    for (const Var v : (*this)[i]) used_bits |= v;
+  }
+  const std::size_t width = 32 - __builtin_clz(used_bits);
   std::vector<Keyed> keyed;
   keyed.reserve(size());
   for (Index i : order) {
     keep_deadline_at(i, 20);
     const Monomial m = (*this)[i];
-    const std::uint64_t first = m.empty() ? 0 : m[0];
-    keyed.push_back(
-        {first << 32 | (m.size() > 1 ? m[1] : 0), static_cast<std::uint32_t>(m.size()), i});
+    std::uint64_t leading = 0;
+    for (std::size_t k = 0; k < std::min(m.size(), 64 / width); ++k) leading = leading << width | m[k];
+    keyed.push_back({leading, static_cast<std::uint32_t>(m.size()), i});
   }
   sort_in_time(keyed, [&less](const Keyed& a, const Keyed& b) {
     if (a.degree != b.degree) return a.degree < b.degree;

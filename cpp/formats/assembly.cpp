@@ -41,12 +41,17 @@ Polynomial TermList::take() {
 }
 
 Polynomial TermList::merged() {
+  constexpr std::ptrdiff_t kAhead = 12;
   const MonomialList& monomials = terms_.monomials;
   std::vector<Index> order = monomials.sorted_order();
   Polynomial sum;
   sum.monomials.reserve(monomials.size(), monomials.num_factors());
   sum.coefficients.reserve(monomials.size());
   for (auto first = order.begin(), last = first; first != order.end(); first = last) {
+    if (order.end() - first > kAhead) {
+      __builtin_prefetch(monomials[first[kAhead]].begin());
+      __builtin_prefetch(&terms_.coefficients[first[kAhead]]);
+    }
     const Monomial monomial = monomials[*first];
     last = std::find_if(first + 1, order.end(),
                         [&](Index t) { return !same(monomials[t], monomial); });

@@ -60,7 +60,16 @@ void LpVariables::settle() {
 }
 
 Var LpVariables::number(const Token& name) {
+  constexpr std::size_t kMostRecent = 1 << 16;
+  std::uint64_t letters = 0;  // no name has a zero byte, so a short one is known by these
+  if (name.text.size() <= sizeof letters) {
+    for (const char c : name.text) letters = letters << 8 | static_cast<unsigned char>(c);
+  }
+  if (recent_.size() <= std::min(4 * mentions_.size(), kMostRecent)) recent_.assign(16 * mentions_.size() + 64, {});
+  auto& [known, number] = recent_[(letters * 0x9E3779B97F4A7C15ULL >> 32) * recent_.size() >> 32];
+  if (letters != 0 && known == letters) return number;
   const auto [entry, is_new] = numbers_.try_emplace(name.text, mentions_.size());
+  std::tie(known, number) = std::pair(letters, entry->second);
   if (!is_new) return entry->second;
   if (name.is_word("inf infinity nan")) {
     tokens_.fail(name, "a coefficient must be finite, not " + quoted(name.text));

@@ -37,6 +37,7 @@ class LpVariables {
   const Tokenizer& tokens_;
   NamedModel& result_;
   VariableNumbers numbers_;
+  std::vector<std::pair<std::uint64_t, Var>> recent_;  // short names, which are found quicker here
   std::vector<Mentions> mentions_;
 };
 
