@@ -11,6 +11,7 @@ constexpr double kMostlyStalls = 0.6;  // then Clarabel goes first
 constexpr double kStallMemory = 0.9;
 constexpr double kStallFading = 0.99;     // while Clarabel goes first, so that ADMM is tried again
 constexpr double kSecondsToBuild = 1e-4;  // presolve, assembly and the certificate
+constexpr double kDearIteration = 5e-3;   // seconds; the solve is then rougher
 constexpr double kIterationsToBuild = 20;
 
 // Only the root's solver has a bound that holds for the whole search.
@@ -99,7 +100,7 @@ Bound NodeSolver::run(const FocusNode& node, const SharedRelaxation& relaxation,
       interior <= std::min(most_work, kClarabelRival * cold * costs.admm_iteration);
   BoundOptions options;
   options.choice = {Solver::kAuto, node.state().goal().node_tolerance(node.state().best())};
-  options.gap_share = settings.rough_gap_share;
+  options.gap_share = settings.rough_gap_share * (costs.admm_iteration > kDearIteration ? 2 : 1);
   options.observer = observer_for(node);
   // Without ranges a proof needs all that the solvers can do.
   if (!costs.bounded || (has_rival && (stalls_ > kMostlyStalls || is_scattered(*relaxation)))) {

@@ -21,6 +21,8 @@ constexpr int kCycle = 5;                  // steps from one acceleration to the
 constexpr long kEagerIterations = 20;      // each is accelerated, which settles easy programs
 constexpr long kSettlingIterations = 100;  // before which a settled value may be chance
 constexpr double kFinishingChange = 0.15;  // of the penalty, while only the bound lags
+constexpr long kFirstVerdict = 15;         // iterations before a value past the cutoff is believed,
+constexpr double kSafeLead = 0.7;          // and the share of its unrest by which it must be past
 constexpr double kDrift = 1.5;             // growth of the residual, between adaptations
 constexpr double kSteadyingChange = 4;     // of the penalty, after such growth
 constexpr double kDivergent = 1e7;         // values this far out mean that there is no optimum
@@ -118,6 +120,15 @@ class Solver {
   // What a dual bound is expected to lose against the dual value.
   double expected_loss() const { return price_ * state_.penalty * measures_.residual; }
 
+  // A child's value is often clearly past the cutoff long before its bound. With cuts, it is not
+  // clear.
+  bool has_passed_goal(double unrest) const {
+    return warm_ && iteration_ >= kFirstVerdict && program_.inequalities.size() <= 1 &&
+           certifier_.all_bounded() &&
+           std::min(measures_.dual, measures_.lagrangian) - options_.good_enough >
+               kSafeLead * unrest;
+  }
+
   Ending assess(bool last, bool exact) {
     const Measures& m = measures_ = assessor_.measure();
     if (!std::isfinite(m.residual + m.lagrangian + m.dual)) return AdmmOutcome::kFailed;
@@ -134,6 +145,10 @@ class Solver {
     const bool settled = unrest <= allowed;
     // Not at a rough allowance: with a lower penalty, the value would rest where it is.
     awaits_bound_ = iteration_ >= kSettlingIterations && unrest <= accuracy();
+    if (has_passed_goal(unrest)) {
+      if (!balanced_penalty_) next_adaptation_ = std::min(next_adaptation_, iteration_);
+      awaits_bound_ = true;
+    }
     const double expected = m.dual - expected_loss();
     const bool promising =
         (settled && ceiling - expected <= 1.2 * allowed) || expected >= options_.good_enough;
