@@ -120,7 +120,7 @@ std::optional<Step> Planner::build(const Method& method, int level, double secon
     return least > seconds;
   };
   const auto* lasserre = std::get_if<LasserreOptions>(&method);
-  if (lasserre && lasserre->term_sparsity && lasserre->correlative_sparsity) {
+  if (lasserre && lasserre->term_sparsity) {
     const double most_pairs = std::min(seconds / kSecondsPerTest, kTestsPerEntry * most_size);
     const double basis = binomial(form_->domains.size() + 1.0 * lasserre->order, lasserre->order);
     if (basis * basis / 2 > most_pairs) {
@@ -149,12 +149,17 @@ std::optional<Step> Planner::step(const Method& method, int level, double second
   }
 }
 
-Step Planner::first() const {
+std::optional<Step> Planner::modest_first() const {
   if (const auto& method = lean()) {
-    if (auto found = step(*method, 0, kInfinity)) return std::move(*found);
+    if (auto found = step(*method, 0, kInfinity)) return found;
   }
   std::string refusal;
-  std::optional<Step> best = first_within(modest_size(), refusal);
+  return first_within(modest_size(), refusal);
+}
+
+Step Planner::first() const {
+  std::string refusal;
+  std::optional<Step> best = modest_first();
   if (!best) best = first_within(kInfinity, refusal);
   if (!best) throw TooLargeError(refusal);
   return std::move(*best);

@@ -63,6 +63,8 @@ class Planner {
 
   // At the lowest degree, the strongest relaxation that is cheap, or a much cheaper one.
   Step first() const;
+  // Nothing, if that one would take gigabytes.
+  std::optional<Step> modest_first() const;
 
   // The same kind of relaxation on this region, or a cheaper one, within `seconds`.
   std::optional<Step> again(const Step& last, double seconds) const;

@@ -8,6 +8,7 @@ namespace {
 
 constexpr double kNearlyAll = 0.9;    // of the variables
 constexpr double kLastResort = 0.02;  // a gain that puts a required action after the optional ones
+constexpr double kHugeWork = 300;
 
 class Moments final : public Relaxator {
  public:
@@ -58,6 +59,11 @@ class Moments final : public Relaxator {
             node.planner->step(first_.relaxation->node().method, 0, kInfinity).value_or(Step());
       } else {
         first_ = {};
+      }
+      if (!first_ && node.root && !put_off_) {
+        first_ = node.planner->modest_first().value_or(Step());
+        // Even the price of a huge one takes long, so the LP and the search for points go first.
+        if (!first_) return Action{[this] { put_off_ = true; }, kHugeWork};
       }
       try {
         if (!first_) first_ = node.planner->first();
@@ -114,6 +120,7 @@ class Moments final : public Relaxator {
   bool again_ = false;                            // the last forecast was for that step
   bool solved_own_ = false;                       // a relaxation in the node's own coordinates
   bool too_large_ = false;
+  bool put_off_ = false;  // the root has waited for the other plugins
 };
 
 }  // namespace
