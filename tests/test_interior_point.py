@@ -43,6 +43,14 @@ def test_it_proves_that_there_is_no_point():
     assert (result.status, result.certified) == ("infeasible", True)
 
 
+def test_presolve_may_leave_it_nothing():
+    x = variables("x", 3)
+    result = conepop.solve(
+        Problem(minimize=x.sum(), subject_to=x == 0.5), Lasserre(1), solver="ipm"
+    )
+    assert (result.status, result.bound) == ("solved", pytest.approx(1.5))
+
+
 def test_it_keeps_a_limit_on_iterations():
     relaxation = conepop.relax(chain("box"), Lasserre(2, sparsity="correlative"))
     short = relaxation.solve(solver="ipm", max_iterations=5, recover=False)

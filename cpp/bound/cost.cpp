@@ -41,12 +41,14 @@ Costs estimate_costs(const MomentProgram& program) {
   double hessians = 0;  // Clarabel holds a dense one for each block, of its triangle's order
   double factoring = 0;
   double fill = 0;
+  double arrows = 0;  // the work on second-order cones, if they are taken as matrices
   for (const Block& block : program.blocks) {
     const double order = block.face_order();
     const double size = order * (order + 1) / 2;
     costs.largest_order = std::max(costs.largest_order, block.face_order());
     cubes += order * order * order;
     triangles += size;
+    if (block.cone == &kSecondOrderCone) arrows += std::pow(block.size, 3);
     hessians += size * size;
     factoring += size * size * size;
     if (program.structure->doubly_nonnegative) fill += filled_terms(block);
@@ -66,8 +68,8 @@ Costs estimate_costs(const MomentProgram& program) {
   costs.clarabel_seconds =
       5e-4 + 3e-6 * hessians + 7e-10 * factoring + 2e-5 * (moments + rows + terms + fill);
   costs.clarabel_bytes = 52 * hessians + 200 * (moments + terms + fill);
-  const double ipm =
-      kIpmHeadStart + 5e-7 * hessians + 2e-11 * factoring + 4e-6 * (moments + rows + terms + fill);
+  const double ipm = kIpmHeadStart + 5e-7 * hessians + 2e-11 * factoring + 1e-7 * arrows +
+                     4e-6 * (moments + rows + terms + fill);
   if (costs.bounded && costs.largest_share < kIpmShare && !program.blocks.empty() &&
       hessians < kIpmEntries)
     costs.ipm_seconds = ipm;

@@ -1,6 +1,7 @@
 #include "bound/interior.hpp"
 
 #include "conic/problem.hpp"
+#include "core/errors.hpp"
 
 namespace conepop {
 namespace {
@@ -52,10 +53,14 @@ conic::Problem as_conic(const SolverView& view, const Form& objective) {
     if (program.is_nonnegative(k)) problem.add({{{k - 1, 1.0}}}, 1, false);
   }
   Term storage;
+  double entries = 0;
   for (const Block& block : program.blocks) {
     keep_deadline(100.0 * block.size);
     const auto order =
         block.cone == &kSecondOrderCone ? static_cast<Index>(block.size) : block.order;
+    entries += block.cone->separable ? order : std::pow(order, 2);
+    require_memory(200 * entries, "the interior point method",
+                   "use solver=\"clarabel\" or \"admm\"");
     if (!block.cone->separable) problem.cones.push_back({problem.forms.size(), order});
     for_each_cell(block, [&](Index at, double) {
       if (block.cone->separable) problem.cones.push_back({problem.forms.size()});

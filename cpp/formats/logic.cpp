@@ -58,13 +58,11 @@ void make_conditional(Model& model, std::size_t first, Var v, double value) {
   const Polynomial holds = value == 1 ? distance(v, 0) : scaled(distance(v, 1), -1.0);
   for (std::size_t k = first; k < model.constraints.size(); ++k) {
     Polynomial& body = model.constraints[k].body;
-    TermSum<double> given;  // without the variable, so that the product does not round
+    TermSum<double> given;  // the product with 1 - v would round the terms that have v
     for (std::size_t t = 0; t < body.size(); ++t) {
-      Factors others;
-      std::remove_copy(body.monomials[t].begin(), body.monomials[t].end(),
-                       std::back_inserter(others), v);
-      if (value == 1 || others.size() == body.monomials[t].size())
-        given.add(others, body.coefficients[t]);
+      const Monomial m = body.monomials[t];
+      if (value == 1 || !std::binary_search(m.begin(), m.end(), v))
+        given.add(m, body.coefficients[t]);
     }
     body = holds * given.finish();
   }

@@ -61,7 +61,7 @@ def test_a_large_side_hides_no_imaginary_part():
     z, t = variable("z", kind="complex"), variable("t")
     rows = [conepop.array([z, 1e12 * t]) == [0.5j, 1e12], abs(z) ** 2 <= 1]
     assert conepop.optimize(Problem(maximize=z.imag, subject_to=rows)).x[z] == pytest.approx(0.5j)
-    assert (z == 1e13).body.shape == (2,)
+    assert (z == 1e13).body.shape == (z == 1e13 * t).body.shape == (2,)
 
 
 @pytest.mark.parametrize("size", [2, 3])

@@ -191,6 +191,9 @@ def test_large_coefficients_do_not_round_the_logic_away(tmp_path):
     z, y = conepop.variables("z", 2, kind="binary"), conepop.variables("y", 2, lower=0, upper=1)
     rows = conepop.implies(z == 0, y + 1e12 * z[0] == 0.3)
     assert conepop.optimize(conepop.Problem(maximize=z.sum(), subject_to=rows)).objective == 2
+    rows = [conepop.implies(z[0] == 1, y[0] + 1e12 * (z[1] - z[0]) >= 0.3), z == 1]
+    least = conepop.optimize(conepop.Problem(minimize=y[0], subject_to=rows))
+    assert least.bound <= 0.3
     gams = """Integer Variables x,y,w; Variable o; x.lo=7; x.up=10; y.up=5; w.up=5;
 Equations f,e,h; f.. 749302966.8*y+779588772.1*w+816031173.9 =g= 0; h.. y+w =l= 5;
 e.. o =e= -y*w; Model m /f.x,e,h/; Solve m using mpec minimizing o;"""

@@ -160,6 +160,8 @@ def test_a_mirror_moves_points_and_loses_none(tmp_path):
         assert (
             check(stated, [*name, ["mirror", 1, at, 1, exchange], *bounded], tmp_path).bound == -6
         )
+    whole = [["split", 0, "<=", 0, 1], ["mirror", 0, 1, 1, exchange], *bounded]
+    assert check(problem([X, Y], [ONE]), whole, tmp_path).bound == 0
     mirror = [["none", 1], ["mirror", 1, 1, 1, exchange]]
     for changed, steps, reason in [
         (stated, mirror[1:], "no case"),

@@ -183,11 +183,17 @@ def _real_power(bases: _Parts, exponent: float) -> _Parts:
 
 
 def as_variable(p: Polynomial) -> Polynomial:
-    """A hidden variable with that value, unless it is a multiple of a variable already."""
-    if p.degree == 0 or p.degree == p.num_terms == 1:
+    """A hidden variable with that value, unless it is a variable or its negative already."""
+    if p.degree == 0 or p.degree == p.num_terms == p._parts()[0].magnitudes()[0] == 1:
         return p
     pair = gather([p._parts(), (PolynomialVector.constants(np.ones(1)), EMPTY)])
     return p._of(*_define(pair, [2, RATIO, 1, 1]))
+
+
+def has_variables_of(whole: Polynomial, part: Polynomial) -> bool:
+    """Whether each variable of the part is in some term of the whole."""
+    both, _ = gather([whole._parts(), part._parts()])
+    return set(both.terms(1)[1].tolist()) <= set(both.terms(0)[1].tolist())
 
 
 def _define(arguments: _Parts, facts: list[int]) -> _Parts:

@@ -13,7 +13,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from conepop._errors import ModelError
-from conepop._model.algebraic import exp, norm
+from conepop._model.algebraic import exp, has_variables_of, norm
 from conepop._model.array import PolynomialArray, array, as_array
 from conepop._model.constraint import ComplexEquation, Constraint
 from conepop._model.modulus import modulus
@@ -84,6 +84,9 @@ class ComplexArray(Complex):
         """By element: whether the imaginary part is more than rounding."""
         (real, real_constant), (imag, imag_constant) = map(_sizes, (self.real, self.imag))
         beyond = (imag > _NOISE * real) | (imag_constant > _NOISE * np.maximum(real, real_constant))
+        for k in np.flatnonzero(~beyond & (imag > 0)):
+            parts = (as_array(part).ravel()[k] for part in (self.real, self.imag))
+            beyond[k] = not has_variables_of(*parts)
         return beyond.reshape(self.shape)
 
     def _as_real(self) -> Any:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from conepop._errors import ModelError
+from conepop._model.algebraic import has_variables_of
 from conepop._model.array import PolynomialArray, array, as_array
 from conepop._model.constraint import MATRIX_RELATIONS, ComplexEquation, Constraint
 from conepop._model.scope import KINDS
@@ -40,13 +41,17 @@ def implies(condition: Constraint, constraint: Constraint) -> Constraint:
 
 
 def _given(body: Any, z: PolynomialArray, values: Any) -> Any:
-    """With each condition's value in place of its variable, so that the product does not round."""
-    if not set(map(id, body._parts()[1].families)) & set(map(id, z._scope.families)):
+    """With z = 0 in the rows that hold then, as their product with 1 - z would round."""
+    shared = set(map(id, body._parts()[1].families)) & set(map(id, z._scope.families))
+    if not shared or values.all():
         return body
     zeros = np.zeros(np.broadcast_shapes(as_array(body).shape, z.shape))
     rows, flags = (as_array(part + zeros)._elements() for part in (body, z))
-    triples = zip(rows, flags, (values + zeros).flat, strict=True)
-    return array([row.substitute(v, value) for row, v, value in triples]).reshape(zeros.shape)
+    given = [
+        row.substitute(v, 0) if value == 0 and has_variables_of(row, v) else row
+        for row, v, value in zip(rows, flags, (values + zeros).flat, strict=True)
+    ]
+    return array(given).reshape(zeros.shape)
 
 
 _NO_CONDITION = "the condition of implies must be z == 1 or z == 0, for a binary variable z"

@@ -1871,11 +1871,14 @@ class Proof(Case):
             self.narrow(v, *((rest, INF) if below else (-INF, rest)))
 
     def mirror(self, v: Any, at: Any, name: Any, pairs: Any) -> None:
-        """Gives up the points with v >= at. That case grows until it holds their images."""
+        """Moves the points with v >= at into that case, which grows until it holds their images."""
         assert self.cases is not None
         require(name in self.cases, f"there is no case {name!r:.40}")
         image, before = self._symmetry("mirror", pairs), self.cases.pop(name)
-        self.split(v, ">=", at, name)
+        try:
+            self.split(v, ">=", at, name)
+        except Empty:
+            self.is_empty = True
         if (part := self.cases[name]) is not None:
             own = len(self.plain) + len(self.defined)
             moved = [*part[:own], *self.first_box[own : self.z], part[self.z]]
