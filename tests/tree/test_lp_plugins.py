@@ -147,3 +147,34 @@ def test_conflicts_discard_nodes_of_market_splits(prove, monkeypatch):
         result = prove(Problem(minimize=c @ x, subject_to=[A @ x >= b, A @ x <= b + 3]), optimum)
         gains += result.statistics.get("conflicts", {}).get("gains", 0)
     assert gains > 0
+
+
+def test_a_run_of_highs_that_gets_no_further_fails(monkeypatch):
+    """Each warm start ends at its time limit in the same iteration, as one that goes round does."""
+    highspy = pytest.importorskip("highspy")
+    stuck = []
+
+    class Stalling(highspy._core._Highs):
+        warm = False
+
+        def passModel(self, *model):
+            self.warm = False
+            return super().passModel(*model)
+
+        def setBasis(self, basis):
+            self.warm = True
+            stuck.append(self.getOptionValue("time_limit")[1])
+            return super().setBasis(basis)
+
+        def getModelStatus(self):
+            return highspy.HighsModelStatus.kTimeLimit if self.warm else super().getModelStatus()
+
+        def getInfoValue(self, name):
+            return (None, 7) if self.warm and "iteration" in name else super().getInfoValue(name)
+
+    monkeypatch.setattr(highspy._core, "_Highs", Stalling)
+    monkeypatch.setitem(SETTINGS, "dense_lp_columns", 0)
+    x, y = variables("x", 2, lower=0, upper=1)
+    result = conepop.optimize(Problem(maximize=x * y, subject_to=[x + 2 * y <= 2]), threads=1)
+    assert (result.optimal, result.bound) == (True, pytest.approx(0.5, abs=2e-4))
+    assert 0 < max(stuck) < 10

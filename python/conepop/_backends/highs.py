@@ -12,6 +12,7 @@ from conepop._core.backends import ConicAnswer, ConicProgram, ConicTask, LpAnswe
 _BY_COLUMNS, _BY_ROWS, _MINIMIZE, _DEVEX = 1, 2, 1, 1
 _LARGEST_COUNT = 2**31 - 1
 _LONG_RUN = 20_000  # entries; a cold start on more is worth a presolve, and a look for Ctrl-C
+_FIRST_PATIENCE = 1.0  # seconds
 _NODES_PER_ROUND = 4
 _STATUSES = {
     "kOptimal": "optimal",
@@ -39,11 +40,16 @@ _OPTIONS = {
 }
 
 
+def _is_long(task: LpTask) -> bool:
+    return not len(task.basis) and len(task.values) > _LONG_RUN
+
+
 class Highs(threading.local):
     """Each thread has its own solver, which is made on first use."""
 
     _solver: Any = None
     _program: ConicProgram | None = None  # that the solver holds
+    _patience = _FIRST_PATIENCE
 
     def _load(self, *model: object, seconds: float, **options: object) -> Any:
         if self._solver is None:
@@ -81,6 +87,7 @@ class Highs(threading.local):
         if self._solver is not None and self._options["threads"] == 1:
             self._solver.resetGlobalScheduler(False)
         self._solver = self._program = None
+        self._patience = _FIRST_PATIENCE
 
     @contextlib.contextmanager
     def _watching(self, event: str, stops: Callable[[Any], bool]) -> Iterator[None]:
@@ -96,6 +103,29 @@ class Highs(threading.local):
             self._solver.stopCallback(kind)
 
     def __call__(self, task: LpTask) -> LpAnswer:
+        """The simplex method can go round for ever within one iteration, where only a time limit
+        stops it. So a slow run begins again with more time, unless that has got it little further."""
+        if task.nodes > 0:
+            self._load_task(task, task.seconds)
+            return self._search(task)
+        if _is_long(task):
+            self._load_task(task, task.seconds)
+            with self._watching("kCallbackSimplexInterrupt", lambda _: task.stopped()):
+                return self._answer(task, self._run())
+        left, patience, reached = task.seconds, self._patience, 0
+        while True:
+            self._load_task(task, min(left, patience))
+            status = self._run()
+            left -= patience
+            if self._solver.getModelStatus().name != "kTimeLimit" or left <= 0 or task.stopped():
+                self._patience = patience
+                return self._answer(task, status)
+            before, reached = reached, self._solver.getInfoValue("simplex_iteration_count")[1]
+            if reached < 1.5 * before:
+                return self._answer(task, "failed")
+            patience *= 3
+
+    def _load_task(self, task: LpTask, seconds: float) -> None:
         cost, lower, upper, values, basis = (
             task.cost,
             task.lower,
@@ -104,30 +134,23 @@ class Highs(threading.local):
             task.basis,
         )
         n, mixed = len(cost), task.nodes > 0
-        long_run = not len(basis) and len(values) > _LONG_RUN
         solver = self._load(
             *(n, len(lower) - n, len(values), _BY_ROWS, _MINIMIZE, 0.0, cost),
             *(lower[:n], upper[:n], lower[n:], upper[n:], task.starts, task.columns, values),
             task.whole if mixed else np.zeros(n, np.int32),
-            seconds=task.seconds,
-            presolve="on" if mixed or long_run else "off",
+            seconds=seconds,
+            presolve="on" if mixed or _is_long(task) else "off",
             objective_bound=task.cutoff,
             simplex_iteration_limit=_LARGEST_COUNT
             if mixed
             else min(task.iterations, _LARGEST_COUNT),
             simplex_dual_edge_weight_strategy=_DEVEX if len(basis) else -1,
         )
-        if mixed:
-            return self._search(task)
-        if len(basis):
+        if len(basis) and not mixed:
             start, statuses = self._api.HighsBasis(), self._statuses[basis]
             start.col_status, start.row_status = statuses[:n].tolist(), statuses[n:].tolist()
             start.valid, start.alien = True, np.count_nonzero(basis == 1) != len(basis) - n
             solver.setBasis(start)
-        watching = self._watching("kCallbackSimplexInterrupt", lambda _: task.stopped())
-        with watching if long_run else contextlib.nullcontext():
-            status = self._run()
-        return self._answer(task, status)
 
     def _answer(self, task: LpTask, status: str) -> LpAnswer:
         solver = self._solver
