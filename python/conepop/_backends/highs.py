@@ -103,8 +103,8 @@ class Highs(threading.local):
             self._solver.stopCallback(kind)
 
     def __call__(self, task: LpTask) -> LpAnswer:
-        """The simplex method can go round for ever within one iteration, where only a time limit
-        stops it. So a slow run begins again with more time, unless that has got it little further."""
+        """The simplex method can go round for ever within an iteration, where only a time limit
+        stops it. So a slow run begins again with more time, while that gets it further."""
         if task.nodes > 0:
             self._load_task(task, task.seconds)
             return self._search(task)
