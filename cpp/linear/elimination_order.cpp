@@ -3,6 +3,7 @@
 #include "linear/elimination_order.hpp"
 
 #include <set>
+#include <utility>
 
 #include "core/deadline.hpp"
 
@@ -27,7 +28,8 @@ Order by_fewest_neighbours(const Neighbours& graph, double most_cost) {
   Order order;
   while (!left.empty()) {
     const auto [degree, v] = left.extract(left.begin()).value();
-    if ((most_cost -= std::exp2(1 + degree)) < 0) return {};
+    most_cost -= std::exp2(1 + degree);
+    if (most_cost < 0) return {};
     keep_deadline(50.0 * (1 + degree * degree));
     order.push_back(v);
     for (const Var w : around[v]) {
@@ -154,7 +156,8 @@ std::optional<Order> elimination_order(const Neighbours& graph, Span<std::size_t
       }
     }
     const auto [cost, own] = best_order(component, own_sizes, most_cost);
-    if (!((most_cost -= cost) >= 0)) return {};
+    most_cost -= cost;
+    if (!(most_cost >= 0)) return {};
     for (const Var k : own) order.push_back(members[k]);
   }
   return order;

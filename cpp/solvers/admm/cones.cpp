@@ -81,14 +81,16 @@ Cones::Cones(const MomentProgram& program, ThreadPool& pool, const Exchanges& ex
 
 // The parts' faces add up to the block's only if that is invariant too.
 void Cones::split_by(const Exchanges& exchanges) {
-  const MomentProgram& parts = invariant_.emplace(program_, exchanges).parts();
+  invariant_ = std::make_unique<InvariantParts>(program_, exchanges);
+  const MomentProgram& parts = invariant_->parts();
   Index missing = program_.blocks[0].face_order();
   for (const Block& part : parts.blocks) missing -= part.face_order();
   if (missing != 0) return invariant_.reset();
   parts_ = std::make_unique<Cones>(parts, pool_);
   parts_in_.resize(parts.num_entries());
   parts_out_.resize(parts.num_entries());
-  for (const Block& part : parts.blocks) part_views_.push_back({&parts_in_[part.first], &parts_out_[part.first]});
+  for (const Block& part : parts.blocks)
+    part_views_.push_back({&parts_in_[part.first], &parts_out_[part.first]});
 }
 
 const Face* Cones::applied_face(const Task& task, Index block) const {
@@ -133,7 +135,8 @@ void Cones::rescale(const Scaling& scaling) {
 void Cones::rescale_by(const std::function<Span<double>(Index)>& rows) {
   for_each_task([&](Task& task, Scratch& /*scratch*/) {
     for (Index s : task.blocks) {
-      if (faces_[s] && !rows(s).empty()) faces_[s] = std::make_shared<Face>(*plain_faces_[s], rows(s));
+      if (faces_[s] && !rows(s).empty())
+        faces_[s] = std::make_shared<Face>(*plain_faces_[s], rows(s));
     }
     if (task.projector) attach_face(task);
   });

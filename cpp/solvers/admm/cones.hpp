@@ -77,7 +77,7 @@ class Cones {
   int num_large_ = 0;
 
   // If the block is split, these project its parts in its place.
-  std::optional<InvariantParts> invariant_;
+  std::unique_ptr<InvariantParts> invariant_;
   std::unique_ptr<Cones> parts_;
   Buffer<double> parts_in_, parts_out_;
   std::vector<BlockView> part_views_;
