@@ -7,19 +7,22 @@
 namespace conepop {
 namespace {
 
-constexpr Index kLeastOrder = 200;     // below this, the search takes much of what it can save
+constexpr Index kLeastOrder = 200;        // below this, the search takes much of what it can save
 constexpr double kSearchIterations = 40;  // of ADMM, for the search
 
 using Permutation = std::vector<Index>;
 
 Model model_of(const System& system) {
   Model model;
-  for (const Domain& domain : system.domains) model.variables.push_back({domain.kind, domain.stated});
+  for (const Domain& domain : system.domains)
+    model.variables.push_back({domain.kind, domain.stated});
   model.objective = midpoints(system.objective);
   for (const Condition& condition : system.conditions)
-    model.constraints.push_back({midpoints(condition.body), condition.equality() ? Relation::kEqual : Relation::kAtLeast});
+    model.constraints.push_back(
+        {midpoints(condition.body), condition.equality() ? Relation::kEqual : Relation::kAtLeast});
   TermSum<double> pairs;
-  for (const auto& [a, b] : system.exclusive) pairs.add(Factors{std::min(a, b), std::max(a, b)}, 1.0);
+  for (const auto& [a, b] : system.exclusive)
+    pairs.add(Factors{std::min(a, b), std::max(a, b)}, 1.0);
   model.constraints.push_back({pairs.finish(), Relation::kAtMost});
   return model;
 }
@@ -47,13 +50,15 @@ Permutation involution_of(const Symmetry& symmetry, std::size_t size) {
   }
   for (const std::vector<Index>& cycle : cycles) {
     const std::size_t n = cycle.size();
-    for (std::size_t k = 0; k < n && n % evenest == 0; ++k) result[cycle[k]] = cycle[(k + n / 2) % n];
+    for (std::size_t k = 0; k < n && n % evenest == 0; ++k)
+      result[cycle[k]] = cycle[(k + n / 2) % n];
   }
   return result;
 }
 
 // Empty unless it keeps the basis, and the costs and signs of the block's entries.
-Permutation on_rows(const Permutation& variables, const MomentProgram& program, const std::vector<double>& cost) {
+Permutation on_rows(const Permutation& variables, const MomentProgram& program,
+                    const std::vector<double>& cost) {
   const MonomialList& basis = program.basis(0);
   const MonomialTable positions(basis);
   Permutation rows;
@@ -65,7 +70,8 @@ Permutation on_rows(const Permutation& variables, const MomentProgram& program, 
   }
   const auto role = [&](Index i, Index j) {
     const Index k = (*program.entry_moments)[triangle(std::min(i, j), std::max(i, j))];
-    return k == kZeroMoment ? std::pair(kInfinity, false) : std::pair(cost[k], program.is_nonnegative(k));
+    return k == kZeroMoment ? std::pair(kInfinity, false)
+                            : std::pair(cost[k], program.is_nonnegative(k));
   };
   for (Index j = 0; j < static_cast<Index>(rows.size()); ++j) {
     keep_deadline(10.0 * j);
@@ -90,12 +96,16 @@ Exchanges find_exchanges(const MomentProgram& program, const Form& objective, co
   std::vector<Permutation> group{involution_of({}, system.domains.size())};
   for (const Symmetry& symmetry : found) {
     const Permutation next = involution_of(symmetry, system.domains.size());
-    const auto fits = [&](const Permutation& known) { return known != next && after(known, next) == after(next, known); };
-    if (exchanges.size() == kMostExchanges || !std::all_of(group.begin(), group.end(), fits)) continue;
+    const auto fits = [&](const Permutation& known) {
+      return known != next && after(known, next) == after(next, known);
+    };
+    if (exchanges.size() == kMostExchanges || !std::all_of(group.begin(), group.end(), fits))
+      continue;
     Permutation rows = on_rows(next, program, cost);
     if (rows.empty()) continue;
     exchanges.push_back(std::move(rows));
-    for (std::size_t g = 0, known = group.size(); g < known; ++g) group.push_back(after(group[g], next));
+    for (std::size_t g = 0, known = group.size(); g < known; ++g)
+      group.push_back(after(group[g], next));
   }
   return exchanges;
 }

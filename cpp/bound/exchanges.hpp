@@ -1,5 +1,5 @@
-// Symmetries by which the first-order solver can split a large block. No proof rests on them, as the
-// certificate sees the multiplier of the whole block.
+// Symmetries by which the first-order solver can split a large block. No proof rests on them, as
+// the certificate sees the multiplier of the whole block.
 #pragma once
 
 #include "bound/cost.hpp"

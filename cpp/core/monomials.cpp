@@ -45,7 +45,8 @@ std::vector<Index> MonomialList::sorted_order() const {
     keep_deadline_at(i, 20);
     const Monomial m = (*this)[i];
     std::uint64_t leading = 0;
-    for (std::size_t k = 0; k < std::min(m.size(), 64 / width); ++k) leading = leading << width | m[k];
+    for (std::size_t k = 0; k < std::min(m.size(), 64 / width); ++k)
+      leading = leading << width | m[k];
     keyed.push_back({leading, static_cast<std::uint32_t>(m.size()), i});
   }
   sort_in_time(keyed, [&less](const Keyed& a, const Keyed& b) {

@@ -65,7 +65,8 @@ Var LpVariables::number(const Token& name) {
   if (name.text.size() <= sizeof letters) {
     for (const char c : name.text) letters = letters << 8 | static_cast<unsigned char>(c);
   }
-  if (recent_.size() <= std::min(4 * mentions_.size(), kMostRecent)) recent_.assign(16 * mentions_.size() + 64, {});
+  if (recent_.size() <= std::min(4 * mentions_.size(), kMostRecent))
+    recent_.assign(16 * mentions_.size() + 64, {});
   auto& [known, number] = recent_[(letters * 0x9E3779B97F4A7C15ULL >> 32) * recent_.size() >> 32];
   if (letters != 0 && known == letters) return number;
   const auto [entry, is_new] = numbers_.try_emplace(name.text, mentions_.size());

@@ -3,9 +3,9 @@
 // All text is UTF-8 with "\n" between lines; the Python layer decodes it.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <stdexcept>
-#include <algorithm>
 #include <string>
 #include <string_view>
 
@@ -45,7 +45,9 @@ inline char lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c + 
 inline bool is_letter(char c) { return lower(c) >= 'a' && lower(c) <= 'z'; }
 inline bool is_ascii(char c) { return (c & 0x80) == 0; }
 inline bool is_word_character(char c) { return is_letter(c) || is_digit(c) || c == '_'; }
-inline bool is_among(char c, std::string_view set) { return std::count(set.begin(), set.end(), c) > 0; }
+inline bool is_among(char c, std::string_view set) {
+  return std::count(set.begin(), set.end(), c) > 0;
+}
 // Whether it is no letter, but may begin a name in LP.
 inline bool is_lp_mark(char c) { return is_among(c, "!\"#$%&?@`'{}|~"); }
 

@@ -298,7 +298,8 @@ Colours orbit_colours(const Model& model, const std::vector<Interval>& box, doub
 }
 
 std::vector<std::vector<Mirror>> find_orbits(const Model& model, const std::vector<Interval>& box,
-                                             const Colours& colours, const std::vector<Var>& seeds, double& work) {
+                                             const Colours& colours, const std::vector<Var>& seeds,
+                                             double& work) {
   SymmetrySearch search(model, box, work);
   std::vector<char> reached(box.size(), 0);
   std::vector<std::vector<Mirror>> orbits;

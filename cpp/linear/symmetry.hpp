@@ -22,7 +22,8 @@ struct Mirror {
 };
 
 // By variable: a number that it shares with all that such a symmetry can move it to.
-std::vector<std::uint64_t> orbit_colours(const Model& model, const std::vector<Interval>& box, double& work);
+std::vector<std::uint64_t> orbit_colours(const Model& model, const std::vector<Interval>& box,
+                                         double& work);
 
 // By seed: the other variables of its orbit, as far as they were found. Nothing for a seed in an
 // earlier one's orbit.

@@ -43,8 +43,8 @@ class NodeProcessor {
   Selector selector_;
   std::vector<Installed<Brancher>> branchers_;
   std::vector<std::vector<Mirror>> mirrors_;  // by child of the last split
-  double work_ = 0;                // on the bound of the node in hand
-  double confirmed_ = -kInfinity;  // the part of that bound which the proof has reached
+  double work_ = 0;                           // on the bound of the node in hand
+  double confirmed_ = -kInfinity;             // the part of that bound which the proof has reached
   bool cut_short_ = false;
   bool proof_fell_short_ = false;
 };

@@ -72,7 +72,8 @@ struct Subproblem {
 struct Child {
   std::vector<BoundChange> changes;
   BranchRecord record;
-  // With its last change, x >= a: symmetries by which it also stands for the points with others >= a.
+  // With its last change, x >= a: symmetries by which it also stands for the points with others >=
+  // a.
   std::vector<Mirror> mirrors{};
 };
 

@@ -18,7 +18,8 @@ TEST_CASE("the parts of an invariant block have its projection") {
     Block& block = program.add_block(Block::matrix(kOrder, true), 0);
     program.entry_moments = std::make_shared<std::vector<Index>>(block.size, 1);
     for (Index column = 0; column < 5 && with_face; ++column)
-      block.kernel.push_back(Form{{0, -1.0}, {1 + column, 1.0}, {6 + column, 2.0}, {11 + column, 1.0}});
+      block.kernel.push_back(
+          Form{{0, -1.0}, {1 + column, 1.0}, {6 + column, 2.0}, {11 + column, 1.0}});
     Draws draws(1);
     std::vector<double> in(block.size, 0.0);
     for (Index j = 0; j < kOrder; ++j) {
@@ -36,7 +37,8 @@ TEST_CASE("the parts of an invariant block have its projection") {
     std::vector<double> parts(block.size);
     Cones(program, pool).project({{in.data(), whole.data()}}, 0);
     Cones(program, pool, exchanges).project({{in.data(), parts.data()}}, 0);
-    for (std::size_t e = 0; e < block.size; ++e) CHECK(parts[e] == doctest::Approx(whole[e]).epsilon(1e-8));
+    for (std::size_t e = 0; e < block.size; ++e)
+      CHECK(parts[e] == doctest::Approx(whole[e]).epsilon(1e-8));
 
     const InvariantParts split(program, exchanges);
     Index order = 0;

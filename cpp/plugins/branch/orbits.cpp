@@ -10,7 +10,8 @@ namespace {
 constexpr double kNodesOfWork = 2;  // that one search may take
 
 double allowed_work(const FocusNode& node) {
-  const double of_node = node.root ? node.context.meter.seconds() : node.branching_model.node_work(0);
+  const double of_node =
+      node.root ? node.context.meter.seconds() : node.branching_model.node_work(0);
   return 1e9 * (node.settings().symmetry_work + kNodesOfWork * of_node);
 }
 
@@ -93,7 +94,9 @@ void Orbits::reduce(const FocusNode& node, std::vector<Child>& children) {
   }
   for (std::size_t k = 0; k < seeds.size(); ++k) upper[k]->mirrors = std::move(orbits[k]);
   const auto is_empty = [](const Child& child) {
-    const auto same = [&](const BoundChange& c) { return c.variable == child.changes.back().variable; };
+    const auto same = [&](const BoundChange& c) {
+      return c.variable == child.changes.back().variable;
+    };
     return child.record.upward && std::any_of(child.changes.begin(), child.changes.end() - 1, same);
   };
   children.erase(std::remove_if(children.begin(), children.end(), is_empty), children.end());

@@ -9,7 +9,9 @@ namespace {
 
 using Transform = std::array<double, std::size_t{1} << kMostExchanges>;
 
-bool is_negated(std::size_t signs, std::size_t product) { return __builtin_parityll(signs & product) != 0; }
+bool is_negated(std::size_t signs, std::size_t product) {
+  return __builtin_parityll(signs & product) != 0;
+}
 
 void walsh_hadamard(std::size_t size, double* x) {
   for (std::size_t half = 1; half < size; half *= 2) {
@@ -32,9 +34,11 @@ InvariantParts::InvariantParts(const MomentProgram& program, const Exchanges& ex
     if (seen[i]) continue;
     std::vector<Index>& orbit = orbits_.emplace_back(1, i);
     for (const std::vector<Index>& image : exchanges) {
-      for (std::size_t g = 0, known = orbit.size(); g < known; ++g) orbit.push_back(image[orbit[g]]);
+      for (std::size_t g = 0, known = orbit.size(); g < known; ++g)
+        orbit.push_back(image[orbit[g]]);
     }
-    roots_.push_back(std::sqrt(static_cast<double>(count_) / std::count(orbit.begin(), orbit.end(), i)));
+    roots_.push_back(
+        std::sqrt(static_cast<double>(count_) / std::count(orbit.begin(), orbit.end(), i)));
     for (const Index j : orbit) seen[j] = 1;
   }
   add_parts(block);
@@ -52,7 +56,8 @@ void InvariantParts::add_parts(const Block& block) {
     for (std::size_t a = 0; a < orbits_.size(); ++a) {
       const std::vector<Index>& orbit = orbits_[a];
       bool allowed = true;
-      for (std::size_t g = 0; g < count_; ++g) allowed = allowed && !(orbit[g] == orbit[0] && is_negated(signs, g));
+      for (std::size_t g = 0; g < count_; ++g)
+        allowed = allowed && !(orbit[g] == orbit[0] && is_negated(signs, g));
       if (!allowed) continue;
       places_[a][signs] = static_cast<Index>(rows.size());
       rows.push_back(orbit[0]);
@@ -66,7 +71,8 @@ void InvariantParts::add_parts(const Block& block) {
     for (std::size_t k = 0; k < block.kernel.size(); ++k) {
       Form vector;
       for (const auto& [i, a] : block.kernel[k]) {
-        if (axes[i].column != kAbsent) vector.push_back({axes[i].column, a.mid * axes[i].value.mid});
+        if (axes[i].column != kAbsent)
+          vector.push_back({axes[i].column, a.mid * axes[i].value.mid});
       }
       merge_terms(vector);
       if (!Echelon::negligible(vector, block.kernel[k]) && echelon.add_if_independent(vector))
@@ -86,14 +92,18 @@ void InvariantParts::for_each_pair(Visit&& visit) const {
 }
 
 void InvariantParts::add_cells(const Block& block) {
-  const auto entry = [](Index i, Index j) { return static_cast<Index>(triangle(std::min(i, j), std::max(i, j))); };
+  const auto entry = [](Index i, Index j) {
+    return static_cast<Index>(triangle(std::min(i, j), std::max(i, j)));
+  };
   cells_.resize(block.size);
   for_each_pair([&](std::size_t a, std::size_t b, std::size_t cell) {
     for (std::size_t g = 0; g < count_; ++g) {
       sources_.push_back(entry(orbits_[a][0], orbits_[b][g]));
       const Index i = places_[a][g];
       const Index j = places_[b][g];
-      targets_.push_back(i == kAbsent || j == kAbsent ? kAbsent : static_cast<Index>(parts_.blocks[part_of_[g]].first) + entry(i, j));
+      targets_.push_back(i == kAbsent || j == kAbsent
+                             ? kAbsent
+                             : static_cast<Index>(parts_.blocks[part_of_[g]].first) + entry(i, j));
       for (std::size_t h = 0; h < count_; ++h)
         cells_[entry(orbits_[a][h], orbits_[b][h ^ g])] = static_cast<Index>(cell + g);
     }
@@ -107,10 +117,12 @@ void InvariantParts::split(const double* whole, double* parts) const {
   const double share = 1 / static_cast<double>(count_);
   for_each_pair([&](std::size_t a, std::size_t b, std::size_t cell) {
     for (std::size_t g = 0; g < count_; ++g) t[g] = whole[sources_[cell + g]];
-    for (std::size_t g = 0; g < count_ && a == b; ++g) t[g] *= orbits_[a][g] == orbits_[a][0] ? 1 : kSqrtHalf;
+    for (std::size_t g = 0; g < count_ && a == b; ++g)
+      t[g] *= orbits_[a][g] == orbits_[a][0] ? 1 : kSqrtHalf;
     walsh_hadamard(count_, t.data());
     for (std::size_t g = 0; g < count_; ++g) {
-      if (targets_[cell + g] != kAbsent) parts[targets_[cell + g]] = t[g] * (roots_[a] * roots_[b] * share);
+      if (targets_[cell + g] != kAbsent)
+        parts[targets_[cell + g]] = t[g] * (roots_[a] * roots_[b] * share);
     }
   });
 }
@@ -119,9 +131,11 @@ void InvariantParts::join(const double* parts, double* whole) {
   for_each_pair([&](std::size_t a, std::size_t b, std::size_t cell) {
     double* const t = &values_[cell];
     const double share = 1 / (roots_[a] * roots_[b]);
-    for (std::size_t g = 0; g < count_; ++g) t[g] = targets_[cell + g] == kAbsent ? 0 : share * parts[targets_[cell + g]];
+    for (std::size_t g = 0; g < count_; ++g)
+      t[g] = targets_[cell + g] == kAbsent ? 0 : share * parts[targets_[cell + g]];
     walsh_hadamard(count_, t);
-    for (std::size_t g = 0; g < count_ && a == b; ++g) t[g] *= orbits_[a][g] == orbits_[a][0] ? 1 : kSqrtTwo;
+    for (std::size_t g = 0; g < count_ && a == b; ++g)
+      t[g] *= orbits_[a][g] == orbits_[a][0] ? 1 : kSqrtTwo;
   });
   for (std::size_t e = 0; e < cells_.size(); ++e) whole[e] = values_[cells_[e]];
 }

@@ -1,7 +1,7 @@
 // A block that some exchanges of its rows leave as it is falls into smaller parts.
 //
-// The exchanges commute and are their own inverses, so their products are numbered by bits. There is
-// a part for each choice of a sign for each exchange. Its rows are the orbits that allow those
+// The exchanges commute and are their own inverses, so their products are numbered by bits. There
+// is a part for each choice of a sign for each exchange. Its rows are the orbits that allow those
 // signs, and its entries are Walsh-Hadamard transforms of the entries between two orbits.
 #pragma once
 
