@@ -84,8 +84,7 @@ class Cover {
     }
   }
 
-  // The points with the mirror's variable in the part's range for v join it, if their images lie in
-  // it.
+  // The points with the mirror's variable in the part's range for v join it, if their images fit.
   void fold(const Mirror& mirror, const Part& part, Var v) {
     const Var w = mirror.variable;
     const double at = part.box[v].lower;

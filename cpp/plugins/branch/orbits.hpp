@@ -1,6 +1,5 @@
-// Orbital branching (Ostrowski, Linderoth, Rossi and Smriglio, 2011). A child with x >= a stands
-// for all that a symmetry of the node's box maps onto it, so the others have x's whole orbit below
-// a.
+// Orbital branching. A child with x >= a stands for all that a symmetry of the node's box maps onto
+// it, so the others have x's whole orbit below a.
 #pragma once
 
 #include "search/focus_node.hpp"

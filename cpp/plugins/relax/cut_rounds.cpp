@@ -48,8 +48,7 @@ class CutRounds final : public Relaxator {
   }
 
  private:
-  // After some failures, a node gets cuts only if they may close it, or for a small share of the
-  // work.
+  // After some failures, a node gets cuts only if they may close it, or on a small budget.
   bool is_out_of_reach(const FocusNode& node) const {
     const double gap = node.state().cutoff() - node.moments.value();
     return !node.root && node.moments.cuts.empty() && failures_ >= kTrustedFailures &&
