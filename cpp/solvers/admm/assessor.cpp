@@ -108,8 +108,7 @@ std::vector<double> Assessor::residual_of(const Dual& dual) const {
     for (const auto& [k, a] : program_.equalities[r]) residual[k] -= a.mid * dual.equalities[r];
   }
   if (slots_.coupling) {
-    slots_.coupling->add_transposed(&residual[slots_.zero_moment + 1], residual.data(), 0,
-                                    slots_.zero_moment);
+    slots_.coupling->add_transposed(&residual[slots_.zero_moment + 1], residual.data());
   }
   for (Index k : slots_.split_signs) residual[k] += dual.signs[k];
   residual.resize(slots_.zero_moment);

@@ -93,12 +93,6 @@ void Coupling::for_each_product(Visit&& visit) const {
 }
 
 std::vector<double> Coupling::factor(const std::vector<double>& diagonal) {
-  by_moment_ = {static_cast<std::size_t>(num_moments_), [this](auto add) {
-                  for (std::size_t r = 0; r < num_rows(); ++r) {
-                    for (std::size_t t = starts_[r]; t < starts_[r + 1]; ++t)
-                      add(columns_[t], {r, values_[t]});
-                  }
-                }};
   std::vector<double> matrix(diagonal.begin(), diagonal.begin() + num_moments_);
   for_each_product([&matrix](Index i, Index j, double entry) {
     if (i == j) matrix[i] += entry;
@@ -118,17 +112,16 @@ std::vector<double> Coupling::factor(const std::vector<double>& diagonal) {
   return whole;
 }
 
-void Coupling::add_transposed(const double* values, double* moments, Index begin, Index end) const {
-  for (Index k = begin; k < end; ++k) {
-    double sum = moments[k];
-    for (const auto& [r, a] : by_moment_[k]) sum += a * values[r];
-    moments[k] = sum;
+void Coupling::add_transposed(const double* values, double* moments) const {
+  for (std::size_t r = 0; r < num_rows(); ++r) {
+    for (std::size_t t = starts_[r]; t < starts_[r + 1]; ++t) {
+      moments[columns_[t]] += values_[t] * values[r];
+    }
   }
 }
 
-void Coupling::apply(const double* moments, double* values, std::size_t begin,
-                     std::size_t end) const {
-  for (std::size_t r = begin; r < end; ++r) {
+void Coupling::apply(const double* moments, double* values) const {
+  for (std::size_t r = 0; r < num_rows(); ++r) {
     double sum = 0;
     for (std::size_t t = starts_[r]; t < starts_[r + 1]; ++t)
       sum += values_[t] * moments[columns_[t]];

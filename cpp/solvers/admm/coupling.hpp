@@ -23,10 +23,10 @@ class Coupling {
   // Factors, and returns the diagonal of D + A'A. Throws std::domain_error if that fails.
   std::vector<double> factor(const std::vector<double>& diagonal);
 
-  // moments += A' values, for that range of the moments.
-  void add_transposed(const double* values, double* moments, Index begin, Index end) const;
-  // values = A moments, for that range of the values.
-  void apply(const double* moments, double* values, std::size_t begin, std::size_t end) const;
+  // moments += A' values
+  void add_transposed(const double* values, double* moments) const;
+  // values = A moments
+  void apply(const double* moments, double* values) const;
   // Replaces r by y. It has an entry for each moment.
   void solve(std::vector<double>& side);
 
@@ -39,7 +39,6 @@ class Coupling {
   std::vector<std::size_t> starts_{0};
   std::vector<Index> columns_;
   std::vector<double> values_;
-  primal::Lists<std::pair<std::size_t, double>> by_moment_;  // the same, once it is factored
   std::optional<primal::SparseLdl> ldl_;
 };
 

@@ -26,23 +26,9 @@ CONEPOP_DISPATCH double advance_alone(std::size_t size, const std::int32_t* __re
   return squares;
 }
 
-CONEPOP_DISPATCH double advance_towards(std::size_t size, const double* weights,
-                                        const Index* moments, const double* y, double relaxation,
-                                        const double* x, double* __restrict z) {
-  double squares = 0;
-#pragma omp simd reduction(+ : squares)
-  for (std::size_t e = 0; e < size; ++e) {
-    const double miss = weights[e] * y[moments[e]] - x[e];
-    z[e] += relaxation * miss;
-    squares += miss * miss;
-  }
-  return squares;
-}
-
 }  // namespace
 
-Splitting::Splitting(const MomentProgram& program, const Slots& slots, ThreadPool& pool,
-                     const Exchanges& exchanges)
+Splitting::Splitting(const MomentProgram& program, const Slots& slots, ThreadPool& pool, const Exchanges& exchanges)
     : z(slots.size(), 0.0),
       x(slots.size(), 0.0),
       values_in(slots.num_values(), 0.0),
@@ -111,17 +97,13 @@ void Splitting::rescale(const Scaling& scaling, const Buffer<double>& ratios) {
 void Splitting::project_coupled(double tolerance) {
   const std::size_t pure = slots_.num_pure;
   const std::size_t count = slots_.num_values();
-  pool_.share(count, [&](std::size_t begin, std::size_t end, int) {
-    for (std::size_t v = begin; v < end; ++v) values_in[v] = slots_.offset[v] + z[pure + v];
-    for (std::size_t v = std::max(begin, slots_.first_inequality); v < end; ++v)
-      values_out[v] = v < slots_.first_equality ? std::max(values_in[v], 0.0) : 0;
-  });
+  for (std::size_t v = 0; v < count; ++v) values_in[v] = slots_.offset[v] + z[pure + v];
+  for (std::size_t v = slots_.first_inequality; v < count; ++v) {
+    values_out[v] = v < slots_.first_equality ? std::max(values_in[v], 0.0) : 0;
+  }
   cones_.project(views_, tolerance);
-  pool_.share(count, [&](std::size_t begin, std::size_t end, int) {
-    for (std::size_t v = begin; v < end; ++v) {
-      x[pure + v] = z[pure + v] + (values_out[v] - values_in[v]);
-    }
-  });
+  for (std::size_t v = 0; v < count; ++v)
+    x[pure + v] = z[pure + v] + (values_out[v] - values_in[v]);
 }
 
 void Splitting::project_onto_cones(double tolerance) {
@@ -211,42 +193,30 @@ void Splitting::solve_coupled() {
   const std::size_t pure = slots_.num_pure;
   const Index count = slots_.zero_moment;
   double* values = &y[count + 1];
-  side_.resize(count);
-  pool_.share(z.size() - pure, [&](std::size_t begin, std::size_t end, int) {
-    for (std::size_t v = begin; v < end; ++v) values[v] = 2 * x[pure + v] - z[pure + v];
-  });
-  pool_.share(count, [&](Index begin, Index end, int) {
-    for (Index k = begin; k < end; ++k) {
-      double sum = -slots_.cost[k] / penalty;
-      for (Index c = starts_[k]; c < starts_[k + 1]; ++c)
-        sum += copies_[c].weight * (2 * x[copies_[c].slot] - z[copies_[c].slot]);
-      side_[k] = sum;
-    }
-    slots_.coupling->add_transposed(values, side_.data(), begin, end);
-  });
+  side_.resize(count + 1);
+  for (Index k = 0; k < count; ++k) side_[k] = -slots_.cost[k] / penalty;
+  for (std::size_t e = 0; e < pure; ++e) {
+    side_[slots_.moment[e]] += slots_.weight[e] * (2 * x[e] - z[e]);
+  }
+  for (std::size_t e = pure; e < z.size(); ++e) values[e - pure] = 2 * x[e] - z[e];
+  slots_.coupling->add_transposed(values, side_.data());
+  side_.pop_back();
   slots_.coupling->solve(side_);
-  pool_.share(count, [&](Index begin, Index end, int) {
-    for (Index k = std::max(begin, 1); k < end; ++k)
-      unclipped[k] = y[k] = slots_.stiffness[k] > 0 ? side_[k] : 0;
-  });
-  pool_.share(z.size() - pure, [&](std::size_t begin, std::size_t end, int) {
-    slots_.coupling->apply(y.data(), values, begin, end);
-  });
-}
-
-double Splitting::advance_coupled(double relaxation) {
-  solve_coupled();
-  squares_.assign(pool_.pieces(), 0.0);
-  pool_.share(z.size(), [&](std::size_t begin, std::size_t end, int piece) {
-    squares_[piece] =
-        advance_towards(end - begin, slots_.weight.data() + begin, slots_.moment.data() + begin,
-                        y.data(), relaxation, x.data() + begin, z.data() + begin);
-  });
-  return std::sqrt(std::accumulate(squares_.begin(), squares_.end(), 0.0));
+  for (Index k = 1; k < count; ++k) unclipped[k] = y[k] = slots_.stiffness[k] > 0 ? side_[k] : 0;
+  slots_.coupling->apply(y.data(), values);
 }
 
 double Splitting::advance(double relaxation) {
-  if (slots_.coupling) return advance_coupled(relaxation);
+  if (slots_.coupling) {
+    solve_coupled();
+    double squares = 0;
+    for (std::size_t e = 0; e < z.size(); ++e) {
+      const double miss = slots_.weight[e] * y[slots_.moment[e]] - x[e];
+      z[e] += relaxation * miss;
+      squares += miss * miss;
+    }
+    return std::sqrt(squares);
+  }
   const std::size_t pieces = pool_.pieces();
   squares_.assign(pieces, 0.0);
   if (any_alone_) {
@@ -344,8 +314,7 @@ void Splitting::start_from(const Iterate& iterate, const Scaling& scaling) {
   penalty = iterate.penalty;
   const Dual& dual = iterate.multipliers;
   std::copy(iterate.moments.begin() + 1, iterate.moments.end(), y.begin() + 1);
-  if (slots_.coupling)
-    slots_.coupling->apply(y.data(), &y[slots_.zero_moment + 1], 0, slots_.num_values());
+  if (slots_.coupling) slots_.coupling->apply(y.data(), &y[slots_.zero_moment + 1]);
   for (std::size_t e = 0; e < z.size(); ++e) z[e] = slots_.weight[e] * y[slots_.moment[e]];
   for_each_value(dual, [this](std::size_t v, double multiplier, double copies) {
     const double move = multiplier * copies / (penalty * slots_.scale[v]);
@@ -370,8 +339,7 @@ void Splitting::recover_signs() {
     const double copy = slots_.weight[e] * y[slots_.moment[e]];
     left[slots_.moment[e]] -= slots_.weight[e] * penalty * (copy - z[e]);
   }
-  slots_.coupling->add_transposed(&left[slots_.zero_moment + 1], left.data(), 0,
-                                  slots_.zero_moment);
+  slots_.coupling->add_transposed(&left[slots_.zero_moment + 1], left.data());
   for (std::size_t i = 0; i < slots_.split_signs.size(); ++i) {
     const std::size_t v = slots_.first_sign + i;
     const double multiplier = std::max(left[slots_.split_signs[i]], 0.0);

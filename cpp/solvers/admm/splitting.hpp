@@ -13,8 +13,7 @@ namespace conepop {
 
 class Splitting {
  public:
-  Splitting(const MomentProgram& program, const Slots& slots, ThreadPool& pool,
-            const Exchanges& exchanges);
+  Splitting(const MomentProgram& program, const Slots& slots, ThreadPool& pool, const Exchanges& exchanges);
 
   // Sets x, to within about `tolerance`; 0 asks for the exact projection.
   void project_onto_cones(double tolerance);
@@ -53,7 +52,6 @@ class Splitting {
   void read_weights();
   void project_coupled(double tolerance);
   void solve_coupled();
-  double advance_coupled(double relaxation);
   void recover_signs();
   double pull(Index moment) const;
   void meet_equality(std::size_t which);
