@@ -1,5 +1,5 @@
 // Solves a discrete node by enumeration, where that takes less work than a few more nodes would. A
-// dearer one of the whole problem waits until the search has taken half as much, at whichever node.
+// dearer one of the whole problem waits until the search has taken as much, at whichever node.
 #include "linear/enumeration.hpp"
 #include "linear/program.hpp"
 #include "proof/logger.hpp"
@@ -19,7 +19,7 @@ class Enumerating final : public Relaxator {
     const Model& model = node.context.model;
     if (!node.latest_is_lp || !model.polynomial()) return {};
     whole_ = waiting_ && is_due(node, *waiting_);
-    if (whole_) return {Urgency::kAtOnce, "the search has taken half as long as enumeration"};
+    if (whole_) return {Urgency::kAtOnce, "the search has taken as long as enumeration"};
     if (record.calls > 0) return {};
     double points = 1;
     int continuous = 0;
@@ -44,7 +44,7 @@ class Enumerating final : public Relaxator {
 
  private:
   static bool is_due(const FocusNode& node, const Enumeration& plan) {
-    return plan.work() < kQuickWork + 2 * node.context.meter.seconds();
+    return plan.work() < kQuickWork + node.context.meter.seconds();
   }
 
   std::optional<Enumeration> plan_on(const FocusNode& node, const Box& box, double most) const {
