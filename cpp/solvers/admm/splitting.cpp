@@ -28,7 +28,8 @@ CONEPOP_DISPATCH double advance_alone(std::size_t size, const std::int32_t* __re
 
 }  // namespace
 
-Splitting::Splitting(const MomentProgram& program, const Slots& slots, ThreadPool& pool, const Exchanges& exchanges)
+Splitting::Splitting(const MomentProgram& program, const Slots& slots, ThreadPool& pool,
+                     const Exchanges& exchanges)
     : z(slots.size(), 0.0),
       x(slots.size(), 0.0),
       values_in(slots.num_values(), 0.0),

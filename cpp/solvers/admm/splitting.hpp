@@ -13,7 +13,8 @@ namespace conepop {
 
 class Splitting {
  public:
-  Splitting(const MomentProgram& program, const Slots& slots, ThreadPool& pool, const Exchanges& exchanges);
+  Splitting(const MomentProgram& program, const Slots& slots, ThreadPool& pool,
+            const Exchanges& exchanges);
 
   // Sets x, to within about `tolerance`; 0 asks for the exact projection.
   void project_onto_cones(double tolerance);
