@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import ncpoleon
@@ -28,38 +29,42 @@ def dense_problem(n):
 
 
 @pytest.mark.parametrize(("n", "order"), SIZES)
-def test_conepop(benchmark, n, order):
-    benchmark.group = f"n = {n}, order {order}"
-    problem, method = dense_problem(n), conepop.Lasserre(order)
-    cost = benchmark(lambda: conepop.relax(problem, method).to_conic())[0]
-    assert len(cost) + 1 == conepop.relax(problem, method).num_moments
-
-
-@pytest.mark.parametrize(("n", "order"), SIZES)
-def test_conepop_hashed(benchmark, n, order):
-    """One complementarity takes a monomial out of the basis, so moments are found by hashing."""
-    benchmark.group = f"n = {n}, order {order}"
-    dense = dense_problem(n)
+def test_beside_ncpoleon(n, order):
+    """The least times of five turns each. One complementarity takes a monomial out of the basis,
+    so that moments are found by hashing."""
+    dense, method = dense_problem(n), conepop.Lasserre(order)
     x = dense.variables
-    problem = conepop.Problem(
+    hashed = conepop.Problem(
         minimize=dense.objective, subject_to=[dense.constraints, x[0] * x[1] == 0]
     )
-    method = conepop.Lasserre(order)
-    cost = benchmark(lambda: conepop.relax(problem, method).to_conic())[0]
-    assert len(cost) + 1 < conepop.relax(dense, method).num_moments
-
-
-@pytest.mark.parametrize(("n", "order"), SIZES)
-def test_ncpoleon(benchmark, n, order):
-    benchmark.group = f"n = {n}, order {order}"
-    x, q = ncpoleon.generate_commutative_variables("x", n, real=True), quadratic(n)
-    objective = sum(float(q[i, j]) * x[i] * x[j] for i in range(n) for j in range(n))
-    constraints = [1 - v * v >= 0 for v in x]
-    relaxation = benchmark.pedantic(
-        lambda: ncpoleon.get_relaxation(x, order, objective, operator_constraints=constraints),
-        rounds=3,
+    assert conepop.relax(hashed, method).num_moments < conepop.relax(dense, method).num_moments
+    y, q = ncpoleon.generate_commutative_variables("x", n, real=True), quadratic(n)
+    objective = sum(float(q[i, j]) * y[i] * y[j] for i in range(n) for j in range(n))
+    rows = [1 - v * v >= 0 for v in y]
+    runs = [
+        (lambda: ncpoleon.get_relaxation(y, order, objective, operator_constraints=rows), 1),
+        (lambda: conepop.relax(dense, method).to_conic(), 20),
+        (lambda: conepop.relax(hashed, method).to_conic(), 20),
+    ]
+    turns = [[least_time(*run) for run in runs] for _ in range(5)]
+    theirs, ranked, looked_up = 1e3 * np.min(turns, axis=0)
+    print(
+        f"\n| n = {n}, order {order} | {theirs:,.0f} ms | {ranked:.1f} ms | {theirs / ranked:.0f} "
+        f"| {looked_up:.1f} ms | {theirs / looked_up:.0f} |"
     )
-    assert relaxation is not None
+    assert theirs / ranked >= 250
+    assert theirs / looked_up >= 120
+
+
+def least_time(run, repeats):
+    """The result is freed after the clock has stopped."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        result = run()
+        times.append(time.perf_counter() - started)
+        del result
+    return min(times)
 
 
 def measure(problem, method):
@@ -98,7 +103,7 @@ def test_chain_scaling(method):
         larges.append(measure("chain(100_000)", method))
         smalls.append(measure("chain(10_000)", method))
     small, large = np.median(smalls, axis=0), np.median(larges, axis=0)
-    time, memory = (large / small)[:2]
-    print(f"\n{method}: {large[0]:.2f} s ({time:.1f}x), {large[1] / 1e6:.0f} MB ({memory:.1f}x)")
-    assert time <= 13
+    seconds, memory = (large / small)[:2]
+    print(f"\n{method}: {large[0]:.2f} s ({seconds:.1f}x), {large[1] / 1e6:.0f} MB ({memory:.1f}x)")
+    assert seconds <= 13
     assert memory <= 13

@@ -36,8 +36,11 @@ double largest_value(Span<Term> form, Index first) {
 
 void Forms::make_room(std::size_t more) {
   constexpr std::size_t kFewestTerms = 8;
+  // Room costs nothing until it is touched, while each move touches new memory.
+  const std::size_t bytes = terms_.size() * sizeof(Term);
+  const std::size_t growth = bytes > kHugePage / 2 && bytes < 64 * kHugePage ? 8 : 2;
   Buffer<Term> grown;
-  grown.reserve(std::max({2 * terms_.size(), terms_.size() + more, kFewestTerms}));
+  grown.reserve(std::max({growth * terms_.size(), terms_.size() + more, kFewestTerms}));
   append_in_time(grown, terms_);
   terms_.swap(grown);
 }

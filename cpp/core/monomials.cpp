@@ -95,7 +95,7 @@ void MonomialTable::reserve(std::size_t monomials) {
     keep_deadline_at(&slot - slots_.data(), 10);
     if (slot.index == kAbsent) continue;
     std::size_t at = slot.hash & mask_;
-    while (grown[at].index != kAbsent) at = (at + 1) & mask_;
+    while (grown[at].index != kAbsent) at = after(at);
     grown[at] = slot;
   }
   slots_.swap(grown);

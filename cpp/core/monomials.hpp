@@ -125,10 +125,18 @@ class MonomialTable {
   MonomialTable() = default;
   explicit MonomialTable(const MonomialList& monomials);
 
+  // A monomial that is moved along by a few variables stays in its cache line, so a long chain of
+  // like terms misses the cache once in eight times.
   static std::uint32_t hash(Monomial monomial) {
-    std::uint64_t state = 0;
-    for (Var v : monomial) state = ((state ^ (state >> 29)) + v + 1) * 0x9E3779B97F4A7C15ULL;
-    return static_cast<std::uint32_t>(((state ^ (state >> 32)) * 0xD6E8FEB86659FD93ULL) >> 32);
+    const Var first = monomial.empty() ? 0 : monomial[0];
+    std::uint64_t state = first / kLine;
+    for (Var v : monomial) {
+      state =
+          ((state ^ (state >> 29)) + (std::uint64_t{v - first} << 32) + 1) * 0x9E3779B97F4A7C15ULL;
+    }
+    const auto mixed =
+        static_cast<std::uint32_t>(((state ^ (state >> 32)) * 0xD6E8FEB86659FD93ULL) >> 32);
+    return mixed ^ (first % kLine);
   }
 
   std::size_t size() const { return list_.size(); }
@@ -136,15 +144,13 @@ class MonomialTable {
   const MonomialList& list() const { return list_; }
 
   void reserve(std::size_t monomials);
-  void prefetch(std::uint32_t hash) const { __builtin_prefetch(slots_.data() + (hash & mask_)); }
 
   Index find(Monomial monomial) const {
     return slots_.empty() ? kAbsent : slots_[probe(monomial, hash(monomial))].index;
   }
 
-  Index insert(Monomial monomial) { return insert(monomial, hash(monomial)); }
-
-  Index insert(Monomial monomial, std::uint32_t hash) {
+  Index insert(Monomial monomial) {
+    const std::uint32_t hash = MonomialTable::hash(monomial);
     if (2 * size() >= slots_.size()) reserve(size() + 1);
     Slot& slot = slots_[probe(monomial, hash)];
     if (slot.index == kAbsent) {
@@ -166,8 +172,13 @@ class MonomialTable {
     Index index = kAbsent;
   };
 
+  static constexpr Var kLine = 8;  // slots
+
+  // In another line, as the neighbours in this one are likely to be taken too.
+  std::size_t after(std::size_t at) const { return (at + kLine + 1) & mask_; }
+
   std::size_t probe(Monomial monomial, std::uint32_t hash) const {
-    for (std::size_t at = hash & mask_;; at = (at + 1) & mask_) {
+    for (std::size_t at = hash & mask_;; at = after(at)) {
       const Slot& slot = slots_[at];
       if (slot.index == kAbsent || (slot.hash == hash && same(list_[slot.index], monomial))) {
         return at;

@@ -12,11 +12,14 @@ namespace {
 
 // The form of g m, its columns given by number(monomial). False if that gives kAbsent.
 template <class Number>
-bool expand_multiple(const BallPolynomial& g, Monomial m, const Identities& identities, Form& form,
+bool expand_multiple(const BallPolynomial& g, Monomial m, const MomentProgram& program, Form& form,
                      Factors& product, Number&& number) {
+  constexpr std::size_t kAhead = 16;  // terms
+  const Identities& identities = program.structure->identities;
   form.clear();
   for (std::size_t t = g.size(); t-- > 0;) {
     keep_deadline_at(t, 50);
+    if (t >= kAhead && m.empty()) program.moments->prefetch(g.monomials[t - kAhead]);
     if (!identities.product(g.monomials[t], m, product)) continue;
     form.push_back({number(product), g.coefficients[t]});
     if (form.back().column == kAbsent) return false;
@@ -46,7 +49,8 @@ class Assembler {
         system_(structure->system),
         identities_(structure->identities),
         layout_(*structure->layout),
-        localized_(system_.conditions.size(), 0) {
+        localized_(system_.conditions.size(), 0),
+        implied_(localized_) {
     program_.structure = std::move(structure);
     program_.layout = structure_.layout;
     if (like && like->layout == structure_.layout) {
@@ -81,7 +85,7 @@ class Assembler {
  private:
   template <class Number>
   bool expand(const BallPolynomial& g, Monomial m, Number&& number) {
-    return expand_multiple(g, m, identities_, form_, product_, number);
+    return expand_multiple(g, m, program_, form_, product_, number);
   }
 
   Index moment_of(Monomial m) { return growing_ ? growing_->insert(m) : program_.moments->find(m); }
@@ -152,6 +156,7 @@ class Assembler {
       const std::size_t top = basis[basis.size() - 1].size();
       program_.blocks[s].first_kernel = program_.kernel_origins.size();
       keep_deadline(100.0 * basis.size());
+      const bool is_linear_basis = top == 1 && basis.size() == system_.domains.size() + 1;
       MultipleSet tried;
       Echelon echelon = Echelon::rough(basis.size());
       finder.for_each_candidate(basis, [&](Index c, Monomial m) {
@@ -170,6 +175,11 @@ class Assembler {
           program_.kernel_origins.push_back({c, kAbsent, m});
         }
         if (!program_.blocks[s].pure || (independent && echelon.rank() == rank)) return;
+        if (plan.multiplier == kAbsent && m.empty() && structure_.reach[c] <= 1 &&
+            is_linear_basis) {
+          implied_[c] = 1;
+          return;
+        }
         multiply(m,
                  plan.multiplier == kAbsent ? Monomial()
                                             : system_.conditions[plan.multiplier].body.monomials[0],
@@ -213,7 +223,7 @@ class Assembler {
     };
     MultipleFinder finder(structure_, [&](std::size_t c) {
       const Condition& condition = system_.conditions[c];
-      return structure_.reach[c] > 0 &&
+      return structure_.reach[c] > 0 && !implied_[c] &&
              (condition.equality() || ((signs || !localized_[c]) && !only_signs(condition.body)));
     });
     const auto add_multiple = [&](Index c, Monomial m) {
@@ -231,7 +241,7 @@ class Assembler {
       if (!condition.equality() && !m.empty()) bound_products.add(c, m);
     };
     for (std::size_t c = 0; c < system_.conditions.size(); ++c) {
-      if (has_own_row(c)) add_multiple(c, {});
+      if (has_own_row(c) && !implied_[c]) add_multiple(c, {});
     }
     if (!finder.empty()) finder.for_each_candidate(program_.moments->monomials(), add_multiple);
   }
@@ -273,6 +283,7 @@ class Assembler {
   const Identities& identities_;
   const Layout& layout_;
   std::vector<char> localized_;           // by condition
+  std::vector<char> implied_;             // likewise: a face implies all its multiples
   std::shared_ptr<MomentIndex> growing_;  // null when the moments are another program's
   MomentProgram program_;
   MultipleSet done_;  // the multiples that are rows already, or that a face implies
@@ -288,7 +299,7 @@ MomentProgram assemble(std::shared_ptr<const Structure> structure, const MomentP
 
 bool MomentProgram::linearize(const BallPolynomial& g, Monomial m, Form& form,
                               Factors& product) const {
-  return expand_multiple(g, m, structure->identities, form, product,
+  return expand_multiple(g, m, *this, form, product,
                          [this](Monomial term) { return moments->find(term); });
 }
 

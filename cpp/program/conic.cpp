@@ -26,9 +26,11 @@ void for_each_row(const Block& block, Visit&& visit) {
 }
 
 // Calls visit(row, moment, coefficient) in order of the rows, which start at that number.
-template <class Visit>
-void for_each_coefficient(const MomentProgram& p, Index row, Visit visit) {
+// expect(moment, whether the value is the usual one) announces most of them some calls earlier.
+template <class Visit, class Expect>
+void for_each_coefficient(const MomentProgram& p, Index row, Visit visit, Expect expect) {
   constexpr std::size_t kLongRow = 16;
+  constexpr std::size_t kAhead = 32;
   const auto emit = [&](Span<Term> form, double scale) {
     keep_deadline_at(row, 40);
     if (form.size() >= kLongRow) keep_deadline(20.0 * form.size());
@@ -46,12 +48,20 @@ void for_each_coefficient(const MomentProgram& p, Index row, Visit visit) {
   for_each_block_by_rows(p, [&](const Block& block, double stretch) {
     const std::size_t first = block.first;
     if (!block.pure) {
+      const Term* const last = p.entry_forms.all_terms().end();
       return for_each_row(block, [&](std::size_t at, bool diagonal) {
-        emit(p.entry_forms[first + at], diagonal ? 1 : stretch);
+        const Span<Term> form = p.entry_forms[first + at];
+        if (last - form.end() >= static_cast<std::ptrdiff_t>(kAhead)) {
+          for (const Term& term : form)
+            expect((&term + kAhead)->column, (&term + kAhead)->value.mid == 1);
+        }
+        emit(form, diagonal ? 1 : stretch);
       });
     }
     const Index* const moments = p.entry_moments->data() + first;
+    const std::size_t left = p.entry_moments->size() - first;
     block.for_each_position([=](std::size_t at, bool diagonal) {
+      if (at + kAhead < left) expect(moments[at + kAhead], true);
       if (moments[at] != kZeroMoment)
         visit(row + static_cast<Index>(at), moments[at], diagonal ? 1 : stretch);
     });
@@ -140,14 +150,21 @@ ConicMatrix ConicForm::matrix(bool unit_column) const {
     result.rhs[0] = result.values.back() = 1;
     result.rows.back() = 0;
   }
-  for_each_coefficient(p, unit_column ? 1 : 0,
-                       [=, rows = result.rows.data(), values = result.values.data(),
-                        rhs = result.rhs.data()](Index row, Index moment, double value) {
-                         if (moment == kConstantMoment) return void(rhs[row] = value);
-                         const Index at = next[moment]++;
-                         rows[at] = row;
-                         if (-value != usual) values[at] = -value;
-                       });
+  Index* const rows = result.rows.data();
+  double* const values = result.values.data();
+  next[kZeroMoment] = next[kConstantMoment] = 0;
+  for_each_coefficient(
+      p, unit_column ? 1 : 0,
+      [=, rhs = result.rhs.data()](Index row, Index moment, double value) {
+        if (moment == kConstantMoment) return void(rhs[row] = value);
+        const Index at = next[moment]++;
+        rows[at] = row;
+        if (-value != usual) values[at] = -value;
+      },
+      [=](Index moment, bool is_usual) {
+        __builtin_prefetch(rows + next[moment]);
+        if (!is_usual) __builtin_prefetch(values + next[moment]);
+      });
   return result;
 }
 

@@ -100,7 +100,7 @@ void add_matrix_entries(MomentProgram& program, std::size_t s, MomentIndex& grow
   for (Index j = 0; j < program.blocks[s].order; ++j) {
     for (Index i = 0; i <= j; ++i) {
       multiply(basis[i / width], basis[j / width], pair);
-      add(entries[triangle(std::min(i % width, j % width), std::max(i % width, j % width))]);
+      add(entries[triangle_of_pair(i % width, j % width)]);
     }
     require_memory(40.0 * program.entry_forms.num_terms(), "a matrix inequality",
                    "try a lower order or a sparse relaxation");

@@ -25,6 +25,10 @@ class MomentIndex {
   int degree() const { return degree_; }
 
   Index find(Monomial monomial) const;
+  // For a monomial that is about to be looked up.
+  void prefetch(Monomial monomial) const {
+    if (!ranked()) table_.prefetch(monomial);
+  }
   Index insert(Monomial monomial) { return ranked() ? find(monomial) : table_.insert(monomial); }
 
   // F + F: writes the moment of shift * a * b for each pair of the basis, as a triangle.

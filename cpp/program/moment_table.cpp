@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "cones/semidefinite.hpp"
 #include "core/errors.hpp"
 #include "core/pacing.hpp"
 
@@ -143,18 +144,21 @@ template <class Missing>
 void MomentTable::number_products(const MonomialList& basis, Monomial shift,
                                   const Identities& identities, Index* numbers,
                                   Missing&& missing) const {
-  // Buckets are fetched this many rows ahead. A small block fetches all of its own at the start.
-  constexpr std::size_t kAhead = 12;
+  constexpr std::size_t kAhead = 24;  // entries, by which buckets are fetched early
   const std::size_t size = basis.size();
   const Key shift_key = key_of(shift);
-  std::vector<Summary> rows(size + kAhead);
+  std::vector<Summary> rows(size + 1);
   for (std::size_t j = 0; j < size; ++j) {
     require_degree(2 * basis[j].size() + shift.size());
     rows[j] = summarize(basis[j], identities);
-    for (std::size_t i = 0; i <= j && size <= kAhead; ++i) {
-      __builtin_prefetch(&buckets_[home_of(rows[i].key + rows[j].key + shift_key)]);
-    }
   }
+  auto fetch_next = [&, i = std::size_t{0}, j = std::size_t{0}]() mutable {
+    __builtin_prefetch(&buckets_[home_of(rows[i].key + rows[j].key + shift_key)]);
+    if (i++ < j) return;
+    i = 0;
+    j = std::min(j + 1, size);
+  };
+  for (std::size_t k = 0; k < std::min(kAhead, triangle_size(size)); ++k) fetch_next();
   Factors shifted;
   Factors product;
   shifted.reserve(degree_);
@@ -163,11 +167,12 @@ void MomentTable::number_products(const MonomialList& basis, Monomial shift,
     keep_deadline(30.0 * (j + 1));
     if (!identities.product(basis[j], shift, shifted)) {
       std::fill_n(numbers, j + 1, kAbsent);
+      for (std::size_t i = 0; i <= j; ++i) fetch_next();
       continue;
     }
     const Summary column = summarize(shifted, identities);
     for (std::size_t i = 0; i <= j; ++i) {
-      __builtin_prefetch(&buckets_[home_of(rows[i + kAhead].key + column.key)]);
+      fetch_next();
       Key key = rows[i].key + column.key;
       const bool clash = (rows[i].variables & column.clashes) != 0;
       if (clash && !identities.product(basis[i], shifted, product)) {

@@ -21,6 +21,9 @@ class MomentTable {
 
   Index find(Monomial monomial) const;
   Index insert(Monomial monomial);
+  void prefetch(Monomial monomial) const {
+    __builtin_prefetch(&buckets_[home_of(key_of(monomial))]);
+  }
 
   // Writes the number of shift * a * b for each pair of the basis, as a triangle, and kAbsent for
   // a product that is zero. The first adds what is new, and the second expects nothing new.

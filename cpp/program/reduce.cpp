@@ -19,8 +19,7 @@ std::vector<Index> restrict_to_face(const MomentProgram& program, const Block& b
   Form row;
   Term storage;
   const auto add = [&](Index i, Index j, Ball weight) {
-    for (const Term& term :
-         program.entry(block, triangle(std::min(i, j), std::max(i, j)), storage)) {
+    for (const Term& term : program.entry(block, triangle_of_pair(i, j), storage)) {
       row.push_back({term.column, term.value * weight});
     }
   };

@@ -51,9 +51,17 @@ TEST_CASE("a monomial table numbers monomials as a map does") {
 }
 
 TEST_CASE("monomials with one hash stay apart") {
+  std::map<std::uint32_t, Factors> by_hash;
+  Factors a, b;
+  for (Var v = 0; b.empty(); ++v) {
+    a = {v % 500 * 8, 4000 + v / 500};
+    const auto [at, is_new] = by_hash.emplace(MonomialTable::hash(a), a);
+    if (!is_new) b = at->second;
+  }
   MonomialTable table;
   for (int pass = 0; pass < 2; ++pass) {
-    for (Var v = 0; v < 100; ++v) CHECK(table.insert(Factors{v}, 7) == static_cast<Index>(v));
+    CHECK(table.insert(a) == 0);
+    CHECK(table.insert(b) == 1);
   }
 }
 
