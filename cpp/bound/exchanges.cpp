@@ -69,7 +69,7 @@ Permutation on_rows(const Permutation& variables, const MomentProgram& program,
     if (rows.emplace_back(positions.find(image)) == kAbsent) return {};
   }
   const auto role = [&](Index i, Index j) {
-    const Index k = (*program.entry_moments)[triangle(std::min(i, j), std::max(i, j))];
+    const Index k = (*program.entry_moments)[triangle_of_pair(i, j)];
     return k == kZeroMoment ? std::pair(kInfinity, false)
                             : std::pair(cost[k], program.is_nonnegative(k));
   };

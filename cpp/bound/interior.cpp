@@ -106,10 +106,15 @@ Solution run_interior_point(const SolverView& view, const Form& objective,
       });
   Solution solution;
   solution.iterations = found.iterations;
-  solution.value = found.x.empty() ? constant_of(objective) : found.value;
-  const bool infeasible = !found.x.empty() && found.primal_miss > kInfeasibleMiss;
-  solution.doubtful = !found.x.empty() && (found.gap > request.allowance(found.value) ||
-                                           found.primal_miss > 100 * kPrimalMiss);
+  if (found.x.empty()) {
+    solution.status = Status::kFailed;
+    solution.report = "failed";
+    return solution;
+  }
+  solution.value = found.value;
+  const bool infeasible = found.primal_miss > kInfeasibleMiss;
+  solution.doubtful =
+      found.gap > request.allowance(found.value) || found.primal_miss > 100 * kPrimalMiss;
   solution.status = limit != Status::kSolved ? limit
                     : infeasible             ? Status::kInfeasible
                     : solution.doubtful      ? Status::kInaccurate
@@ -118,10 +123,6 @@ Solution run_interior_point(const SolverView& view, const Form& objective,
                     : infeasible             ? "infeasible"
                     : solution.doubtful      ? "stalled"
                                              : "converged";
-  if (found.x.empty()) {
-    solution.status = Status::kFailed;
-    return solution;
-  }
   solution.dual = as_dual(*view.program,
                           solution.status == Status::kInfeasible ? found.last_duals : found.duals);
   solution.moments = {1};

@@ -175,7 +175,8 @@ Solution run_solver(const SolverView& view, const Form& objective, const SolverR
     solution.report = "not started, as its first step would not end within the time limit";
   } else if (request.solver == Solver::kAdmm) {
     solution = run_admm(view, objective, request, resources);
-  } else if (request.solver == Solver::kIpm && view.program->moments->size() > 1) {
+  } else if (request.solver == Solver::kIpm &&
+             view.program->moments->size() > 1) {  // it needs one unknown
     IterationGuard guard(resources.deadline);
     solution = run_interior_point(view, objective, request, [&](long iteration, double value) {
       if (request.observer) request.observer(iteration, -kInfinity, value);

@@ -1,10 +1,10 @@
 #include "conic/cholesky.hpp"
 
-#include <array>
 #include <numeric>
 
 #include "core/errors.hpp"
 #include "linalg/lapack.hpp"
+#include "solvers/admm/loops.hpp"
 #include "solvers/nlp/sparse_ldl.hpp"
 
 namespace conepop::conic {
@@ -14,20 +14,6 @@ constexpr double kZeroShare = 0.2;  // of a group's entries, which may be zeros 
 constexpr double kFreeZeros = 50;
 
 using Sets = std::vector<std::vector<Index>>;
-
-double dot(std::size_t size, const double* a, const double* b) {
-  std::array<double, 4> sums{};
-  std::size_t i = 0;
-  for (; i + 4 <= size; i += 4) {
-    for (std::size_t k = 0; k < 4; ++k) sums[k] += a[i + k] * b[i + k];
-  }
-  for (; i < size; ++i) sums[0] += a[i] * b[i];
-  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
-}
-
-void subtract(std::size_t size, double weight, const double* from, double* to) {
-  for (std::size_t i = 0; i < size; ++i) to[i] -= weight * from[i];
-}
 
 // By least degree, with each multiplier put off until its variables are gone.
 std::vector<Index> pivot_order(Index variables, const Sets& cliques, const Sets& rows) {
@@ -243,10 +229,10 @@ void PanelCholesky::solve(Vector& x) const {
     const std::size_t width = panel->width;
     const double* const values = &values_[panel->start];
     for (std::size_t k = 0; k < panel->rest.size(); ++k)
-      subtract(width, x[panel->rest[k]], values + (width + k) * width, own);
+      add_scaled(width, -x[panel->rest[k]], values + (width + k) * width, own);
     for (std::size_t j = 0; j < width; ++j) own[j] *= panel->sign;
     for (std::size_t j = width; j-- > 0;)
-      subtract(j, own[j] /= values[j * (width + 1)], values + j * width, own);
+      add_scaled(j, -(own[j] /= values[j * (width + 1)]), values + j * width, own);
   }
 }
 

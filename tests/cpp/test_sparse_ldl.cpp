@@ -31,6 +31,30 @@ TEST_CASE("a fan is factored without fill, and its system is solved") {
   }
 }
 
+TEST_CASE("the halves of a band are solved in either order") {
+  constexpr Index kOrder = 20'001;
+  Places places;
+  for (Index i = 2; i < kOrder; ++i) places.insert(places.end(), {{i, i - 1}, {i, i - 2}});
+  WorkMeter meter({}, 0);
+  auto ldl = SparseLdl::analyse(kOrder, places, 1e9, meter, true);
+  Vector matrix(kOrder + places.size(), 1.0), side(kOrder, 4.5);
+  std::fill_n(matrix.begin(), kOrder, 4.5);
+  for (const auto& [i, j] : places) ++side[i], ++side[j];
+  REQUIRE(ldl->factor(matrix, 0, meter));
+  for (const int first : {0, 1}) {
+    Vector x = side;
+    int calls = 0;
+    ldl->solve(x, meter, [&](const auto& job) {
+      job(first);
+      job(1 - first);
+      ++calls;
+    });
+    CHECK(calls == 2);
+    CHECK(*std::min_element(x.begin(), x.end()) == doctest::Approx(1).epsilon(1e-9));
+    CHECK(*std::max_element(x.begin(), x.end()) == doctest::Approx(1).epsilon(1e-9));
+  }
+}
+
 TEST_CASE("a large analysis can be stopped") {
   int polls = 0;
   WorkMeter meter([&polls] { return ++polls > 1; }, 0);

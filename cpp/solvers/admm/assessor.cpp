@@ -69,8 +69,9 @@ Measures Assessor::measure() {
   }
   Measures m;
   for (std::size_t k = 0; k < state_.y.size(); ++k) m.primal += slots_.cost[k] * state_.y[k];
-  m.residual = std::sqrt(sums[0]);
-  m.lagrangian = m.primal + sums[1];
+  const RowSweep::Misses swept = slots_.swept.misses(state_.y.data(), state_.row_states());
+  m.residual = std::sqrt(sums[0] + swept.squares);
+  m.lagrangian = m.primal + sums[1] + state_.penalty * swept.pairing;
   m.dual = m.lagrangian - state_.penalty * sums[2];
   m.primal_size = std::sqrt(sums[3]);
   m.dual_size = std::sqrt(sums[4]);
@@ -89,7 +90,7 @@ void Assessor::set_anchor() {
 }
 
 void Assessor::rescale(const Buffer<double>& ratios) {
-  for (std::size_t e = 0; e < ratios.size(); ++e) {
+  for (std::size_t e = 0; e < slots_.size(); ++e) {
     anchor_x_[e] *= static_cast<float>(ratios[e]);
     anchor_s_[e] /= static_cast<float>(ratios[e]);
   }
@@ -107,9 +108,8 @@ std::vector<double> Assessor::residual_of(const Dual& dual) const {
   for (std::size_t r : slots_.exact_equalities) {
     for (const auto& [k, a] : program_.equalities[r]) residual[k] -= a.mid * dual.equalities[r];
   }
-  if (slots_.coupling) {
-    slots_.coupling->add_transposed(&residual[slots_.zero_moment + 1], residual.data());
-  }
+  slots_.swept.add_to_costs(state_.row_states(), state_.penalty, residual.data());
+  if (slots_.coupling) slots_.coupling->fold_values(residual);
   for (Index k : slots_.split_signs) residual[k] += dual.signs[k];
   residual.resize(slots_.zero_moment);
   return residual;

@@ -51,7 +51,8 @@ class Cones {
   struct Scratch {
     SpectralScratch spectral;
     Repairer repairer;
-    Buffer<double> face, small_in, small_out;
+    Face::Scratch face;
+    Buffer<double> small_in, small_out;
   };
 
   void split_by(const Exchanges& exchanges);

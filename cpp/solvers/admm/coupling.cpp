@@ -13,10 +13,11 @@ constexpr double kStepsToSetUp = 500;
 constexpr double kStepsToSolve = 3;
 constexpr double kRegularization = 1e-11;  // for moments that the forms leave open
 constexpr double kMostRegularization = 1e-6;
+constexpr std::size_t kMostTerms = 500'000'000;  // of each kind, so that all are counted in 32 bits
 
 }  // namespace
 
-std::unique_ptr<Coupling> Coupling::if_it_pays(const MomentProgram& program) {
+std::unique_ptr<Coupling> Coupling::if_it_pays(const MomentProgram& program, int threads) {
   const auto localizes = [](const Block& block) { return !block.pure; };
   if (std::none_of(program.blocks.begin(), program.blocks.end(), localizes)) return {};
   Coupling coupling;
@@ -27,6 +28,7 @@ std::unique_ptr<Coupling> Coupling::if_it_pays(const MomentProgram& program) {
   double longest = 0;
   for (const Forms* forms : {&program.entry_forms, &program.inequalities, &program.equalities}) {
     step += 4.0 * static_cast<double>(forms->num_terms());
+    if (forms->num_terms() > kMostTerms) return {};
     for (std::size_t r = 0; r < forms->size(); ++r) {
       products += std::pow((*forms)[r].size(), 2) / 2;
       const std::size_t before = coupling.columns_.size();
@@ -42,8 +44,8 @@ std::unique_ptr<Coupling> Coupling::if_it_pays(const MomentProgram& program) {
   });
   if (static_cast<double>(places.size()) > most_places) return {};
   primal::WorkMeter meter({}, 0);
-  coupling.ldl_ =
-      primal::SparseLdl::analyse(coupling.num_moments_, places, kStepsToSetUp * step, meter);
+  coupling.ldl_ = primal::SparseLdl::analyse(coupling.num_moments_, places, kStepsToSetUp * step,
+                                             meter, threads > 1);
   if (!coupling.ldl_ || 2.0 * coupling.ldl_->num_nonzeros() > kStepsToSolve * step) return {};
   return std::make_unique<Coupling>(std::move(coupling));
 }
@@ -60,7 +62,7 @@ void Coupling::add_row(Span<Term> form, double scale) {
     columns_.push_back(k);
     values_.push_back(scale * a.mid);
   }
-  starts_.push_back(columns_.size());
+  starts_.push_back(static_cast<std::uint32_t>(columns_.size()));
 }
 
 // Calls visit(i, j, entry) for the entries of A'A with i <= j, in an order that only the rows'
@@ -112,26 +114,19 @@ std::vector<double> Coupling::factor(const std::vector<double>& diagonal) {
   return whole;
 }
 
-void Coupling::add_transposed(const double* values, double* moments) const {
-  for (std::size_t r = 0; r < num_rows(); ++r) {
-    for (std::size_t t = starts_[r]; t < starts_[r + 1]; ++t) {
-      moments[columns_[t]] += values_[t] * values[r];
-    }
-  }
+void Coupling::fold_values(std::vector<double>& moments) const {
+  const double* values = &moments[num_moments_ + 1];
+  add_transposed(0, num_rows(), [values](std::size_t r) { return values[r]; }, moments.data());
 }
 
-void Coupling::apply(const double* moments, double* values) const {
-  for (std::size_t r = 0; r < num_rows(); ++r) {
-    double sum = 0;
-    for (std::size_t t = starts_[r]; t < starts_[r + 1]; ++t)
-      sum += values_[t] * moments[columns_[t]];
-    values[r] = sum;
-  }
-}
-
-void Coupling::solve(std::vector<double>& side) {
+void Coupling::solve(std::vector<double>& side, ThreadPool& pool) {
   primal::WorkMeter meter({}, 0);
-  if (ldl_) ldl_->solve(side, meter);
+  const auto both = [&pool](const std::function<void(int)>& job) {
+    pool.divide([&](int part) {
+      if (part < 2) job(part);
+    });
+  };
+  if (ldl_) ldl_->solve(side, meter, both);
 }
 
 }  // namespace conepop

@@ -4,6 +4,7 @@
 
 #include "core/dispatch.hpp"
 #include "program/reduce.hpp"
+#include "solvers/admm/loops.hpp"
 
 namespace conepop {
 namespace {
@@ -43,21 +44,37 @@ CONEPOP_DISPATCH void orthonormalize(int height, int width, double* v) {
   }
 }
 
-// B Z B', where B is `to` by `from`.
-void transform(Columns<double> b, int from, int to, const double* in, double* out,
-               Buffer<double>& scratch) {
-  const int most = std::max(from, to);
-  const Columns<double> square = columns_in(scratch, most, 2 * most);
-  const Columns<double> half{square[most], square.stride};
-  unpack(from, in, square);
-  Product<double>{to, from, from, b, square, half}.compute();
-  Product<double>{to, to, from, half, b, square, true}.compute();
-  pack(to, square, out);
+// M Z M', packed.
+void transform(const FaceMap<double>& map, const double* in, double* out, Face::Scratch& scratch) {
+  const int most = std::max(map.height, map.width);
+  const Columns<double> square = columns_in(scratch.square, most, 2 * most);
+  unpack(map.width, in, square);
+  map.transform(square, {square[most], square.stride}, square, scratch.thin);
+  pack(map.height, square, out);
+}
+
+constexpr int kAlwaysDense = 16;
+constexpr std::size_t kSparseRowLength = 8;
+
+// Long vectors in the kernel make V dense. If they are few, reflections are the quicker way to it.
+bool suits_reflections(const Block& block) {
+  const std::size_t rank = block.kernel.size();
+  return block.face_order() > kAlwaysDense && block.kernel.num_terms() > kSparseRowLength * rank &&
+         4 * rank < static_cast<std::size_t>(block.order);
 }
 
 }  // namespace
 
-Face::Face(const Block& block) : full_order_(block.order) {
+Face::Face(const Block& block)
+    : full_order_(block.order), order_(block.face_order()), by_kernel_(suits_reflections(block)) {
+  if (by_kernel_) {
+    columns_.assign(block.kernel.size() * block.order, 0.0);
+    for (std::size_t k = 0; k < block.kernel.size(); ++k) {
+      for (const auto& [i, value] : block.kernel[k]) columns_[k * block.order + i] = value.mid;
+    }
+    store(columns_);
+    return;
+  }
   const Echelon kernel = solve_kernel(block);
   std::vector<int> free_rows;
   std::vector<int> fill(block.order, 0);
@@ -88,52 +105,101 @@ Face::Face(const Block& block) : full_order_(block.order) {
 }
 
 Face::Face(const Face& plain, Span<double> rows)
-    : full_order_(plain.full_order_), order_(plain.order_) {
+    : full_order_(plain.full_order_), order_(plain.order_), by_kernel_(plain.by_kernel_) {
   std::vector<double> v = plain.columns_;
   for (std::size_t at = 0; at < v.size(); at += full_order_) {
-    for (int i = 0; i < full_order_; ++i) v[at + i] *= rows[i];
+    for (int i = 0; i < full_order_; ++i) v[at + i] *= by_kernel_ ? 1 / rows[i] : rows[i];
   }
   store(std::move(v));
   for (double& value : first_row_) value /= rows[0];
 }
 
-void Face::store(std::vector<double> v) {
+void Face::store(std::vector<double> columns) {
+  by_kernel_ ? store_reflections(std::move(columns)) : store_basis(std::move(columns));
+}
+
+void Face::store_basis(std::vector<double> v) {
   const std::size_t height = full_order_;
   orthonormalize(full_order_, order_, v.data());
-
   for (int k = 0; k < order_; ++k) first_row_.push_back(v[k * height]);
-
-  constexpr int kAlwaysDense = 16;
-  constexpr std::size_t kSparseRowLength = 8;
   const std::size_t nonzeros = v.size() - std::count(v.begin(), v.end(), 0.0);
-  if (order_ <= kAlwaysDense || nonzeros > kSparseRowLength * height) {
-    store_dense<double>(v);
-    store_dense<float>(v);
-  } else {
+  if (order_ > kAlwaysDense && nonzeros <= kSparseRowLength * height) {
     sparse_.emplace(full_order_, order_, v);
+    return;
   }
+  const auto entry = [&](int i, int k) { return v[k * height + i]; };
+  store_dense(0, entry, entry);
 }
 
-template <class T>
-void Face::store_dense(const std::vector<double>& v) {
-  Dense<T>& dense = std::get<Dense<T>>(dense_);
-  dense = {Matrix<T>(full_order_, order_), Matrix<T>(order_, full_order_)};
-  const double* value = v.data();
-  for (int k = 0; k < order_; ++k) {
-    for (int i = 0; i < full_order_; ++i) {
-      dense.basis[k][i] = dense.transposed[i][k] = static_cast<T>(*value++);
+// The reflections I - u u' that make the kernel triangular multiply to I - U G'. The last columns
+// of that product are V.
+void Face::store_reflections(std::vector<double> kernel) {
+  const int n = full_order_;
+  const int rank = n - order_;
+  std::vector<double> partners(kernel.size());
+  const Columns<double> u{kernel.data(), static_cast<std::size_t>(n)};
+  const Columns<double> g{partners.data(), u.stride};
+  const auto reflect = [n](const double* mirror, double* column) {
+    add_scaled(n, -dot(n, mirror, column), mirror, column);
+  };
+  for (int k = 0; k < rank; ++k) {
+    std::fill_n(u[k], k, 0.0);
+    const double length = std::copysign(std::sqrt(dot(n, u[k], u[k])), u[k][k]);
+    u[k][k] += length;
+    const double factor = length != 0 ? 1 / std::sqrt(length * u[k][k]) : 0;
+    for (int i = k; i < n; ++i) g[k][i] = u[k][i] *= factor;
+    for (int l = 0; l < rank; ++l) {
+      if (l != k) reflect(u[k], l < k ? g[l] : u[l]);
     }
   }
+  kernel_ = Matrix<float>(n, rank);
+  std::vector<double> column(n);
+  for (int j = 0; j < rank; ++j) {
+    std::fill(column.begin(), column.end(), 0.0);
+    column[j] = 1;
+    for (int k = 0; k <= j; ++k) add_scaled(n, -g[k][j], u[k], column.data());
+    std::copy(column.begin(), column.end(), kernel_[j]);
+  }
+  first_row_.assign(order_, 0.0);
+  for (int k = 0; k < rank; ++k) add_scaled(order_, -u[k][0], g[k] + rank, first_row_.data());
+  store_dense(
+      rank, [&](int i, int k) { return u[k][i]; }, [&](int i, int k) { return g[k][rank + i]; });
 }
 
-void Face::compress(const double* full, double* small, Buffer<double>& scratch) const {
-  if (sparse_) return sparse_->compress(full, small, scratch);
-  transform(matrices<double>().transposed, full_order_, order_, full, small, scratch);
+// V is left(i, k) if the rank is 0, and else the shift less the product of `left` and `right`'.
+template <class Left, class Right>
+void Face::store_dense(int rank, Left&& left, Right&& right) {
+  const auto fill = [](auto& matrix, int height, int width, auto&& entry) {
+    matrix = std::decay_t<decltype(matrix)>(height, width);
+    for (int k = 0; k < width; ++k) {
+      for (int i = 0; i < height; ++i) matrix[k][i] = entry(i, k);
+    }
+  };
+  const auto store = [&](auto& dense) {
+    auto& [basis, transposed] = dense;
+    basis.height = transposed.width = full_order_;
+    basis.width = transposed.height = order_;
+    basis.rank = transposed.rank = rank;
+    const int inner = rank == 0 ? order_ : rank;
+    fill(basis.left, full_order_, inner, left);
+    fill(rank == 0 ? transposed.left : transposed.right, inner, full_order_,
+         [&](int k, int i) { return left(i, k); });
+    if (rank == 0) return;
+    fill(transposed.left, order_, rank, right);
+    fill(basis.right, rank, order_, [&](int k, int i) { return right(i, k); });
+  };
+  store(std::get<Dense<double>>(dense_));
+  store(std::get<Dense<float>>(dense_));
 }
 
-void Face::expand(const double* small, double* full, Buffer<double>& scratch) const {
-  if (sparse_) return sparse_->expand(small, full, scratch);
-  transform(matrices<double>().basis, order_, full_order_, small, full, scratch);
+void Face::compress(const double* full, double* small, Scratch& scratch) const {
+  if (sparse_) return sparse_->compress(full, small, scratch.square);
+  transform(matrices<double>().transposed, full, small, scratch);
+}
+
+void Face::expand(const double* small, double* full, Scratch& scratch) const {
+  if (sparse_) return sparse_->expand(small, full, scratch.square);
+  transform(matrices<double>().basis, small, full, scratch);
 }
 
 }  // namespace conepop

@@ -6,6 +6,7 @@
 
 #include "linalg/packed.hpp"
 #include "program/program.hpp"
+#include "solvers/admm/face_map.hpp"
 #include "solvers/admm/sparse_basis.hpp"
 
 namespace conepop {
@@ -26,31 +27,40 @@ class Face {
   // V and V', if it is dense.
   template <class T>
   struct Dense {
-    Matrix<T> basis, transposed;
+    FaceMap<T> basis, transposed;
   };
   template <class T>
   const Dense<T>& matrices() const {
     return std::get<Dense<T>>(dense_);
   }
 
+  // The columns that complete V to an orthogonal matrix. Null unless V is made of reflections.
+  Columns<float> kernel() const { return kernel_; }
+
   // The v for which v'Rv is the first entry of W.
   const std::vector<double>& first_row() const { return first_row_; }
 
-  // `scratch` grows as needed.
-  void compress(const double* full, double* small, Buffer<double>& scratch) const;
-  void expand(const double* small, double* full, Buffer<double>& scratch) const;
+  struct Scratch {
+    Buffer<double> square, thin;
+  };
+  void compress(const double* full, double* small, Scratch& scratch) const;
+  void expand(const double* small, double* full, Scratch& scratch) const;
 
  private:
-  void store(std::vector<double> v);
-  template <class T>
-  void store_dense(const std::vector<double>& v);
+  void store(std::vector<double> columns);
+  void store_basis(std::vector<double> v);
+  void store_reflections(std::vector<double> kernel);
+  template <class Left, class Right>
+  void store_dense(int rank, Left&& left, Right&& right);
 
   int full_order_ = 0;
   int order_ = 0;
+  bool by_kernel_ = false;  // V is a product of reflections, one for each vector of the kernel
   std::tuple<Dense<double>, Dense<float>> dense_;
+  Matrix<float> kernel_;
   std::optional<SparseBasis> sparse_;
   std::vector<double> first_row_;
-  std::vector<double> columns_;  // of a basis to scale, which is sparser than V
+  std::vector<double> columns_;  // to scale: those of the kernel, or a basis that is sparser than V
 };
 
 }  // namespace conepop

@@ -92,9 +92,7 @@ void InvariantParts::for_each_pair(Visit&& visit) const {
 }
 
 void InvariantParts::add_cells(const Block& block) {
-  const auto entry = [](Index i, Index j) {
-    return static_cast<Index>(triangle(std::min(i, j), std::max(i, j)));
-  };
+  const auto entry = [](Index i, Index j) { return static_cast<Index>(triangle_of_pair(i, j)); };
   cells_.resize(block.size);
   for_each_pair([&](std::size_t a, std::size_t b, std::size_t cell) {
     for (std::size_t g = 0; g < count_; ++g) {

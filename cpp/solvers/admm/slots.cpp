@@ -89,9 +89,8 @@ void choose_exact_equalities(const MomentProgram& program, Slots& slots) {
 // that together they do not outweigh the blocks.
 void add_rows(const MomentProgram& program, Slots& slots, const Sizes& sizes) {
   std::vector<Span<Term>> rows;
-  rows.reserve(program.inequalities.size() + slots.split_equalities.size());
-  for (std::size_t r = 0; r < program.inequalities.size(); ++r)
-    rows.push_back(program.inequalities[r]);
+  rows.reserve(slots.swept.first() + slots.split_equalities.size());
+  for (std::size_t r = 0; r < slots.swept.first(); ++r) rows.push_back(program.inequalities[r]);
   for (std::size_t r : slots.split_equalities) rows.push_back(program.equalities[r]);
   if (rows.empty()) return;
   std::vector<double> held = slots.pure_stiffness;
@@ -181,11 +180,21 @@ void add_localizing_block(const MomentProgram& program, const Block& block, doub
   }
 }
 
+// Cuts are the last inequalities.
+std::size_t first_cut(const MomentProgram& program) {
+  const auto conditions = static_cast<Index>(program.structure->system.conditions.size());
+  std::size_t first = program.inequality_origins.size();
+  while (first > 0 && program.inequality_origins[first - 1].condition >= conditions) --first;
+  return first;
+}
+
 }  // namespace
 
-Slots::Slots(const MomentProgram& program, const Form& objective, const Scaling& scaling)
+Slots::Slots(const MomentProgram& program, const Form& objective, const Scaling& scaling,
+             int threads)
     : num_pure(program.entry_moments->size()),
-      coupling(Coupling::if_it_pays(program)),
+      coupling(Coupling::if_it_pays(program, threads)),
+      swept(program, coupling ? program.inequalities.size() : first_cut(program)),
       cost(program.moments->size() + 1, 0.0),
       floor(cost.size(), -kInfinity),
       zero_moment(static_cast<Index>(program.moments->size())) {
@@ -210,8 +219,7 @@ void Slots::weigh(const MomentProgram& program, const Scaling& scaling) {
   starts.assign(1, num_pure);
   pure_stiffness.assign(cost.size(), 0.0);
   const bool has_values =
-      coupling ||
-      program.entry_forms.size() + program.inequalities.size() + split_equalities.size() > 0;
+      coupling || program.entry_forms.size() + swept.first() + split_equalities.size() > 0;
   Sizes sizes(has_values ? cost.size() : 0, 0.0);
   for (std::size_t s = 0; s < program.blocks.size(); ++s) {
     const Span<double> rows = scaling.of(s);
@@ -232,7 +240,7 @@ void Slots::weigh(const MomentProgram& program, const Scaling& scaling) {
     add_localizing_block(program, program.blocks[s], diagonal, *this, sizes);
   }
   first_inequality = num_values();
-  first_sign = first_inequality + program.inequalities.size();
+  first_sign = first_inequality + swept.first();
   first_equality = first_sign + split_signs.size();
   if (coupling) {
     add_coupled_rows(program, *this, sizes);
@@ -243,6 +251,7 @@ void Slots::weigh(const MomentProgram& program, const Scaling& scaling) {
   add_rows(program, *this, sizes);
   stiffness = pure_stiffness;
   for (std::size_t e = num_pure; e < size(); ++e) stiffness[moment[e]] += weight[e] * weight[e];
+  swept.weigh(stiffness);
 }
 
 }  // namespace conepop

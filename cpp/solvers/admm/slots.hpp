@@ -11,12 +11,13 @@
 
 #include "core/buffer.hpp"
 #include "solvers/admm/coupling.hpp"
+#include "solvers/admm/row_sweep.hpp"
 #include "solvers/admm/scaling.hpp"
 
 namespace conepop {
 
 struct Slots {
-  Slots(const MomentProgram& program, const Form& objective, const Scaling& scaling);
+  Slots(const MomentProgram& program, const Form& objective, const Scaling& scaling, int threads);
 
   // Sets all that depends on the scaling. The slots keep their moments and their order.
   void weigh(const MomentProgram& program, const Scaling& scaling);
@@ -46,6 +47,7 @@ struct Slots {
   std::vector<std::size_t> exact_equalities;
 
   std::unique_ptr<Coupling> coupling;  // null unless it pays
+  RowSweep swept;  // the cuts, unless there is a coupling; the other inequalities are values
 
   // By moment. One more follows, which is zero, and with a coupling one for each value.
   std::vector<double> cost;

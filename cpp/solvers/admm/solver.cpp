@@ -19,10 +19,17 @@ constexpr double kScalingStep = 0.7;       // of the way to the scaling that sui
 constexpr int kMemory = 8;                 // of the acceleration
 constexpr int kCycle = 5;                  // steps from one acceleration to the next
 constexpr long kEagerIterations = 20;      // each is accelerated, which settles easy programs
+constexpr long kCheckSpacing = 5;          // at the least
+constexpr long kAdaptationSpacing = 10;    // at the least,
+constexpr double kAdaptationShare = 0.3;   // and this share of the iterations so far
 constexpr long kSettlingIterations = 100;  // before which a settled value may be chance
 constexpr double kFinishingChange = 0.15;  // of the penalty, while only the bound lags
 constexpr long kFirstVerdict = 15;         // iterations before a value past the cutoff is believed,
 constexpr double kSafeLead = 0.7;          // and the share of its unrest by which it must be past
+constexpr long kFirstShortfall = 30;       // the same for a value that stays below the cutoff,
+constexpr long kFinishingRoom = 40;        // and the iterations that must be left for its bound,
+constexpr double kShortfallLoss = 0.5;     // which may lose this share of the distance
+constexpr double kUsualPrice = 0.2;        // over the trace
 constexpr double kDrift = 1.5;             // growth of the residual, between adaptations
 constexpr double kSteadyingChange = 4;     // of the penalty, after such growth
 constexpr double kDivergent = 1e7;         // values this far out mean that there is no optimum
@@ -52,16 +59,20 @@ class Solver {
         options_(options),
         pool_(team_size(program, options.threads)),
         scaling_(program, start ? &start->moments : nullptr),
-        slots_(program, objective, scaling_),
+        slots_(program, objective, scaling_, pool_.size()),
         state_(program, slots_, pool_, start ? Exchanges() : options.exchanges),
         assessor_(program, slots_, certifier, state_, pool_),
-        anderson_(slots_.size(), kMemory, pool_) {
+        anderson_(state_.z.size(), kMemory, pool_) {
     state_.penalty = first_penalty(program, slots_, certifier);
     if (start) {
       state_.start_from(*start, scaling_);
       warm_ = true;
-      residual_ = 0;
       next_check_ = 0;
+      if (options.gap_share == 0) residual_ = 0;
+      decides_ =
+          options.gap_share > 0 && options.good_enough < kInfinity && certifier.all_bounded();
+      for (std::size_t s = 0; s < program.blocks.size() && decides_; ++s)
+        price_ = std::max(price_, kUsualPrice * certifier.trace_bound(s));
     }
     first_penalty_ = state_.penalty;
     anderson_.restart(state_.z);
@@ -87,7 +98,8 @@ class Solver {
       if (const Ending ending = assess(limit.has_value(), exact)) return ending;
       if (limit) return limit;
       adapt_penalty();
-      next_check_ = iteration_ + std::clamp(iteration_ / 10, 5L, 100L);
+      const long spacing = decides_ && awaits_bound_ ? 0 : iteration_ / 10;
+      next_check_ = iteration_ + std::clamp(spacing, kCheckSpacing, 100L);
     }
     residual_ = state_.advance(kRelaxation);
     accelerate();
@@ -120,13 +132,27 @@ class Solver {
   // What a dual bound is expected to lose against the dual value.
   double expected_loss() const { return price_ * state_.penalty * measures_.residual; }
 
-  // A child's value is often clearly past the cutoff long before its bound. With cuts, it is not
-  // clear.
+  // A child's value is often clearly on one side of the cutoff long before its bound is near it.
+  // Rows with copies of their moments make that unclear.
+  bool value_tells() const {
+    return warm_ && slots_.swept.first() <= 1 && certifier_.all_bounded();
+  }
+
   bool has_passed_goal(double unrest) const {
-    return warm_ && iteration_ >= kFirstVerdict && program_.inequalities.size() <= 1 &&
-           certifier_.all_bounded() &&
+    return value_tells() && iteration_ >= kFirstVerdict &&
            std::min(measures_.dual, measures_.lagrangian) - options_.good_enough >
                kSafeLead * unrest;
+  }
+
+  // The iterate is kept as it is now, since the finish spoils the moments.
+  void note_shortfall() {
+    if (shortfall_ || !decides_ || !value_tells() || iteration_ < kFirstShortfall ||
+        iteration_ + kFinishingRoom >= options_.max_iterations) {
+      return;
+    }
+    const double value = measures_.lagrangian;
+    shortfall_ = {value, present()};
+    enough_ = value - kShortfallLoss * (enough_ - value);
   }
 
   Ending assess(bool last, bool exact) {
@@ -145,13 +171,13 @@ class Solver {
     const bool settled = unrest <= allowed;
     // Not at a rough allowance: with a lower penalty, the value would rest where it is.
     awaits_bound_ = iteration_ >= kSettlingIterations && unrest <= accuracy();
-    if (has_passed_goal(unrest)) {
+    if (settled && allowed > accuracy()) note_shortfall();
+    if (shortfall_ || has_passed_goal(unrest)) {
       if (!balanced_penalty_) next_adaptation_ = std::min(next_adaptation_, iteration_);
       awaits_bound_ = true;
     }
     const double expected = m.dual - expected_loss();
-    const bool promising =
-        (settled && ceiling - expected <= 1.2 * allowed) || expected >= options_.good_enough;
+    const bool promising = (settled && ceiling - expected <= 1.2 * allowed) || expected >= enough_;
     const bool polished = polish_until_ > 0 && (last || iteration_ >= polish_until_);
 
     bool converged = false;
@@ -160,7 +186,7 @@ class Solver {
       if (keep_dual_bound(exact, settled && best_.bound > ceiling + allowed))
         return AdmmOutcome::kInfeasible;
       converged = (unrest <= allowance() && ceiling - best_.bound <= allowed) ||
-                  (certifier_.all_bounded() && best_.bound >= options_.good_enough);
+                  (certifier_.all_bounded() && best_.bound >= enough_);
     }
     history_.insert(history_.end(),
                     {seconds(), static_cast<double>(iteration_), best_.bound, m.lagrangian});
@@ -200,9 +226,15 @@ class Solver {
   bool adapt_scaling() {
     if (iteration_ < next_scaling_ || !scaling_.follow(state_.y, kScalingStep)) return false;
     next_scaling_ = iteration_ * 3 / 2;
-    Buffer<double> ratios = slots_.weight;
+    const auto weights = [this] {
+      Buffer<double> all = slots_.weight;
+      for (std::size_t r = 0; r < slots_.swept.size(); ++r) all.push_back(slots_.swept.scale(r));
+      return all;
+    };
+    const Buffer<double> before = weights();
     slots_.weigh(program_, scaling_);
-    for (std::size_t e = 0; e < ratios.size(); ++e) ratios[e] = slots_.weight[e] / ratios[e];
+    Buffer<double> ratios = weights();
+    for (std::size_t e = 0; e < ratios.size(); ++e) ratios[e] /= before[e];
     state_.rescale(scaling_, ratios);
     assessor_.rescale(ratios);
     return true;
@@ -220,7 +252,8 @@ class Solver {
     if (iteration_ < next_adaptation_) return;
     const Measures& m = measures_;
     const bool anchored = next_adaptation_ > 0 || !warm_;  // a cold start is its own anchor
-    next_adaptation_ = iteration_ + std::max(10L, 3 * iteration_ / 10);
+    next_adaptation_ =
+        iteration_ + std::max(kAdaptationSpacing, std::lround(kAdaptationShare * iteration_));
     const double dual_gap = price_ > 0 ? std::abs(m.lagrangian - m.dual) + expected_loss() : 0;
     const bool rescaled = adapt_scaling();
     if (rescaled) measures_ = assessor_.measure();
@@ -230,9 +263,11 @@ class Solver {
     double change = anchored ? penalty_change(m, state_.penalty, dual_gap) : 1;
     if (awaits_bound_) {  // it loses in proportion to the penalty
       change = std::min(change, kFinishingChange);
+      if (decides_)
+        next_adaptation_ = iteration_ + (shortfall_ ? kCheckSpacing : kAdaptationSpacing);
       balanced_penalty_ = balanced_penalty_.value_or(state_.penalty);
-    } else {
-      balanced_penalty_.reset();
+    } else if (const auto balanced = std::exchange(balanced_penalty_, {}); balanced && decides_) {
+      change = *balanced / state_.penalty;
     }
     if (drifts()) change = std::max(change, kSteadyingChange);
     if (change == 1 && !rescaled) return;
@@ -252,10 +287,15 @@ class Solver {
     }
   }
 
+  Iterate present() const {
+    return {{state_.y.begin(), state_.y.begin() + slots_.zero_moment},
+            state_.multipliers(),
+            balanced_penalty_.value_or(state_.penalty)};
+  }
+
   AdmmResult finish(AdmmOutcome outcome) {
-    Iterate last{{state_.y.begin(), state_.y.begin() + slots_.zero_moment},
-                 state_.multipliers(),
-                 balanced_penalty_.value_or(state_.penalty)};
+    if (shortfall_) measures_.lagrangian = std::max(shortfall_->value, best_.bound);
+    Iterate last = shortfall_ ? std::move(shortfall_->iterate) : present();
     auto state = std::make_shared<WarmStart>(remember(last, form_, program_));
     return {outcome,    std::move(best_.dual), std::move(last.moments), measures_.lagrangian,
             iteration_, std::move(state),      std::move(history_)};
@@ -282,10 +322,17 @@ class Solver {
   double first_penalty_ = 1;
   bool awaits_bound_ = false;               // the value has settled
   std::optional<double> balanced_penalty_;  // from before it was lowered for that reason
+  bool decides_ = false;  // a warm run, which only has to tell whether it reaches the goal
+  struct Shortfall {
+    double value;
+    Iterate iterate;
+  };
+  std::optional<Shortfall> shortfall_;
+  double enough_ = options_.good_enough;  // a bound that ends the run
   double tolerance_ = options_.tolerance;
   double residual_ = 1e-2;  // of the last step
   double awaited_residual_ = 0;
-  long next_check_ = 5, next_bound_ = 40, next_adaptation_ = 0, next_scaling_ = 10,
+  long next_check_ = kCheckSpacing, next_bound_ = 40, next_adaptation_ = 0, next_scaling_ = 10,
        polish_until_ = 0;
   double next_observation_ = 0, next_proof_ = 0;
 

@@ -4,9 +4,12 @@
 #include <utility>
 
 #include "core/dispatch.hpp"
+#include "solvers/admm/loops.hpp"
 
 namespace conepop {
 namespace {
+
+constexpr double kRoughShare = 0.2;  // of the tolerance, for products in 16 bits
 
 // sqrt(2) (Z - Z0), in full. Returns |Z - Z0|^2.
 CONEPOP_DISPATCH double unpack_change(int n, const double* in, const double* base,
@@ -24,30 +27,37 @@ CONEPOP_DISPATCH double unpack_change(int n, const double* in, const double* bas
   return distance;
 }
 
-// out = base + sign (M + M'), packed, where M has its factor sqrt(2) already.
-CONEPOP_DISPATCH void pack_sum(int n, Columns<float> m, double sign, const double* base,
-                               double* __restrict out) {
-  for (int j = 0; j < n; out += ++j, base += j) {
+// out = base + M + M', or in + base - M - M', packed. M has its factor sqrt(2) already.
+template <bool kNegative>
+void pack_sum(int n, Columns<float> m, const double* in, const double* base,
+              double* __restrict out) {
+  const auto sum = [&](int i, double part) {
+    return kNegative ? in[i] + (base[i] - part) : base[i] + part;
+  };
+  for (int j = 0; j < n; out += ++j, base += j, in += j) {
     const float* column = m[j];
-    for (int i = 0; i < j; ++i) out[i] = base[i] + sign * (column[i] + m[i][j]);
-    out[j] = base[j] + sign * kSqrtTwo * column[j];
+    for (int i = 0; i < j; ++i) out[i] = sum(i, column[i] + m[i][j]);
+    out[j] = sum(j, kSqrtTwo * column[j]);
+  }
+}
+
+CONEPOP_DISPATCH void pack_sum(bool negative, int n, Columns<float> m, const double* in,
+                               const double* base, double* out) {
+  negative ? pack_sum<true>(n, m, in, base, out) : pack_sum<false>(n, m, in, base, out);
+}
+
+void transpose(int height, int width, Columns<float> a, Columns<float> out) {
+  constexpr int kTile = 16;
+  for (int tile = 0; tile < width; tile += kTile) {
+    const int end = std::min(width, tile + kTile);
+    for (int i = 0; i < height; ++i) {
+      for (int k = tile; k < end; ++k) out[i][k] = a[k][i];
+    }
   }
 }
 
 CONEPOP_DISPATCH void multiply_entrywise(std::size_t size, const float* weights, float* values) {
   for (std::size_t i = 0; i < size; ++i) values[i] *= weights[i];
-}
-
-CONEPOP_DISPATCH void add_scaled(std::size_t size, double weight, const double* source,
-                                 double* __restrict target) {
-  for (std::size_t i = 0; i < size; ++i) target[i] += weight * source[i];
-}
-
-CONEPOP_DISPATCH double dot(std::size_t size, const double* a, const double* b) {
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (std::size_t i = 0; i < size; ++i) sum += a[i] * b[i];
-  return sum;
 }
 
 }  // namespace
@@ -57,8 +67,8 @@ void SpectralProjector::set_face(const Face* face) {
   stale_ = true;
   const int full_order = face ? face->full_order() : order_;
   if (std::exchange(full_order_, full_order) == full_order) return;
-  vectors_ = Matrix<float>(full_order_, order_);
-  transposed_ = Matrix<float>(order_, full_order_);
+  vectors_ = Matrix<float>(full_order_, full_order_);
+  transposed_ = Matrix<float>(full_order_, full_order_);
 }
 
 // The matrix on the face, with zeros for padding.
@@ -69,11 +79,9 @@ Columns<T> SpectralProjector::load(const double* in, SpectralScratch::Dense<T>& 
   unpack(n, in, a);
   at_least(space.values, n);
   if (face_) {
-    const auto& v = face_->matrices<T>();
-    const Columns<T> half = columns_in(space.product, order_, n);
-    Product<T>{order_, n, n, v.transposed, a, half}.compute();
-    a = columns_in(space.small, order_, order_);
-    Product<T>{order_, order_, n, half, v.basis, a}.compute();
+    const Columns<T> whole = std::exchange(a, columns_in(space.small, order_, order_));
+    face_->matrices<T>().transposed.transform(whole, columns_in(space.product, order_, n), a,
+                                              space.thin);
   }
   for (int j = 0; j < order_; ++j) std::fill(a[j] + order_, a[j + 1], 0);
   return a;
@@ -81,16 +89,20 @@ Columns<T> SpectralProjector::load(const double* in, SpectralScratch::Dense<T>& 
 
 template <class T>
 void SpectralProjector::linearize(Columns<T> vectors, const T* values) {
-  const auto source = [this](int k) { return negative_ ? k : order_ - 1 - k; };
-  for (int k = 0; k < order_; ++k) std::copy_n(vectors[source(k)], full_order_, vectors_[k]);
-  for (int i = 0; i < full_order_; ++i) {
-    for (int k = 0; k < order_; ++k) transposed_[i][k] = vectors_[k][i];
-  }
-  const Columns<float> weights = columns_in(weights_, order_, side_);
+  const int added = width_ - order_;
+  const auto source = [&](int k) { return negative_ ? k - added : order_ - 1 - k; };
+  for (int k = 0; k < added; ++k) std::copy_n(face_->kernel()[k], full_order_, vectors_[k]);
+  for (int k = added; k < width_; ++k) std::copy_n(vectors[source(k)], full_order_, vectors_[k]);
+  transpose(full_order_, width_, vectors_, transposed_);
+  const Columns<float> weights = columns_in(weights_, width_, side_);
   for (int k = 0; k < side_; ++k) {
-    const T own = std::abs(values[source(k)]) + std::numeric_limits<T>::min();
     std::fill_n(weights[k], side_, 0.5F);
-    for (int i = side_; i < order_; ++i) {
+    if (k < added) {
+      std::fill(weights[k] + side_, weights[k] + width_, 1.0F);
+      continue;
+    }
+    const T own = std::abs(values[source(k)]) + std::numeric_limits<T>::min();
+    for (int i = side_; i < width_; ++i) {
       weights[k][i] = static_cast<float>(own / (own + std::abs(values[source(i)])));
     }
   }
@@ -98,9 +110,11 @@ void SpectralProjector::linearize(Columns<T> vectors, const T* values) {
 
 void SpectralProjector::pin(std::vector<double> v) {
   if (face_) {
-    const std::vector<double> small = std::exchange(v, std::vector<double>(full_order_, 0.0));
-    for (int k = 0; k < order_; ++k)
-      add_scaled(v.size(), small[k], face_->matrices<double>().basis[k], v.data());
+    Matrix<double> small(order_, 1), full(full_order_, 1);
+    Buffer<double> thin;
+    std::copy(v.begin(), v.end(), small.data);
+    face_->matrices<double>().basis.times(small, 1, full, thin);
+    v.assign(full.data, full.data + full_order_);
   }
   const double multiplier = pin_multiplier();
   pin_norm_ = dot(v.size(), v.data(), v.data());
@@ -125,23 +139,27 @@ void SpectralProjector::decompose(const double* in, SpectralScratch::Dense<T>& s
   }
   if (face_) {
     const Columns<T> on_face = std::exchange(vectors, columns_in(space.square, n, order_));
-    Product<T>{n, order_, order_, face_->matrices<T>().basis, on_face, vectors}.compute();
+    face_->matrices<T>().basis.times(on_face, order_, vectors, space.thin);
   }
   const auto negatives = static_cast<int>(std::upper_bound(values, values + order_, 0.0) - values);
-  negative_ = !face_ && 2 * negatives < order_;
-  side_ = negative_ ? negatives : order_ - negatives;
+  negative_ = (!face_ || face_->kernel().data) && negatives + n - order_ < order_ - negatives;
+  width_ = negative_ ? n : order_;
+  side_ = negative_ ? negatives + n - order_ : order_ - negatives;
   linearize(vectors, values);
 
-  const int first = negative_ ? 0 : negatives;
-  for (int k = first; k < first + side_; ++k) {
+  const bool from_negatives = negative_ && !face_;
+  const int first = from_negatives ? 0 : negatives;
+  const int count = from_negatives ? negatives : order_ - negatives;
+  for (int k = first; k < first + count; ++k) {
     const T root = std::sqrt(std::abs(values[k]));
     for (int i = 0; i < n; ++i) vectors[k][i] *= root;
   }
   const Columns<T> roots{vectors[first], vectors.stride};
   const Columns<T> projection = columns_in(space.product, n, n);
-  compute_gram(n, side_, roots, projection);
+  compute_gram(n, count, roots, projection);
   base_out_.resize(triangle_size(n));
   pack(n, projection, base_out_.data());
+  if (negative_ && face_) add_scaled(base_out_.size(), -1, in, base_out_.data());
 }
 
 // With a pin, the multiplier that the linear model predicts is nearly always close enough for the
@@ -171,7 +189,7 @@ void SpectralProjector::refresh(const double* in, double* out, double tolerance,
     std::copy_n(in, size, shifted);
     add_scaled(size, 1, pin_.data(), shifted);
     load_change(shifted, scratch);
-    apply_derivative(shifted, pin_response_.data(), scratch);
+    apply_derivative(shifted, pin_response_.data(), false, scratch);
     add_scaled(size, -1, out, pin_response_.data());
     pin_slope_ = std::max(dot(size, pin_.data(), pin_response_.data()), 0.05);
     if (std::abs(meet_pin(out)) <= 0.2 * pin_target_) return;
@@ -192,31 +210,37 @@ double SpectralProjector::load_change(const double* in, SpectralScratch& scratch
   return unpack_change(n, in, base_in_.data(), columns_in(scratch.change, n, n));
 }
 
-void SpectralProjector::apply_derivative(const double* in, double* out,
+void SpectralProjector::apply_derivative(const double* in, double* out, bool rough,
                                          SpectralScratch& scratch) const {
   const int n = full_order_;
   const std::size_t size = triangle_size(n);
   if (side_ == 0) {
     std::copy_n(base_out_.data(), size, out);
+    if (negative_) add_scaled(size, 1, in, out);
   } else {
     const Columns<float> change = columns_in(scratch.change, n, n);
     const Columns<float> thin = columns_in(scratch.thin, n, side_);
-    const Columns<float> rotated = columns_in(scratch.rotated, order_, side_);
-    Product<float>{n, side_, n, change, vectors_, thin}.compute();
-    Product<float>{order_, side_, n, transposed_, thin, rotated}.compute();
+    const Columns<float> rotated = columns_in(scratch.rotated, width_, side_);
+    const auto multiply = [&scratch, rough](const Product<float>& product) {
+      rough ? scratch.rough.compute(product) : product.compute();
+    };
+    multiply({n, side_, n, change, vectors_, thin});
+    multiply({width_, side_, n, transposed_, thin, rotated});
     multiply_entrywise(rotated.stride * side_, weights_.data(), rotated.data);
-    Product<float>{n, side_, order_, vectors_, rotated, thin}.compute();
-    Product<float>{n, n, side_, thin, vectors_, change, true}.compute();
-    pack_sum(n, change, negative_ ? -1 : 1, base_out_.data(), out);
+    multiply({n, side_, width_, vectors_, rotated, thin});
+    multiply({n, n, side_, thin, vectors_, change, true});
+    pack_sum(negative_, n, change, in, base_out_.data(), out);
   }
-  if (negative_) add_scaled(size, 1, in, out);
 }
 
 void SpectralProjector::project(const double* in, double* out, double tolerance,
                                 SpectralScratch& scratch) {
   if (stale_) return refresh(in, out, tolerance, scratch);
   const double distance = load_change(in, scratch);
-  apply_derivative(in, out, scratch);
+  const bool rough =
+      RoughMultiplier::pays(side_) &&
+      RoughMultiplier::error(full_order_) * std::sqrt(distance) < kRoughShare * tolerance;
+  apply_derivative(in, out, rough, scratch);
   meet_pin(out);
   // Single precision leaves an error of its own, which grows with the distance itself.
   if (curvature_ > 0 && curvature_ * distance + 1e-6 * std::sqrt(distance) + noise_ < tolerance)

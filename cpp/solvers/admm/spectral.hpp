@@ -3,6 +3,7 @@
 
 #include "linalg/eigen.hpp"
 #include "solvers/admm/face.hpp"
+#include "solvers/admm/rough_product.hpp"
 
 namespace conepop {
 
@@ -10,13 +11,14 @@ namespace conepop {
 struct SpectralScratch {
   template <class T>
   struct Dense {
-    Buffer<T> square, product, small, values;
+    Buffer<T> square, product, small, thin, values;
     EigenSolver<T> eigen;
   };
   Dense<double> wide;
   Dense<float> narrow;
   Buffer<double> shifted, linear;
   Buffer<float> change, thin, rotated;
+  RoughMultiplier rough;
 };
 
 // An eigendecomposition costs as much as thirty products with a few of its vectors. So between
@@ -58,14 +60,15 @@ class SpectralProjector {
   void linearize(Columns<T> vectors, const T* values);
   void refresh(const double* in, double* out, double tolerance, SpectralScratch& scratch);
   double load_change(const double* in, SpectralScratch& scratch) const;
-  void apply_derivative(const double* in, double* out, SpectralScratch& scratch) const;
+  void apply_derivative(const double* in, double* out, bool rough, SpectralScratch& scratch) const;
   double meet_pin(double* out);
 
   int full_order_ = 0;
   int order_;
   const Face* face_ = nullptr;
   int side_ = 0;           // the number of eigenvalues on the side in use
-  bool negative_ = false;  // which side that is
+  bool negative_ = false;  // which side that is; the face's kernel counts as negative
+  int width_ = 0;          // of W
   bool stale_ = true;
   double curvature_ = 0;  // the error over |Z - Z0|^2; 0 until it has been measured
   double noise_ = 0;      // the error of the decomposition itself

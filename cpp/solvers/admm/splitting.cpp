@@ -1,8 +1,10 @@
 #include "solvers/admm/splitting.hpp"
 
+#include <array>
 #include <numeric>
 
 #include "core/dispatch.hpp"
+#include "solvers/admm/loops.hpp"
 
 namespace conepop {
 namespace {
@@ -26,12 +28,21 @@ CONEPOP_DISPATCH double advance_alone(std::size_t size, const std::int32_t* __re
   return squares;
 }
 
+constexpr std::size_t kAloneChunk = 256;
+
+CONEPOP_DISPATCH void pull_alone(std::size_t size, const double* costs, const double* weights,
+                                 double step, const double* x, const double* z,
+                                 double* __restrict moments) {
+  for (std::size_t e = 0; e < size; ++e)
+    moments[e] = (2 * x[e] - z[e] - step * costs[e]) / weights[e];
+}
+
 }  // namespace
 
 Splitting::Splitting(const MomentProgram& program, const Slots& slots, ThreadPool& pool,
                      const Exchanges& exchanges)
-    : z(slots.size(), 0.0),
-      x(slots.size(), 0.0),
+    : z(slots.size() + slots.swept.size(), 0.0),
+      x(z.size(), 0.0),
       values_in(slots.num_values(), 0.0),
       values_out(slots.num_values(), 0.0),
       y(slots.cost.size(), 0.0),
@@ -97,14 +108,16 @@ void Splitting::rescale(const Scaling& scaling, const Buffer<double>& ratios) {
 // Each value is one slot, less its offset.
 void Splitting::project_coupled(double tolerance) {
   const std::size_t pure = slots_.num_pure;
-  const std::size_t count = slots_.num_values();
-  for (std::size_t v = 0; v < count; ++v) values_in[v] = slots_.offset[v] + z[pure + v];
-  for (std::size_t v = slots_.first_inequality; v < count; ++v) {
-    values_out[v] = v < slots_.first_equality ? std::max(values_in[v], 0.0) : 0;
-  }
+  pool_.share(slots_.num_values(), [&](std::size_t begin, std::size_t end, int) {
+    for (std::size_t v = begin; v < end; ++v) values_in[v] = slots_.offset[v] + z[pure + v];
+    for (std::size_t v = std::max(begin, slots_.first_inequality); v < end; ++v) {
+      values_out[v] = v < slots_.first_equality ? std::max(values_in[v], 0.0) : 0;
+    }
+  });
   cones_.project(views_, tolerance);
-  for (std::size_t v = 0; v < count; ++v)
-    x[pure + v] = z[pure + v] + (values_out[v] - values_in[v]);
+  pool_.share(slots_.num_values(), [&](std::size_t begin, std::size_t end, int) {
+    for (std::size_t v = begin; v < end; ++v) x[pure + v] = values_out[v] - slots_.offset[v];
+  });
 }
 
 void Splitting::project_onto_cones(double tolerance) {
@@ -137,7 +150,7 @@ void Splitting::project_onto_cones(double tolerance) {
 // The best value of a moment, were it free.
 inline double Splitting::pull(Index moment) const {
   if (moment == kConstantMoment || moment == slots_.zero_moment) return y[moment];
-  double sum = -slots_.cost[moment] / penalty;
+  double sum = -slots_.cost[moment] / penalty - (row_costs_.empty() ? 0 : row_costs_[moment]);
   for (Index c = starts_[moment]; c < starts_[moment + 1]; ++c) {
     sum += copies_[c].weight * (2 * x[copies_[c].slot] - z[copies_[c].slot]);
   }
@@ -190,33 +203,73 @@ void Splitting::meet_equality(std::size_t which) {
   for (const auto& [k, a] : row) unclipped[k] += multiplier * a.mid / slots_.stiffness[k];
 }
 
+// Leaves the values' own moments behind.
 void Splitting::solve_coupled() {
   const std::size_t pure = slots_.num_pure;
-  const Index count = slots_.zero_moment;
-  double* values = &y[count + 1];
-  side_.resize(count + 1);
-  for (Index k = 0; k < count; ++k) side_[k] = -slots_.cost[k] / penalty;
-  for (std::size_t e = 0; e < pure; ++e) {
-    side_[slots_.moment[e]] += slots_.weight[e] * (2 * x[e] - z[e]);
-  }
-  for (std::size_t e = pure; e < z.size(); ++e) values[e - pure] = 2 * x[e] - z[e];
-  slots_.coupling->add_transposed(values, side_.data());
-  side_.pop_back();
-  slots_.coupling->solve(side_);
-  for (Index k = 1; k < count; ++k) unclipped[k] = y[k] = slots_.stiffness[k] > 0 ? side_[k] : 0;
-  slots_.coupling->apply(y.data(), values);
+  const std::size_t count = slots_.zero_moment;
+  sides_.resize(pool_.size());
+  pool_.divide([&](std::size_t part) {
+    const auto first = [&](std::size_t size, std::size_t p) { return size * p / sides_.size(); };
+    std::vector<double>& side = sides_[part];
+    side.assign(count + 1, 0.0);
+    for (std::size_t e = first(pure, part); e < first(pure, part + 1); ++e) {
+      side[slots_.moment[e]] += slots_.weight[e] * (2 * x[e] - z[e]);
+    }
+    slots_.coupling->add_transposed(
+        first(slots_.num_values(), part), first(slots_.num_values(), part + 1),
+        [&](std::size_t v) { return 2 * x[pure + v] - z[pure + v]; }, side.data());
+    side.pop_back();
+  });
+  std::vector<double>& side = sides_[0];
+  pool_.share(count, [&](std::size_t begin, std::size_t end, int) {
+    add_scaled(end - begin, -1 / penalty, slots_.cost.data() + begin, side.data() + begin);
+    for (std::size_t part = 1; part < sides_.size(); ++part)
+      add_scaled(end - begin, 1, sides_[part].data() + begin, side.data() + begin);
+  });
+  slots_.coupling->solve(side, pool_);
+  pool_.share(count, [&](std::size_t begin, std::size_t end, int) {
+    for (std::size_t k = std::max<std::size_t>(begin, 1); k < end; ++k)
+      unclipped[k] = y[k] = slots_.stiffness[k] > 0 ? side[k] : 0;
+  });
 }
 
-double Splitting::advance(double relaxation) {
-  if (slots_.coupling) {
-    solve_coupled();
+void Splitting::find_coupled_values() {
+  double* values = &y[slots_.zero_moment + 1];
+  pool_.share(slots_.num_values(), [&](std::size_t begin, std::size_t end, int) {
+    for (std::size_t v = begin; v < end; ++v) values[v] = slots_.coupling->entry(v, y.data());
+  });
+}
+
+// Moves z in that many slots from `first` on, towards copy(slot). Returns the squared misses.
+template <class Value>
+double Splitting::move_range(std::size_t first, std::size_t count, double relaxation,
+                             Value&& copy) {
+  squares_.assign(pool_.pieces(), 0.0);
+  pool_.share(count, [&](std::size_t begin, std::size_t end, int piece) {
     double squares = 0;
-    for (std::size_t e = 0; e < z.size(); ++e) {
-      const double miss = slots_.weight[e] * y[slots_.moment[e]] - x[e];
+    for (std::size_t e = first + begin; e < first + end; ++e) {
+      const double miss = copy(e) - x[e];
       z[e] += relaxation * miss;
       squares += miss * miss;
     }
-    return std::sqrt(squares);
+    squares_[piece] = squares;
+  });
+  return std::accumulate(squares_.begin(), squares_.end(), 0.0);
+}
+
+double Splitting::advance(double relaxation) {
+  const auto copy = [this](std::size_t e) { return slots_.weight[e] * y[slots_.moment[e]]; };
+  if (slots_.coupling) {
+    solve_coupled();
+    const std::size_t pure = slots_.num_pure;
+    const auto value = [&](std::size_t e) { return slots_.coupling->entry(e - pure, y.data()); };
+    const double squares = move_range(0, pure, relaxation, copy);
+    return std::sqrt(squares + move_range(pure, slots_.num_values(), relaxation, value));
+  }
+  if (slots_.swept.size() > 0) {
+    find_moments();
+    const double squares = slots_.swept.sweep(y.data(), z.data() + slots_.size());
+    return std::sqrt(squares + move_range(0, slots_.size(), relaxation, copy));
   }
   const std::size_t pieces = pool_.pieces();
   squares_.assign(pieces, 0.0);
@@ -251,11 +304,35 @@ double Splitting::advance(double relaxation) {
 }
 
 void Splitting::find_moments() {
-  if (slots_.coupling) return solve_coupled();
-  pool_.share(y.size() - 2, [&](std::size_t begin, std::size_t end, int) {
-    for (auto k = static_cast<Index>(begin + 1); k <= static_cast<Index>(end); ++k) {
-      unclipped[k] = slots_.stiffness[k] > 0 ? pull(k) : 0;
-      y[k] = std::max(unclipped[k], slots_.floor[k]);
+  if (slots_.coupling) {
+    solve_coupled();
+    return find_coupled_values();
+  }
+  if (slots_.swept.size() > 0) {
+    // The acceleration may have given a multiplier the wrong sign.
+    for (std::size_t e = slots_.size(); e < z.size(); ++e) z[e] = std::min(z[e], 0.0);
+    row_costs_.assign(y.size(), 0.0);
+    slots_.swept.add_to_costs(row_states(), 1, row_costs_.data());
+  }
+  pool_.share(any_alone_ ? slots_.num_pure : 0, [&](std::size_t begin, std::size_t end, int) {
+    for (std::size_t at = begin; at < end; at += kAloneChunk) {
+      const std::size_t size = std::min(kAloneChunk, end - at);
+      std::array<double, kAloneChunk> wanted;
+      pull_alone(size, &slot_costs_[at], &slots_.weight[at], 1 / penalty, &x[at], &z[at],
+                 wanted.data());
+      for (std::size_t e = at; e < at + size; ++e) {
+        if (roles_[e] >= kZero) continue;
+        const Index k = slots_.moment[e];
+        unclipped[k] =
+            wanted[e - at] - (row_costs_.empty() ? 0 : row_costs_[k] / slots_.stiffness[k]);
+        y[k] = std::max(unclipped[k], slots_.floor[k]);
+      }
+    }
+  });
+  pool_.share(shared_.size(), [&](std::size_t begin, std::size_t end, int) {
+    for (std::size_t i = begin; i < end; ++i) {
+      const Index k = shared_[i];
+      y[k] = std::max(unclipped[k] = pull(k), slots_.floor[k]);
     }
   });
   pool_.share(row_multipliers.size(), [&](std::size_t begin, std::size_t end, int) {
@@ -272,7 +349,7 @@ void Splitting::for_each_value(D& dual, Visit&& visit) const {
       visit(block.first + at, dual.blocks[block.entry + at], diagonal ? 1 : block.cone->copies);
     });
   }
-  for (std::size_t r = 0; r < dual.inequalities.size(); ++r) {
+  for (std::size_t r = 0; r < slots_.swept.first(); ++r) {
     visit(slots_.first_inequality + r, dual.inequalities[r], 1);
   }
   for (std::size_t i = 0; i < slots_.split_signs.size() && !dual.signs.empty(); ++i) {
@@ -292,6 +369,10 @@ Dual Splitting::multipliers() const {
   dual.shifts.resize(program_.blocks.size());
   for (std::size_t i = 0; i < row_multipliers.size(); ++i) {
     dual.equalities[slots_.exact_equalities[i]] = penalty * row_multipliers[i];
+  }
+  for (std::size_t i = 0; i < slots_.swept.size(); ++i) {
+    dual.inequalities[slots_.swept.first() + i] =
+        penalty * std::max(0.0, -row_states()[i]) * slots_.swept.scale(i);
   }
   for (std::size_t k = 1; k < dual.signs.size(); ++k) {
     dual.signs[k] = penalty * slots_.stiffness[k] * (y[k] - unclipped[k]);
@@ -314,9 +395,14 @@ void Splitting::start_from(const Iterate& iterate, const Scaling& scaling) {
   cones_.rescale(scaling);
   penalty = iterate.penalty;
   const Dual& dual = iterate.multipliers;
-  std::copy(iterate.moments.begin() + 1, iterate.moments.end(), y.begin() + 1);
-  if (slots_.coupling) slots_.coupling->apply(y.data(), &y[slots_.zero_moment + 1]);
-  for (std::size_t e = 0; e < z.size(); ++e) z[e] = slots_.weight[e] * y[slots_.moment[e]];
+  for (Index k = 1; k < slots_.zero_moment; ++k)
+    y[k] = slots_.stiffness[k] > 0 ? iterate.moments[k] : 0;
+  if (slots_.coupling) find_coupled_values();
+  for (std::size_t e = 0; e < slots_.size(); ++e) z[e] = slots_.weight[e] * y[slots_.moment[e]];
+  for (std::size_t i = 0; i < slots_.swept.size(); ++i) {
+    z[slots_.size() + i] =
+        -dual.inequalities[slots_.swept.first() + i] / (penalty * slots_.swept.scale(i));
+  }
   for_each_value(dual, [this](std::size_t v, double multiplier, double copies) {
     const double move = multiplier * copies / (penalty * slots_.scale[v]);
     for (std::size_t e = slots_.starts[v]; e < slots_.starts[v + 1]; ++e) {
@@ -340,7 +426,7 @@ void Splitting::recover_signs() {
     const double copy = slots_.weight[e] * y[slots_.moment[e]];
     left[slots_.moment[e]] -= slots_.weight[e] * penalty * (copy - z[e]);
   }
-  slots_.coupling->add_transposed(&left[slots_.zero_moment + 1], left.data());
+  slots_.coupling->fold_values(left);
   for (std::size_t i = 0; i < slots_.split_signs.size(); ++i) {
     const std::size_t v = slots_.first_sign + i;
     const double multiplier = std::max(left[slots_.split_signs[i]], 0.0);

@@ -23,7 +23,7 @@ class Splitting {
   // x|.
   double advance(double relaxation);
 
-  // Sets y and its multipliers from x and z, and changes neither.
+  // Sets y and its multipliers from x and z. The swept rows enter by their present multipliers.
   void find_moments();
 
   // Keeps x and the multiplier as they are.
@@ -40,6 +40,9 @@ class Splitting {
 
   Cones& cones() { return cones_; }
 
+  // The states of the swept rows, which follow the slots in z. There x is zero.
+  const double* row_states() const { return z.data() + slots_.size(); }
+
   Buffer<double> z, x;
   Buffer<double> values_in, values_out;  // before and after the projection
   std::vector<double> y;
@@ -54,6 +57,9 @@ class Splitting {
   void project_coupled(double tolerance);
   void solve_coupled();
   void recover_signs();
+  void find_coupled_values();
+  template <class Value>
+  double move_range(std::size_t first, std::size_t count, double relaxation, Value&& copy);
   double pull(Index moment) const;
   void meet_equality(std::size_t which);
   double move_slots(Index moment, double relaxation);
@@ -76,8 +82,9 @@ class Splitting {
     double weight;
   };
   std::vector<Copy> copies_;
-  std::vector<double> side_;     // of the coupled step, by moment
-  std::vector<double> squares_;  // by piece of the work
+  std::vector<double> row_costs_;           // of the swept rows, over the penalty, by moment
+  std::vector<std::vector<double>> sides_;  // of the coupled step: by thread, and then by moment
+  std::vector<double> squares_;             // by piece of the work
 };
 
 }  // namespace conepop

@@ -37,6 +37,14 @@ class ThreadPool {
     });
   }
 
+  // Calls job(part) for as many parts as there are members, where each part needs much space.
+  template <class Job>
+  void divide(Job&& job) {
+    deal([&](int piece, int) {
+      if (piece % kPiecesEach == 0) job(piece / kPiecesEach);
+    });
+  }
+
  private:
   static constexpr int kPiecesEach = 16;
 

@@ -84,6 +84,24 @@ void with_width(Index width, const Job& job) {
   job(std::integral_constant<int, kWidth>());
 }
 
+// Moves the later neighbours of the order's first half to its end, if they are few. Returns how
+// many it has moved.
+Index separate_halves(std::vector<Index>& order, const Places& places) {
+  constexpr std::size_t kShortestHalved = 20'000;
+  constexpr Index kWidestSeparator = 12;  // each column of the second half gains as many rows
+  if (order.size() < kShortestHalved) return 0;
+  const auto middle = order.begin() + static_cast<std::ptrdiff_t>(order.size() / 2);
+  std::vector<char> early(order.size(), 0), between(order.size(), 0);
+  std::for_each(order.begin(), middle, [&early](Index v) { early[v] = 1; });
+  for (const auto& [i, j] : places) {
+    if (early[i] != early[j]) between[early[i] ? j : i] = 1;
+  }
+  const auto count = static_cast<Index>(std::count(between.begin(), between.end(), 1));
+  if (count > kWidestSeparator) return 0;
+  std::stable_partition(middle, order.end(), [&between](Index v) { return !between[v]; });
+  return count;
+}
+
 }  // namespace
 
 // Eigen cannot be stopped, and takes seconds on a million entries in a random pattern. So a large
@@ -106,10 +124,11 @@ std::vector<Index> fill_reducing_order(Index n, const Places& places, WorkMeter&
 }
 
 std::optional<SparseLdl> SparseLdl::analyse(Index order, const Places& places, double most_work,
-                                            WorkMeter& meter) {
+                                            WorkMeter& meter, bool halved) {
   if (order == 0) return std::nullopt;
   SparseLdl ldl;
   ldl.order_ = fill_reducing_order(order, places, meter);
+  const Index separator = halved ? separate_halves(ldl.order_, places) : 0;
   std::vector<Index> position(order);
   for (Index k = 0; k < order; ++k) position[ldl.order_[k]] = k;
   ldl.matrix_rows_ = Lists<Element>(order, [&](auto add) {
@@ -172,9 +191,22 @@ std::optional<SparseLdl> SparseLdl::analyse(Index order, const Places& places, d
       for (Index k = ldl.starts_[end - 1]; k < ldl.starts_[end]; ++k) add(p, ldl.rows_[k]);
     }
   });
+  if (separator > 0) ldl.find_halves(order / 2, order - separator);
   ldl.values_.resize(nonzeros.size());
   ldl.inverse_pivots_.resize(order);
   return ldl;
+}
+
+// No panel spans the middle, as the column before it has no row in the second half.
+void SparseLdl::find_halves(Index middle, Index separator) {
+  const auto panel_of = [this](Index column) -> std::size_t {
+    return std::upper_bound(panels_.begin(), panels_.end(), column) - panels_.begin() - 1;
+  };
+  halves_ = {0, panel_of(middle), panel_of(separator)};
+  const auto stays = [&](std::size_t p) {
+    return panel_rows_[p].empty() || panel_rows_[p].back() < middle;
+  };
+  while (halves_[0] < halves_[1] && stays(halves_[0])) ++halves_[0];
 }
 
 bool SparseLdl::factor(const Vector& matrix, Index negative, WorkMeter& meter) {
@@ -218,8 +250,7 @@ void SparseLdl::pack_panels() {
   }
 }
 
-void SparseLdl::solve(Vector& x, WorkMeter& meter) {
-  for (std::size_t j = 0; j < x.size(); ++j) scratch_[j] = x[order_[j]];
+void SparseLdl::substitute(std::size_t begin, std::size_t end, bool forward) {
   const auto on_panel = [this](std::size_t p, const auto& job) {
     const Index first = panels_[p];
     with_width(panels_[p + 1] - first, [&](auto width) {
@@ -227,16 +258,40 @@ void SparseLdl::solve(Vector& x, WorkMeter& meter) {
     });
   };
   with_vectors([&](auto) {
-    for (std::size_t p = 0; p + 1 < panels_.size(); ++p) {
+    for (std::size_t p = begin; p < end && forward; ++p) {
       on_panel(p, [this](const auto& panel) { panel.forward(scratch_.data()); });
     }
-    for (std::size_t p = panels_.size() - 1; p-- > 0;) {
+    for (std::size_t p = end; !forward && p-- > begin;) {
       on_panel(p, [this](const auto& panel) {
         panel.backward(inverse_pivots_.data(), scratch_.data());
       });
     }
   });
-  for (std::size_t j = 0; j < x.size(); ++j) x[order_[j]] = scratch_[j];
+}
+
+void SparseLdl::solve(Vector& x, WorkMeter& meter, const Both& both) {
+  const auto [meeting, second, separator] = both ? halves_ : decltype(halves_)();
+  const std::array<std::size_t, 3> starts{0, second, separator};
+  const std::array<std::size_t, 2> free_ends{meeting, separator};
+  const std::size_t last = panels_.size() - 1;
+  const auto load = [&](std::size_t begin, std::size_t end) {
+    for (Index j = panels_[begin]; j < panels_[end]; ++j) scratch_[j] = x[order_[j]];
+  };
+  const auto finish = [&](std::size_t begin, std::size_t end) {
+    substitute(begin, end, false);
+    for (Index j = panels_[begin]; j < panels_[end]; ++j) x[order_[j]] = scratch_[j];
+  };
+  load(separator, last);
+  if (separator > 0) {
+    both([&](int half) {
+      load(starts.at(half), starts.at(half + 1));
+      substitute(starts.at(half), free_ends.at(half), true);
+    });
+    substitute(meeting, second, true);
+  }
+  substitute(separator, last, true);
+  finish(separator, last);
+  if (separator > 0) both([&](int half) { finish(starts.at(half), starts.at(half + 1)); });
   meter.invest(static_cast<double>(8 * x.size() + 3 * values_.size()));
 }
 
