@@ -3,6 +3,7 @@
 #include <array>
 
 #include "bound/row_products.hpp"
+#include "cones/semidefinite.hpp"
 #include "core/deadline.hpp"
 
 namespace conepop {
@@ -77,21 +78,92 @@ class UnitBoxRewriter {
   std::vector<Var> used_;
 };
 
-// Scaled like the form's own conditions. Nothing if presolve has moved one of its variables, as the
-// row may not hold where that has moved to.
-std::optional<BallPolynomial> rewrite_model_row(const Polynomial& p, const StandardForm& form) {
-  std::vector<Var> present = variables_of(p);
-  for (const Substitution& step : form.substitutions) {
-    if (std::find(present.begin(), present.end(), step.variable) == present.end()) continue;
-    if (step.moves) return {};
-    for (const Var v : variables_of(step.value)) present.push_back(v);
+// Writes rows in the user's variables in those of a form.
+class ModelRewriter {
+ public:
+  explicit ModelRewriter(const StandardForm& form)
+      : form_(form), identities_(form), images_(form.num_original), known_(form.num_original, 0) {
+    for (Var t = 0; t < form.coordinates.size(); ++t) {
+      const auto [source, shift, scale] = form.coordinates[t];
+      images_[source] = BallPolynomial::constant(shift) + BallPolynomial::term({&t, 1}, scale);
+      known_[source] = 1;
+    }
   }
-  BallPolynomial body = form.translate(p);
-  Identities(form).reduce(body, true);
-  double largest = 0;
-  for (const Ball& c : body.coefficients) largest = std::max(largest, std::abs(c.mid));
-  return largest > 0 ? scaled(body, Ball(1 / power_of_two_near(largest))) : body;
-}
+
+  // Scaled like the form's own conditions. Nothing if presolve has moved one of its variables, as
+  // the row may not hold where that has moved to.
+  std::optional<BallPolynomial> rewrite(const Cut& cut) {
+    TermSum<Ball> sum;
+    for (std::size_t k = 0; k < cut.body.size(); ++k) {
+      const Monomial m = cut.body.monomials[k];
+      BallPolynomial term = m.empty() ? BallPolynomial::constant(1.0) : BallPolynomial();
+      for (std::size_t i = 0; i < m.size(); ++i) {
+        const std::optional<BallPolynomial>& image = image_of(m[i]);
+        if (!image) return {};
+        term = i == 0 ? *image : term * *image;
+      }
+      sum.add(term, cut.body.coefficients[k]);
+    }
+    BallPolynomial body = sum.finish();
+    if (cut.rule == kGapRule && body.degree() == 1) {
+      body = times_predecessor(body);
+    } else {
+      if (cut.rule == kGapRule) body = body * body - body;
+      identities_.reduce(body, true);
+    }
+    double largest = 0;
+    for (const Ball& c : body.coefficients) largest = std::max(largest, std::abs(c.mid));
+    const Ball factor(largest > 0 ? 1 / power_of_two_near(largest) : 1);
+    for (Ball& c : body.coefficients) c = c * factor;
+    return body;
+  }
+
+ private:
+  const std::optional<BallPolynomial>& image_of(Var v) {
+    if (std::exchange(known_.at(v), 1)) return images_[v];
+    std::vector<Var> present{v};
+    for (const Substitution& step : form_.substitutions) {
+      if (std::find(present.begin(), present.end(), step.variable) == present.end()) continue;
+      if (step.moves) return images_[v];
+      for (const Var other : variables_of(step.value)) present.push_back(other);
+    }
+    return images_[v] = form_.translate(Polynomial::variable(v));
+  }
+
+  // p (p - 1) for a linear p, reduced. Its terms come in order, so that none is looked up.
+  BallPolynomial times_predecessor(const BallPolynomial& p) const {
+    const std::size_t first = p.has_constant() ? 1 : 0;
+    const Ball c = p.constant_term();
+    const auto square = [&p](std::size_t i) { return p.coefficients[i] * p.coefficients[i]; };
+    const auto kind = [&](std::size_t i) { return form_.domains[p.monomials[i][0]].kind; };
+    Ball constant = c * (c - Ball(1));
+    for (std::size_t i = first; i < p.size(); ++i) {
+      if (kind(i) == Kind::kSpin) constant += square(i);
+    }
+    BallPolynomial body = BallPolynomial::constant(constant);
+    const std::size_t most = triangle_size(p.size() + 1);
+    body.monomials.reserve(most, 2 * most);
+    body.coefficients.reserve(most);
+    for (std::size_t i = first; i < p.size(); ++i) {
+      const Ball linear = (c + c - Ball(1)) * p.coefficients[i];
+      body.append(p.monomials[i], kind(i) == Kind::kBinary ? linear + square(i) : linear);
+    }
+    Factors pair;
+    for (std::size_t i = first; i < p.size(); ++i) {
+      const Ball twice = p.coefficients[i] + p.coefficients[i];
+      for (std::size_t j = i; j < p.size(); ++j) {
+        if (identities_.product(p.monomials[i], p.monomials[j], pair) && pair.size() == 2)
+          body.append(pair, j == i ? square(i) : twice * p.coefficients[j]);
+      }
+    }
+    return body;
+  }
+
+  const StandardForm& form_;
+  Identities identities_;
+  std::vector<std::optional<BallPolynomial>> images_;  // by the user's variable
+  std::vector<char> known_;
+};
 
 }  // namespace
 
@@ -133,12 +205,17 @@ SharedCut odd_cut(Polynomial sum) {
   return std::make_shared<const Cut>(CutSpace::kUnitBox, std::move(body), "odd", std::move(sum));
 }
 
+SharedCut gap_cut(const Polynomial& p) {
+  return std::make_shared<const Cut>(CutSpace::kModel, p, kGapRule, p);
+}
+
 std::shared_ptr<const StandardForm> with_cuts(std::shared_ptr<const StandardForm> form,
                                               const std::vector<SharedCut>& cuts) {
   if (cuts.empty() || form->infeasible) return form;
   auto result = std::make_shared<StandardForm>(*form);
   result->cuts.reserve(cuts.size());
   UnitBoxRewriter rewriter(*form);
+  std::optional<ModelRewriter> model_rewriter;
   const LinearFactors factors(*form);
   for (std::size_t k = 0; k < cuts.size(); ++k) {
     keep_deadline(500);
@@ -150,7 +227,8 @@ std::shared_ptr<const StandardForm> with_cuts(std::shared_ptr<const StandardForm
     } else if (cut.space == CutSpace::kUnitBox) {
       body = rewriter.rewrite(cut.body);
     } else {
-      body = rewrite_model_row(cut.body, *form);
+      if (!model_rewriter) model_rewriter.emplace(*form);
+      body = model_rewriter->rewrite(cut);
     }
     if (!body || body->degree() == 0) continue;
     const Origin origin(Source::kCut, cut.hash, static_cast<std::int64_t>(k));

@@ -19,6 +19,8 @@ enum class CutSpace : std::uint8_t {
 
 // With this rule, a cut's body and argument name two factors, as bound/row_products.hpp says.
 constexpr const char* kProductRule = "product";
+// With this one, both are a linear p with whole values, and the row is p (p - 1).
+constexpr const char* kGapRule = "gap";
 
 // body >= 0. The proof rule of that name gives it from the argument, which is in the same space.
 struct Cut {
@@ -38,6 +40,9 @@ using SharedCut = std::shared_ptr<const Cut>;
 // The cut (s^2 - 1 + the sum of 1 - u^2 over the variables of s) / 2 >= 0 on the unit box. The sum
 // s has the coefficients 1 and -1, and the number of its variables plus its constant is odd.
 SharedCut odd_cut(Polynomial sum);
+
+// The cut p (p - 1) >= 0, for a linear p in the user's variables whose values are whole.
+SharedCut gap_cut(const Polynomial& p);
 
 // The form with each cut that can be written in its variables. The origin of such a row has the
 // cut's position as `detail`.

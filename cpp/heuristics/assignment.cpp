@@ -29,41 +29,46 @@ double coupling(const MovingPoint& point, Var u, Var v) {
 
 }  // namespace
 
-Assignment find_assignment(const FlatModel& model) {
-  std::vector<std::vector<Index>> rows_of(model.num_variables());
-  std::vector<Index> rows;
-  for (Index row = 1; row < static_cast<Index>(model.num_rows()); ++row) {
-    if (!picks_one(model, row)) continue;
-    rows.push_back(row);
-    for (std::size_t e = model.first_entry[row]; e < model.first_entry[row + 1]; ++e) {
-      rows_of[model.entries[e].variable].push_back(row);
-    }
-  }
+Assignment find_assignment(const std::vector<Factors>& rows, std::size_t num_variables) {
   const std::size_t n = rows.size() / 2;
   if (n < 2 || rows.size() != 2 * n) return {};
-  for (Index row : rows) {
-    if (model.num_terms(row) != n) return {};
+  std::vector<std::vector<std::size_t>> rows_of(num_variables);
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    if (rows[row].size() != n) return {};
+    for (const Var v : rows[row]) rows_of[v].push_back(row);
   }
   // The table's columns are the constraints that meet the first one.
-  std::vector<Index> column_of(model.num_rows(), kAbsent);
+  std::vector<Index> column_of(rows.size(), kAbsent);
   for (std::size_t j = 0; j < n; ++j) {
-    const auto& both = rows_of[model.monomial(model.first_term[rows[0]] + j)[0]];
+    const auto& both = rows_of[rows[0][j]];
     if (both.size() != 2) return {};
     column_of[both[1]] = static_cast<Index>(j);
   }
   Assignment result{n, {}, false};
-  for (Index row : rows) {
+  for (std::size_t row = 0; row < rows.size(); ++row) {
     if (column_of[row] != kAbsent) continue;
     const std::size_t first = result.table.size();
     result.table.resize(first + n, kAbsent);
-    for (std::size_t j = 0; j < n; ++j) {
-      const Var v = model.monomial(model.first_term[row] + j)[0];
+    for (const Var v : rows[row]) {
       if (rows_of[v].size() != 2) return {};
       const Index column = column_of[rows_of[v][rows_of[v][0] == row ? 1 : 0]];
       if (column == kAbsent || result.table[first + column] != kAbsent) return {};
       result.table[first + column] = static_cast<Index>(v);
     }
   }
+  return result;
+}
+
+Assignment find_assignment(const FlatModel& model) {
+  std::vector<Factors> rows;
+  for (std::size_t row = 1; row < model.num_rows(); ++row) {
+    if (!picks_one(model, row)) continue;
+    const Var* first = model.monomial(model.first_term[row]).begin();
+    rows.emplace_back(first, first + model.num_terms(row));
+  }
+  Assignment result = find_assignment(rows, model.num_variables());
+  const std::size_t n = result.order;
+  if (n == 0) return result;
   const auto movable = std::count_if(model.sets.begin(), model.sets.end(),
                                      [](const ValueSet& set) { return !set.fixed(); });
   result.swappable = model.num_rows() == 2 * n + 1 && model.objective_degree <= 2 &&

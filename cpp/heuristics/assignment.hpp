@@ -12,6 +12,8 @@ struct Assignment {
   bool swappable = false;    // the model is a quadratic on the permutations, and nothing else
 };
 
+// `rows` holds the binaries of each constraint that picks one of them.
+Assignment find_assignment(const std::vector<Factors>& rows, std::size_t num_variables);
 Assignment find_assignment(const FlatModel& model);
 
 // Replaces the table's entries in x by the permutation that has the greatest sum of them.

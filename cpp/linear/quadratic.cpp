@@ -29,9 +29,7 @@ class Quadratic {
         terms_(triangle_size(size_)) {}
 
   std::size_t size() const { return size_; }
-  Ball& at(std::size_t i, std::size_t j) {
-    return terms_[triangle(std::min(i, j), std::max(i, j))];
-  }
+  Ball& at(std::size_t i, std::size_t j) { return terms_[triangle_of_pair(i, j)]; }
   Ball& at(Monomial m) { return at(place(m, 0), place(m, 1)); }
 
   Polynomial linear(const std::vector<double>& a) const {

@@ -58,8 +58,13 @@ std::vector<Interval> ranges_of(const std::vector<Domain>& domains) {
 
 Interval range_of(Monomial monomial, const std::vector<Domain>& domains) {
   Interval range{1, 1};
-  for_each_power(monomial,
-                 [&](Var v, int exponent) { range = range * power(domains[v].range, exponent); });
+  for_each_power(monomial, [&](Var v, int exponent) {
+    const Interval factor = domains[v].range;
+    // The commonest factor needs no rounding.
+    range = factor.lower == 0 && factor.upper == 1
+                ? Interval{std::min(range.lower, 0.0), std::max(range.upper, 0.0)}
+                : range * power(factor, exponent);
+  });
   return range;
 }
 
@@ -135,6 +140,24 @@ void Identities::reduce(BallPolynomial& p, bool doubt) const {
     if (reduced(t)) sum.add(factors, p.coefficients[t]);
   }
   p = sum.finish(doubt);
+}
+
+std::vector<Factors> choices_in(const System& system, std::size_t fewest) {
+  std::vector<Factors> choices;
+  for (const Condition& condition : system.conditions) {
+    const BallPolynomial& p = condition.body;
+    if (!condition.equality() || p.degree() != 1 || !p.has_constant()) continue;
+    Factors members;
+    for (std::size_t t = 1; t < p.size(); ++t) {
+      const Var v = p.monomials[t][0];
+      if (system.domains[v].kind == Kind::kBinary &&
+          p.coefficients[t].mid == -p.coefficients[0].mid)
+        members.push_back(v);
+    }
+    if (members.size() + 1 == p.size() && members.size() >= fewest)
+      choices.push_back(std::move(members));
+  }
+  return choices;
 }
 
 Index find_normalization(const System& system) {

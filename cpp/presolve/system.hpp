@@ -143,6 +143,9 @@ class Identities {
   std::vector<std::uint64_t> clashes_;  // by variable; empty if the identities are trivial
 };
 
+// For each condition that says that at least `fewest` binaries add up to 1, those binaries.
+std::vector<Factors> choices_in(const System& system, std::size_t fewest);
+
 // The condition h(x) = constant that gives the system the homogeneous form (1) with no extra
 // variable, or kAbsent.
 Index find_normalization(const System& system);

@@ -220,7 +220,7 @@ Backing Frame::bound_product(const BallPolynomial& body) {
 Backing Frame::cut(const Cut& stated, const BallPolynomial& body) {
   if (stated.is_product()) return product(stated, body);
   const Polynomial& p = stated.argument;
-  if (stated.rule == "gap") {
+  if (stated.rule == kGapRule) {
     const auto ratio =
         case_.gap(p) ? ratio_of(reduced(body), case_.reduced(case_.last_fact())) : std::nullopt;
     return ratio && *ratio > 0 ? multiple_of(case_.last_fact(), *ratio) : Backing();

@@ -192,7 +192,7 @@ class Translation {
       const Block& block = program_.blocks[s];
       row.clear();
       for (const auto& [i, weight] : block.kernel[k]) {
-        const std::size_t at = triangle(std::min(i, j), std::max(i, j));
+        const std::size_t at = triangle_of_pair(i, j);
         for (const Term& term : program_.entry(block, at, storage)) {
           row.push_back({term.column, term.value.mid * weight.mid});
         }
@@ -245,8 +245,7 @@ class Translation {
       const Index a = row_of(s, block.kernel[k][0].column).second;
       multiply(origin.multiplier, basis, monomial);
       add(origin.condition, monomial,
-          plan.matrix ? entries.at(triangle(std::min(a, b), std::max(a, b)))
-                      : body_of(plan.multiplier));
+          plan.matrix ? entries.at(triangle_of_pair(a, b)) : body_of(plan.multiplier));
     });
     for (const auto& [condition, weight] : weights) {
       const Backing& backing = frame_.backing(condition);

@@ -43,7 +43,8 @@ void ProofLogger::attempt(Work&& work) {
 }
 
 void ProofLogger::restrict_from(const Model& stated,
-                                const std::vector<std::vector<std::pair<Var, Var>>>& phases) {
+                                const std::vector<std::vector<std::pair<Var, Var>>>& phases,
+                                const std::vector<Tie>& ties) {
   std::vector<Var> concave;
   for (Var v = 0; v < at_ends_.size(); ++v) {
     if (at_ends_[v]) concave.push_back(v);
@@ -54,6 +55,13 @@ void ProofLogger::restrict_from(const Model& stated,
     if (kind == Kind::kSpin && bounds.lower != stated.variables[v].bounds.lower)
       out_.step("flip", v);
   }
+  std::vector<Var> tied;
+  std::vector<Polynomial> values;
+  for (const auto& [variable, value] : ties) {
+    tied.push_back(variable);
+    values.push_back(value);
+  }
+  if (!ties.empty()) out_.step("tie", tied, values);
   out_.append(restriction_ = out_.take());
   for (const auto& pairs : phases) out_.step("turn", pairs);
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "bound/proof_log.hpp"
+#include "core/tie.hpp"
 #include "proof/cover.hpp"
 #include "proof/lemma.hpp"
 #include "proof/linear_steps.hpp"
@@ -20,7 +21,8 @@ class ProofLogger final : public ProofLog, public LinearLog {
 
   // Before the first case: the steps that restrict the user's problem to the model.
   void restrict_from(const Model& stated,
-                     const std::vector<std::vector<std::pair<Var, Var>>>& phases);
+                     const std::vector<std::vector<std::pair<Var, Var>>>& phases,
+                     const std::vector<Tie>& ties);
 
   // The checker's box for the case must lie within this one. Empty stands for the model's own.
   void open(CaseName name, const std::vector<Interval>& box = {});

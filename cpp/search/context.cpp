@@ -24,10 +24,11 @@ SharedContext::SharedContext(const Model& user_model, Request wanted, const Regi
     : stated(user_model),
       request(std::move(wanted)),
       registry(plugins),
-      restricted(request.branches ? restrict_by_dominance(stated) : unrestricted(stated)),
+      restricted(request.branches ? restrict_by_dominance(stated, !request.nested)
+                                  : unrestricted(stated)),
       goal(request.branches ? Goal(restricted.model, request.gap, request.abs_gap)
                             : Goal(request.choice.tolerance)),
-      state(goal, request),
+      state(goal, request, stated, restricted),
       moment_tree(TreeKind::kMoments, state, request.settings,
                   request.branches ? stated.variables.size() : 0, request.queue_bytes),
       lp_tree(TreeKind::kLp, state, request.settings, stated.variables.size(),

@@ -40,6 +40,18 @@ std::vector<char> concave_variables(const Model& model) {
   return concave;
 }
 
+// The binaries and spins that nothing restricts.
+std::vector<char> free_two_valued(const Model& model) {
+  std::vector<char> free;
+  free.reserve(model.variables.size());
+  for (const Variable& x : model.variables)
+    free.push_back(static_cast<char>(x.kind == Kind::kBinary || x.kind == Kind::kSpin));
+  for_each_restriction(model, [&free](const Polynomial& p) {
+    for (Var v : variables_of(p)) free[v] = 0;
+  });
+  return free;
+}
+
 // If negating all spins changes no term, the spin with the most weight in the objective.
 Index spin_to_fix(const Model& model) {
   const auto is_spin = [&model](Var v) { return model.variables[v].kind == Kind::kSpin; };
@@ -72,7 +84,7 @@ RestrictedModel unrestricted(const Model& model) {
   return {nullptr, model, std::vector<char>(model.variables.size(), 0)};
 }
 
-RestrictedModel restrict_by_dominance(const Model& model) {
+RestrictedModel restrict_by_dominance(const Model& model, bool with_ties) {
   std::vector<char> at_ends = concave_variables(model);
   auto copy = std::make_unique<Model>(model);
   for (Var v = 0; v < at_ends.size(); ++v) {
@@ -82,13 +94,20 @@ RestrictedModel restrict_by_dominance(const Model& model) {
     if (bounds.lower == -1) kind = Kind::kSpin;
   }
   if (const Index v = spin_to_fix(*copy); v != kAbsent) copy->variables[v].bounds.lower = 1;
+  std::vector<Tie> ties =
+      with_ties ? contract_ties(*copy, free_two_valued(model)) : std::vector<Tie>();
   std::vector<Phase> phases = free_phases(model);
   for (const Phase& phase : phases) {
     copy->variables[phase[0].first].bounds.lower = 0;
     copy->variables[phase[0].second].bounds = {0, 0};
   }
   const Model& restricted = *copy;
-  return {std::move(copy), restricted, std::move(at_ends), std::move(phases)};
+  return {std::move(copy), restricted, std::move(at_ends), std::move(phases), std::move(ties)};
+}
+
+void RestrictedModel::apply_ties(std::vector<double>& x) const {
+  for (auto tie = ties.rbegin(); tie != ties.rend(); ++tie)
+    x[tie->variable] = evaluate(tie->value, x.data());
 }
 
 }  // namespace conepop

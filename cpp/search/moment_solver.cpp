@@ -12,6 +12,7 @@ constexpr double kStallMemory = 0.9;
 constexpr double kStallFading = 0.99;     // while Clarabel goes first, so that ADMM is tried again
 constexpr double kSecondsToBuild = 1e-4;  // presolve, assembly and the certificate
 constexpr double kDearIteration = 5e-3;   // seconds; the solve is then rougher
+constexpr double kDearPatience = 0.2;  // of the usual iterations, at such a node with a warm start
 constexpr double kIterationsToBuild = 20;
 
 // Only the root's solver has a bound that holds for the whole search.
@@ -93,14 +94,16 @@ Bound NodeSolver::run(const FocusNode& node, const SharedRelaxation& relaxation,
   const Costs& costs = relaxation->as_solved().costs();
   const double interior = costs.interior_seconds();
   const double cold = settings.node_iterations * settings.cold_factor;
-  const double patience = relaxation->node().warm_start ? settings.node_iterations : cold;
+  const bool dear = costs.admm_iteration > kDearIteration;
+  const double warm = settings.node_iterations * (dear && !node.root ? kDearPatience : 1);
+  const double patience = relaxation->node().warm_start ? warm : cold;
   const double iterations = std::max(
       kFewestIterations, std::min(patience, std::min(most_work, interior) / costs.admm_iteration));
   const bool has_rival =
       interior <= std::min(most_work, kClarabelRival * cold * costs.admm_iteration);
   BoundOptions options;
   options.choice = {Solver::kAuto, node.state().goal().node_tolerance(node.state().best())};
-  options.gap_share = settings.rough_gap_share * (costs.admm_iteration > kDearIteration ? 2 : 1);
+  options.gap_share = settings.rough_gap_share * (dear ? 2 : 1);
   options.observer = observer_for(node);
   // Without ranges a proof needs all that the solvers can do.
   if (!costs.bounded || (has_rival && (stalls_ > kMostlyStalls || is_scattered(*relaxation)))) {

@@ -163,7 +163,8 @@ void NodeProcessor::open_proof(const FocusNode& node) {
   const Subproblem& subproblem = node.subproblem;
   const bool first = subproblem.depth == 0;
   if (!subproblem.path)
-    logger_->restrict_from(context_.shared.stated, context_.shared.restricted.phases);
+    logger_->restrict_from(context_.shared.stated, context_.shared.restricted.phases,
+                           context_.shared.restricted.ties);
   logger_->open(first ? proof::kFirstCase : proof::name_of(node.region.box), node.region.box);
 }
 

@@ -183,9 +183,10 @@ std::array<bool, kNumTrees> Search::resume(Snapshot snapshot, std::array<bool, k
   const bool with_proof = shared_->request.with_proof;
   // Trees that have discarded points for a wider gap than this goal's could never meet it.
   const double best = snapshot.point ? snapshot.point->value : kInfinity;
-  // Nor can a proof fix a phase once it has begun.
+  // Nor can a proof fix a phase or tie variables once it has begun.
+  const bool restricts = !shared_->restricted.phases.empty() || !shared_->restricted.ties.empty();
   const bool fits = (snapshot.cutoff == kInfinity || goal.met(goal.lift(snapshot.cutoff), best)) &&
-                    !(with_proof && snapshot.keeps_phases && !shared_->restricted.phases.empty());
+                    !(with_proof && snapshot.first_version && restricts);
   std::array<bool, kNumTrees> goes_on{};
   loosened_after_ = snapshot.loosened_after;
   if (loosened_after_) {

@@ -205,7 +205,7 @@ Snapshot snapshot_from_bytes(const std::string& bytes, const Model& model, Encod
   Snapshot snapshot;
   snapshot.cutoff = in.real();
   if (encoding == Encoding::kVersion1) {
-    snapshot.keeps_phases = true;
+    snapshot.first_version = true;
     TreeSnapshot& tree = snapshot.trees.emplace_back(read_tallies(in, variables));
     snapshot.point = read_point(in, model);
     tree.open = read_nodes(in, variables, encoding);

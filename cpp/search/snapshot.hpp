@@ -32,7 +32,7 @@ struct Snapshot {
   std::optional<TreeKind> loosened_after;
   std::vector<TreeSnapshot> trees;
   std::vector<PluginStatistics> statistics;  // not stored
-  bool keeps_phases = false;  // as in version 1, its cases hold every rotation of their points
+  bool first_version = false;  // its cases hold every rotation of their points, and have no ties
 };
 
 // A checkpoint's version of the layout, or bytes for another process of the same release. Only

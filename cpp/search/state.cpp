@@ -13,16 +13,26 @@ std::optional<Ray> SolverState::ray() const {
 }
 
 // A sharp point beats one that needs the tolerance, unless a tree has discarded nodes for that one.
-bool SolverState::offer(const std::optional<FeasiblePoint>& point) {
+// It may be a point of either model, and only the restricted one's needs the ties.
+void SolverState::restate(FeasiblePoint& point) const {
+  std::vector<double> x = point.x;
+  restricted_.apply_ties(x);
+  point.value = (stated_.maximize ? -1 : 1) * objective_at(stated_, point.x.data());
+  std::optional<FeasiblePoint> tied = check_point(stated_, std::move(x));
+  if (tied && tied->value <= point.value) point = std::move(*tied);
+}
+
+bool SolverState::offer(std::optional<FeasiblePoint> point) {
   if (!point) return false;
+  if (!restricted_.ties.empty() && point->value < best_) restate(*point);
   const std::scoped_lock lock(mutex_);
   // An unbounded objective can be followed until a cutoff, or a shift to the point, overflows.
   constexpr double kRunaway = -1e250;
   if (point_ && point->value < kRunaway) return false;
   const bool sharper = !request_.branches && point_ && point->sharp && !point_->sharp;
   if (!(point->value < best_) && !sharper) return false;
-  point_ = point;
   best_ = point->value;
+  point_ = std::move(point);
   cutoff_ = sharper ? goal_.cutoff(best_) : std::min<double>(cutoff_, goal_.cutoff(best_));
   return true;
 }

@@ -7,6 +7,7 @@
 
 #include "heuristics/search.hpp"
 #include "rays/ray.hpp"
+#include "search/dominance.hpp"
 #include "search/goal.hpp"
 #include "search/request.hpp"
 
@@ -35,8 +36,10 @@ struct RootRecord {
 
 class SolverState {
  public:
-  // Both must outlive it.
-  SolverState(const Goal& goal, const Request& request) : goal_(goal), request_(request) {}
+  // All must outlive it.
+  SolverState(const Goal& goal, const Request& request, const Model& stated,
+              const RestrictedModel& restricted)
+      : goal_(goal), request_(request), stated_(stated), restricted_(restricted) {}
 
   const Goal& goal() const { return goal_; }
   double best() const { return best_; }
@@ -51,7 +54,7 @@ class SolverState {
   bool closed() const { return unbounded_ || proven_ == kInfinity || goal_.met(proven_, best_); }
 
   // True if it is now the best point.
-  bool offer(const std::optional<FeasiblePoint>& point);
+  bool offer(std::optional<FeasiblePoint> point);
   void lower_cutoff(double cutoff);
   void raise(Proven bound);
   void record(Ray ray);
@@ -75,12 +78,15 @@ class SolverState {
   bool refutes(Estimate estimate) const {
     return best_ < kInfinity && estimate.value > best_ + goal_.accuracy(best_);
   }
+  void restate(FeasiblePoint& point) const;
   double root_bound() const;
   Verdict root_verdict(std::optional<Status> stopped) const;
   Verdict tree_verdict(std::optional<Status> stopped) const;
 
   const Goal& goal_;
   const Request& request_;
+  const Model& stated_;
+  const RestrictedModel& restricted_;
   mutable std::mutex mutex_;  // for changes, and for reading the point or the ray
   std::atomic<double> best_{kInfinity};
   std::atomic<double> cutoff_{kInfinity};

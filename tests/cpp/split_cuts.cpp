@@ -11,9 +11,8 @@ constexpr double kLeastSplitViolation = 0.02;  // of the 0.25 by which a cut can
 
 // (p - k)(p - k - 1) >= 0, for p = x + sign * y.
 SharedCut split_cut(Var x, Var y, double sign, double k) {
-  const Polynomial p =
-      Polynomial::constant(-k) + Polynomial::variable(x) + Polynomial::term({&y, 1}, sign);
-  return std::make_shared<const Cut>(CutSpace::kModel, p * p - p, "gap", p);
+  return gap_cut(Polynomial::constant(-k) + Polynomial::variable(x) +
+                 Polynomial::term({&y, 1}, sign));
 }
 
 class SplitCuts final : public Separator {

@@ -62,7 +62,8 @@ TEST_CASE("a tree answers for its taken and lent nodes until they are settled") 
   model.objective = add_variable(model);
   const Goal goal(model, 1e-4, 1e-4);
   const Request request{true};
-  SolverState state(goal, request);
+  const RestrictedModel restricted = unrestricted(model);
+  SolverState state(goal, request, model, restricted);
   Tree tree(TreeKind::kLp, state, request.settings, 1, kInfinity);
   tree.plant_root();
   state.offer(FeasiblePoint{{10}, 10, true});

@@ -172,6 +172,32 @@ def test_a_mirror_moves_points_and_loses_none(tmp_path):
         assert reason in check(changed, steps, tmp_path).reason
 
 
+def test_a_tie_needs_an_edge_that_outweighs_the_others(tmp_path):
+    """In -3xy + 2x + y, the binary x may follow y. The objective then is 0."""
+    stated = problem([[-3, [0, 1]], times(2, X), Y], kind="binary", upper=(1, 1))
+
+    def verdict(changes, *tie):
+        lines = [{"format": "conepop proof", "version": 3}, stated | changes, ["tie", *tie]]
+        lines += [["point", [1, 0]], OPEN, ["range", 0], ["close"], ["end", 0]]
+        return conepop.verify(store(lines, tmp_path / "proof"))
+
+    assert (verdict({}, [0], [[Y]]).bound, verdict({}, [0], [[Y]]).objective) == (0, 2)
+    wide = [stated["variables"][0], {"kind": "integer", "lower": 0, "upper": 2}]
+    for changes, value, reason in [
+        ({}, [], "other end"),
+        ({}, [ONE, times(-1, Y)], "other end"),
+        ({}, [times(2, Y)], "no end"),
+        ({}, [X], "other variable"),
+        ({}, [[1, [2]]], "other variable"),
+        ({"objective": [[-3, [0, 1]], times(4, X)]}, [Y], "other end"),
+        ({"objective": [[-3, [0, 1]], [1, [0, 0]]]}, [Y], "not linear"),
+        ({"constraints": [{"relation": ">=", "body": [X]}]}, [Y], "constraint"),
+        ({"variables": wide}, [Y], "two ends"),
+        ({"variables": wide[::-1]}, [Y], "two ends"),
+    ]:
+        assert reason in verdict(changes, [0], [value]).reason
+
+
 def test_a_variable_at_its_ends_can_be_exchanged_with_a_spin(tmp_path):
     stated = problem([[1, [0, 1]]], [ONE])
     stated["variables"] = [{"kind": "spin"}, {"kind": "continuous", "lower": -1, "upper": 1}]

@@ -11,6 +11,7 @@ from enumerated import grid, subset_sum
 
 import conepop
 from conepop import problems
+from conepop._solve.options import SETTINGS
 
 
 @pytest.fixture(scope="module")
@@ -207,8 +208,9 @@ def test_a_sparse_continuous_problem_closes_at_its_root():
 
 
 @pytest.mark.parametrize("kind", ["integer", "continuous"])
-def test_a_dense_quadratic_is_split_without_a_long_opening(kind):
+def test_a_dense_quadratic_is_split_without_a_long_opening(kind, monkeypatch):
     """Neither cliques nor another origin can help it, so its root gets one relaxation."""
+    monkeypatch.setitem(SETTINGS, "cut_rounds", 0)
     random = np.random.default_rng(1)
     x = conepop.variables("x", 15, kind=kind, lower=-10, upper=10)
     forms = random.normal(size=(7, 15, 15))

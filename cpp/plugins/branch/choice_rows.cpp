@@ -11,21 +11,6 @@ constexpr double kOwnChildShare = 0.8;  // of the even share: a smaller mean get
 constexpr std::size_t kMostCovariances = 3000;  // variables
 constexpr double kLeastMean = 1e-3;
 
-// The binaries of a row that says that they add up to 1.
-std::vector<Var> choice_in(const Condition& condition, const StandardForm& form) {
-  const BallPolynomial& p = condition.body;
-  if (!condition.equality() || p.degree() != 1 || !p.has_constant()) return {};
-  std::vector<Var> members;
-  for (std::size_t t = 1; t < p.size(); ++t) {
-    members.push_back(p.monomials[t][0]);
-    if (form.domains[members.back()].kind != Kind::kBinary ||
-        p.coefficients[t].mid != -p.coefficients[0].mid) {
-      return {};
-    }
-  }
-  return members;
-}
-
 std::vector<Var> likely_among(std::vector<Var> members, const SplitSite& site) {
   const std::vector<double>& mean = site.summary.mean;
   std::stable_sort(members.begin(), members.end(), [&](Var a, Var b) { return mean[a] > mean[b]; });
@@ -67,11 +52,7 @@ std::vector<double> explained_gains(const SplitSite& site) {
 }  // namespace
 
 std::vector<Var> choose_row(Var t, const SplitSite& site) {
-  std::vector<std::vector<Var>> rows;
-  for (const Condition& condition : site.form.conditions) {
-    if (std::vector<Var> row = choice_in(condition, site.form); row.size() > 2)
-      rows.push_back(std::move(row));
-  }
+  const std::vector<Factors> rows = choices_in(site.form, 3);
   const auto has_t = [t](const auto& row) { return std::binary_search(row.begin(), row.end(), t); };
   if (std::none_of(rows.begin(), rows.end(), has_t)) return {};
   const std::vector<double> gains = explained_gains(site);

@@ -1,51 +1,24 @@
 // Triangle, five-point and seven-point inequalities. For an odd number k of any values a_i in
 // [-1, 1], the sum of a_i a_j over i < j is at least (1 - k) / 2.
+#include "plugins/separate/regions.hpp"
+#include "plugins/separate/triangles.hpp"
 #include "search/focus_node.hpp"
 #include "search/moment_values.hpp"
 
 namespace conepop::plugins {
 namespace {
 
-constexpr std::uint32_t kLongestCut = 7;
 constexpr std::size_t kMostPoints = 700;  // the least decided ones are taken
-constexpr float kLeastViolation = 0.02F;  // of a sum of products of literals
 constexpr float kNearlyMet = 0.25F;       // longer cuts are sought once triangles are within this
 constexpr std::size_t kTrianglesPerPoint = 10;  // in one round
 constexpr std::size_t kLongCutsPerPoint = 3;    // of each length
 constexpr std::size_t kTrialsPerPoint = 8;      // of the local search, for each length
 constexpr std::size_t kCandidatesPerCut = 4;
-constexpr int kMostCutsOnPair = 4;  // in one round; cuts that share moments mostly say the same
 
-// A row of the matrix below, or its negative.
-class Literal {
+// The correlations of some of a relaxation's variables.
+class VariableCorrelations : public Correlations {
  public:
-  Literal() = default;
-  Literal(std::size_t row, bool negative)
-      : code_(static_cast<std::uint32_t>(2 * row + (negative ? 1 : 0))) {}
-
-  std::size_t row() const { return code_ / 2; }
-  float sign() const { return code_ % 2 == 0 ? 1 : -1; }
-  bool operator==(Literal other) const { return code_ == other.code_; }
-  bool operator<(Literal other) const { return code_ < other.code_; }
-
- private:
-  std::uint32_t code_ = 0;
-};
-
-struct Candidate {
-  float violation = 0;
-  std::uint32_t size = 0;
-  std::array<Literal, kLongestCut> literals{};  // those past `size` keep their first value
-
-  bool operator<(const Candidate& other) const {
-    return std::tie(other.violation, literals) < std::tie(violation, other.literals);
-  }
-};
-
-// The moments of the products of literals. Row 0 is the constant. Unknown entries are NaN.
-class Correlations {
- public:
-  explicit Correlations(const Bound& found) {
+  VariableCorrelations(const Bound& found, const Factors& variables) : Correlations(0) {
     const StandardForm& form = found.relaxation->form();
     MomentValues moments(found);
     struct Point {
@@ -54,7 +27,7 @@ class Correlations {
       double mean;  // of the literal
     };
     std::vector<Point> points;
-    for (Var t = 0; t < form.domains.size(); ++t) {
+    for (const Var t : variables) {
       const auto image = unit_image(form.domains[t]);
       const double mean = image ? image->constant + image->slope * moments.of(t) : 0;
       if (image && !std::isnan(mean)) points.push_back({t, *image, mean});
@@ -64,8 +37,7 @@ class Correlations {
     });
     points.resize(std::min(points.size(), kMostPoints));
 
-    order_ = points.size() + 1;
-    entries_.assign(order_ * order_, 0.0F);
+    static_cast<Correlations&>(*this) = Correlations(points.size() + 1);
     for (std::size_t j = 0; j < points.size(); ++j) {
       const Point& b = points[j];
       variables_.push_back(form.coordinates[b.t].source);
@@ -78,9 +50,6 @@ class Correlations {
       }
     }
   }
-
-  std::size_t order() const { return order_; }
-  const float* row(std::size_t i) const { return &entries_[i * order_]; }
 
   // In the user's variables, with a first coefficient that is positive.
   Polynomial sum_of(Span<Literal> members) const {
@@ -98,43 +67,8 @@ class Correlations {
   }
 
  private:
-  void set(std::size_t i, std::size_t j, double value) {
-    entries_[i * order_ + j] = entries_[j * order_ + i] = static_cast<float>(value);
-  }
-
-  std::size_t order_ = 0;
-  std::vector<float> entries_;
   std::vector<Var> variables_;  // of the rows from 1
 };
-
-// Of the four triangles on three points, one at most is violated.
-std::vector<Candidate> violated_triangles(const Correlations& x, std::size_t most) {
-  std::vector<Candidate> found;
-  float least = kLeastViolation;
-  for (std::size_t i = 0; i < x.order(); ++i) {
-    for (std::size_t j = i + 1; j < x.order(); ++j) {
-      const float* a = x.row(i);
-      const float* b = x.row(j);
-      if (std::isnan(a[j])) continue;
-      keep_deadline(2.0 * x.order());
-      for (std::size_t k = j + 1; k < x.order(); ++k) {
-        const float alike = std::abs(a[k] + b[k]) - a[j] - 1;
-        const float unlike = std::abs(a[k] - b[k]) + a[j] - 1;
-        if (!(alike > least || unlike > least)) continue;
-        const bool flip = unlike > alike;
-        const float pull = flip ? a[k] - b[k] : a[k] + b[k];
-        found.push_back({std::max(alike, unlike),
-                         3,
-                         {Literal(i, false), Literal(j, flip), Literal(k, pull > 0)}});
-      }
-      if (found.size() < 2 * most) continue;
-      std::nth_element(found.begin(), found.begin() + most, found.end());
-      least = found[most].violation;
-      found.resize(most);
-    }
-  }
-  return found;
-}
 
 // Builds a cut greedily from two random points, and exchanges members while that helps.
 class LongCutSearch {
@@ -199,40 +133,46 @@ class LongCutSearch {
   std::vector<float> taken_;
 };
 
-void take_best(std::vector<Candidate> found, std::size_t most, const Correlations& x,
-               std::vector<SharedCut>& cuts) {
-  std::sort(found.begin(), found.end());
-  std::vector<int> uses(x.order() * x.order(), 0);
-  const std::size_t end = cuts.size() + most;
-  for (std::size_t c = 0; c < found.size() && cuts.size() < end; ++c) {
-    const Span<Literal> members(found[c].literals.data(), found[c].size);
-    if (c > 0 && found[c].literals == found[c - 1].literals) continue;
-    const auto for_each_pair = [&](auto&& visit) {
-      for (std::size_t j = 0; j < members.size(); ++j) {
-        for (std::size_t i = 0; i < j; ++i) {
-          visit(uses[members[i].row() * x.order() + members[j].row()]);
-        }
-      }
-    };
-    int room = 0;
-    for_each_pair([&room](int count) { room += kMostCutsOnPair - count; });
-    if (room <= 0) continue;
-    for_each_pair([](int& count) { ++count; });
-    cuts.push_back(odd_cut(x.sum_of(members)));
+// The variables of each moment matrix. Where these are the cliques of a chordal graph, their
+// triangles imply the cuts of all its odd cycles.
+std::vector<Factors> variables_by_block(const Bound& found) {
+  const MomentProgram& program = *found.relaxation->as_solved().program();
+  std::vector<Factors> groups;
+  for (std::size_t s = 0; s < program.blocks.size(); ++s) {
+    const BlockPlan& plan = program.layout->blocks[s];
+    if (plan.multiplier != kAbsent || plan.matrix) continue;
+    Factors& group = groups.emplace_back();
+    const MonomialList& basis = program.basis(s);
+    for (std::size_t i = 0; i < basis.size(); ++i) {
+      if (basis[i].size() == 1 && basis[i][0] < found.relaxation->form().domains.size())
+        group.push_back(basis[i][0]);
+    }
   }
+  return groups;
 }
 
 class OddCuts final : public Separator {
  public:
-  std::vector<SharedCut> separate(const FocusNode& /*node*/, const Bound& found) override {
-    const Correlations x(found);
+  std::vector<SharedCut> separate(const FocusNode& node, const Bound& found) override {
+    if (!regions_) regions_.emplace(node.context.model);
+    if (!regions_->empty()) return regions_->separate(found);
+    std::vector<SharedCut> cuts;
+    for (const Factors& group : variables_by_block(found)) add_cuts({found, group}, cuts);
+    return cuts;
+  }
+
+ private:
+  void add_cuts(const VariableCorrelations& x, std::vector<SharedCut>& cuts) {
     const std::size_t n = x.order();
     std::vector<Candidate> triangles =
         violated_triangles(x, kCandidatesPerCut * kTrianglesPerPoint * n);
     const float worst =
         triangles.empty() ? 0 : std::min_element(triangles.begin(), triangles.end())->violation;
-    std::vector<SharedCut> cuts;
-    take_best(std::move(triangles), kTrianglesPerPoint * n, x, cuts);
+    const auto take_best = [&](std::vector<Candidate> candidates, std::size_t most) {
+      for (const Candidate& cut : spread_out(std::move(candidates), most, n))
+        cuts.push_back(odd_cut(x.sum_of({cut.literals.data(), cut.size})));
+    };
+    take_best(std::move(triangles), kTrianglesPerPoint * n);
     LongCutSearch search(x, ++rounds_);
     for (std::uint32_t size = 5; size <= kLongestCut && size <= n && worst < kNearlyMet;
          size += 2) {
@@ -241,12 +181,11 @@ class OddCuts final : public Separator {
         const Candidate candidate = search.run(size);
         if (candidate.violation > kLeastViolation) longer.push_back(candidate);
       }
-      take_best(std::move(longer), kLongCutsPerPoint * n, x, cuts);
+      take_best(std::move(longer), kLongCutsPerPoint * n);
     }
-    return cuts;
   }
 
- private:
+  std::optional<Regions> regions_;
   std::uint64_t rounds_ = 0;  // seeds the search for long cuts
 };
 

@@ -5,8 +5,9 @@ namespace {
 
 constexpr double kEndless = 1e13;          // an end beyond this only harms the solver's accuracy
 constexpr double kFewestIterations = 100;  // under a limit on the work
-constexpr double kFarEnd = 1e7;     // stands in for it, to get a point of an unbounded program
-constexpr double kUsualCost = 100;  // the largest, at which the solver's tolerances are right
+constexpr double kFarEnd = 1e7;        // stands in for it, to get a point of an unbounded program
+constexpr double kUsualCost = 100;     // the largest, at which the solver's tolerances are right
+constexpr double kDoublingFill = 250;  // nonzeros in a row of the inverse, which cost as much again
 // Of a mixed-integer search, in nanoseconds. An iteration's includes the cuts and heuristics around
 // it.
 constexpr double kWorkPerNodeAndRow = 1e3;
@@ -72,12 +73,18 @@ double SparseSolver::pack(const LpProblem& problem, const Basis& basis) {
 }
 
 double SparseSolver::iteration_work() const {
-  return 1e4 + 6.0 * std::min<double>(task_.lower.size(), 2e4) +
-         0.8 * std::min<double>(task_.values.size(), 1e5);
+  return fill_ * (1e4 + 6.0 * std::min<double>(task_.lower.size(), 2e4) +
+                  0.8 * std::min<double>(task_.values.size(), 1e5));
 }
 
 LpAnswer SparseSolver::call() {
   LpAnswer answer = backend_(task_);
+  if (task_.tableau_of.empty() && !answer.tableau.empty()) {
+    double nonzeros = 0;
+    for (const std::vector<double>& row : answer.tableau)
+      nonzeros += static_cast<double>(row.size() - std::count(row.begin(), row.end(), 0.0));
+    fill_ = std::max(1.0, 0.5 + nonzeros / (kDoublingFill * answer.tableau.size()));
+  }
   work_ +=
       2e5 + 500.0 * task_.lower.size() + 70.0 * task_.values.size() +
       answer.iterations * (task_.nodes > 0 ? kWorkPerMixedIteration + 15.0 * task_.values.size()

@@ -36,6 +36,7 @@ struct LpAnswer {
   std::vector<double> multipliers;
   std::vector<double> ray;
   std::vector<Index> basic;  // columns, and rows as -1 - row
+  // Rows of the inverse basis: those that were asked for, or after a long run a few samples.
   std::vector<std::vector<double>> tableau;
 };
 
@@ -67,6 +68,7 @@ class SparseSolver final : public LpSolver {
   void read_basis(const LpProblem& problem, const LpAnswer& answer, Basis& basis) const;
 
   const LpBackend& backend_;
+  double fill_ = 1;  // by which a dense inverse basis slows an iteration
   LpTask task_;
   RowWeights rows_;        // the problem's row for each of the task's, and its factor there
   double cost_scale_ = 1;  // the problem's cost is this times the task's

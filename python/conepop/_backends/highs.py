@@ -14,6 +14,7 @@ _LARGEST_COUNT = 2**31 - 1
 _LONG_RUN = 20_000  # entries; a cold start on more is worth a presolve, and a look for Ctrl-C
 _FIRST_PATIENCE = 1.0  # seconds
 _NODES_PER_ROUND = 4
+_SAMPLED_ITERATIONS, _SAMPLES = 200, 5  # a longer run tells how dense its inverse basis is
 _STATUSES = {
     "kOptimal": "optimal",
     "kInfeasible": "infeasible",
@@ -164,6 +165,10 @@ class Highs(threading.local):
         basic = solver.getBasicVariables()[1] if has_basis else np.zeros(0, np.int32)
         places = (np.flatnonzero(basic == column) for column in task.tableau_of)
         tableau = [solver.getBasisInverseRow(at[0])[1] if len(at) else np.zeros(0) for at in places]
+        if not tableau and iterations > _SAMPLED_ITERATIONS:
+            columns = np.flatnonzero(basic >= 0)
+            samples = columns[:: 1 + len(columns) // _SAMPLES]
+            tableau = [solver.getBasisInverseRow(at)[1] for at in samples]
         x, multipliers = solution.col_value, solution.row_dual
         _, has_ray, ray = solver.getDualRay() if status == "infeasible" else (None, False, ())
         return LpAnswer(

@@ -15,7 +15,7 @@ import os
 import re
 import sys
 import zlib
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import combinations, product
@@ -899,6 +899,7 @@ class Proof(Case):
         self.definitions: dict[int, Definition] = {}
         self.waves: dict[tuple[str, frozenset[Any]], int] = {}  # sines and cosines, by argument
         self._load(problem, len(self.box))
+        self.written = self.values[self.z]  # the objective, before any ties
         self.floor: Number = INF
         self.exhausted: Number = -INF  # a bound that needs no cases
         self.cases: dict[int, list[Range] | None] | None = None  # None stands for an empty one
@@ -1736,7 +1737,7 @@ class Proof(Case):
 
     def take(self, rule: Any, *arguments: Any) -> None:
         """Once a case is empty, only the names that its steps give still matter."""
-        if rule in ("ends", "flip", "turn"):
+        if rule in ("ends", "flip", "turn", "tie"):
             require(self.cases is None, "it must come before the first case")
         elif rule in ("open", "point", "holds"):
             require(not self.is_open, "a case is still open")
@@ -1744,7 +1745,7 @@ class Proof(Case):
             require(rule in self.RULES + self.RULES_FOR_CASES, "there is no such rule")
             require(self.is_open, "no case is open")
         needed = rule == "norm" and self.version > 2  # by cuts, which outlast the case
-        symmetric = rule in ("ends", "flip", "turn", "order", "mirror", "axes")
+        symmetric = rule in ("ends", "flip", "turn", "tie", "order", "mirror", "axes")
         require(not symmetric or "forall" not in self.problem, "it may change a for-all constraint")
         try:
             if needed or not (self.is_empty and rule in (*self.RULES, "cutoff")):
@@ -1780,6 +1781,49 @@ class Proof(Case):
         even = all(sum(w in spins for w in m) % 2 == 0 for p in self._stated() for m in p)
         require(even and self.variable(v) in spins, "negating the spins may change the problem")
         self.box[v] = (1, 1)
+
+    def _two_ends(self, v: int) -> Range:
+        (low, high), lattice = self.box[v], self.lattices[v]
+        two = lattice and onto(low, lattice, True) == low and low + lattice[1] == high
+        require(two, "a variable has other values than its two ends")
+        return low, high
+
+    def tie(self, variables: Any, values: Any) -> None:
+        """Substitutes each value in the objective, as its variable is no worse there."""
+        *others, _ = self._stated()
+        require(len(self.plain) == self.z, "the problem has definitions or squares")
+        excluded = {v for p in others for m in p for v in m}
+        f, terms = dict(self.rest), defaultdict(set)
+        for m in f:
+            for w in m:
+                terms[w].add(m)
+        for u, written in zip(variables, values, strict=True):
+            p = self.polynomial(written)
+            v = next((m[0] for m in p if m), None)
+            require(
+                set(p) <= {(), (v,)} and v not in (u, self.z),
+                "a value is not in one other variable",
+            )
+            require(index(u, self.z, "variable") not in excluded, "a constraint has the variable")
+            own = {m: f.pop(m) for m in terms.pop(u, ()) if m in f}
+            require(all(m.count(u) == 1 for m in own), "the objective is not linear in it")
+            slope = {tuple(w for w in m if w != u): c for m, c in own.items()}
+            for end in [0] if v is None else self._two_ends(v):
+                at: Polynomial = {}
+                for m, c in slope.items():
+                    self.add(at, {tuple(w for w in m if w != v): c * end ** m.count(v)})
+                value = p.get((), 0) + sum(c * end for m, c in p.items() if m)
+                require(value in self._two_ends(u), "a value is no end of its variable")
+                sign = 1 if value == self.box[u][0] else -1
+                require(self.least(at, sign) >= 0, "the variable may be better at its other end")
+            change = self.folded(self.product(slope, p))
+            self.add(f, change)
+            for m in change:
+                for w in m:
+                    terms[w].add(m)
+        self.rest, self.values[self.z], self.memo = f, f, {}
+        self.facts.pop()
+        self._state(f | {(self.z,): -1}, True)
 
     def turn(self, pairs: Any) -> None:
         """If turning all pairs (a, b) by one angle changes nothing, the first has a >= 0 = b."""
@@ -1943,7 +1987,7 @@ class Proof(Case):
                     raise Empty
                 self.image(s)
             misses += map(self._miss, self.facts[: self.num_constraints])
-            objective = -self.sign * self.least(self.values[self.z], -1)
+            objective = -self.sign * self.least(self.written, -1)
         except Empty:  # an expression is undefined there, or may be
             objective, misses = None, [INF]
         vars(self).update(saved, work=self.work, objective=objective, violation=max(misses))
@@ -2036,8 +2080,8 @@ if __name__ == "__main__":
     if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
     try:
-        verdict = check(sys.argv[1], None, *(int(float(work)) for work in sys.argv[2:]))
-    except (OSError, ValueError, OverflowError) as error:
+        verdict = check(sys.argv[1], None, *(int(min(float(work), 1e30)) for work in sys.argv[2:]))
+    except (OSError, ValueError) as error:
         sys.exit(str(error))
     sys.set_int_max_str_digits(0)
     for key, value in verdict._asdict().items():
