@@ -73,6 +73,8 @@ BasicPolynomial<C> operator*(const BasicPolynomial<C>& a, const BasicPolynomial<
   BasicPolynomial<C> in_order;  // a single term keeps the other factor's order
   TermSum<C> sum;
   const bool single = a.size() == 1 || b.size() == 1;
+  constexpr std::size_t kMostReserved = 1 << 17;  // many products may fall on one term
+  if (!single) sum.reserve(std::min(a.size() * b.size() * 2 / 3, kMostReserved));
   Factors product;
   for (std::size_t i = 0; i < a.size(); ++i) {
     keep_deadline(100.0 * std::min(b.size(), kStepsBetweenChecks));

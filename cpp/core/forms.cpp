@@ -1,6 +1,7 @@
 #include "core/forms.hpp"
 
 #include <functional>
+#include <numeric>
 #include <queue>
 
 #include "core/pacing.hpp"
@@ -10,13 +11,27 @@ namespace {
 
 constexpr double kRankShare = 0.9;  // of the largest, for pivots that must tell noise from value
 
+// By counting, if the form has many of the columns up to its last.
+void sort_by_column(Form& form) {
+  constexpr std::size_t kShort = 64, kColumnsPerTerm = 8;
+  const auto by_column = [](const Term& a, const Term& b) { return a.column < b.column; };
+  if (std::is_sorted(form.begin(), form.end(), by_column)) return;
+  const std::size_t last = std::max_element(form.begin(), form.end(), by_column)->column;
+  if (form.size() < kShort || last > kColumnsPerTerm * form.size())
+    return sort_in_time(form, by_column);
+  std::vector<Index> starts(last + 2, 0);
+  for_each_in_time(form, 5, [&](const Term& term) { ++starts[term.column + 1]; });
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  Form sorted;
+  grow_in_time(sorted, form.size());
+  for_each_in_time(form, 20, [&](const Term& term) { sorted[starts[term.column]++] = term; });
+  form.swap(sorted);
+}
+
 }  // namespace
 
 void merge_terms(Form& form) {
-  const auto by_column = [](const Term& a, const Term& b) { return a.column < b.column; };
-  if (!std::is_sorted(form.begin(), form.end(), by_column)) {
-    sort_in_time(form, by_column);
-  }
+  sort_by_column(form);
   std::size_t kept = 0;
   for (std::size_t i = 0; i < form.size();) {
     Term sum = form[i];

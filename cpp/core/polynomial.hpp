@@ -74,6 +74,10 @@ class TermSum {
   void add(const BasicPolynomial<Coefficient>& p, Coefficient weight) {
     for (std::size_t t = 0; t < p.size(); ++t) add(p.monomials[t], p.coefficients[t] * weight);
   }
+  void reserve(std::size_t terms) {
+    table_.reserve(terms);
+    sums_.reserve(terms);
+  }
   std::size_t size() const { return sums_.size(); }
   BasicPolynomial<Coefficient> finish() const;
 

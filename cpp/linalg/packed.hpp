@@ -8,19 +8,6 @@
 
 namespace conepop {
 
-// Copies the upper triangle onto the lower, in tiles that stay in the cache.
-template <class T>
-void mirror(int n, Columns<T> a) {
-  constexpr int kTile = 16;
-  for (int tile = 0; tile < n; tile += kTile) {
-    const int end = std::min(n, tile + kTile);
-    for (int i = 0; i < end; ++i) {
-#pragma GCC unroll 4
-      for (int j = std::max(tile, i + 1); j < end; ++j) a[i][j] = a[j][i];
-    }
-  }
-}
-
 template <class T>
 void unpack(int n, const double* packed, Columns<T> a) {
   for (int j = 0; j < n; packed += ++j) {
@@ -35,6 +22,20 @@ void pack(int n, Columns<T> a, double* packed) {
   for (int j = 0; j < n; packed += ++j) {
     for (int i = 0; i < j; ++i) packed[i] = std::sqrt(2.0) * a[j][i];
     packed[j] = a[j][j];
+  }
+}
+
+// Calls visit(lanes, at, i, j) for that many entries from row i of column j, the first of which is
+// packed at `at`. They may pass the diagonal, into what a later call visits, but never the end.
+template <int kLanes, class Visit>
+void for_each_stretch(int n, Visit&& visit) {
+  const std::size_t size = static_cast<std::size_t>(n) * (n + 1) / 2;
+  std::size_t at = 0;
+  for (int j = 0; j < n; at += ++j) {
+    const int end = static_cast<int>(std::min<std::ptrdiff_t>(j, size - at - kLanes));
+    int i = 0;
+    for (; i <= end; i += kLanes) visit(std::integral_constant<int, kLanes>(), at + i, i, j);
+    for (; i <= j; ++i) visit(std::integral_constant<int, 1>(), at + i, i, j);
   }
 }
 

@@ -18,14 +18,18 @@ class Tridiagonal {
   // noise.
   static T normalize(int n, Columns<T> a) {
     T size = 0;
-    with_vectors([&](auto /*bytes*/) {
-      const std::size_t count = n * a.stride;
-      double squares = 0;
-#pragma omp simd reduction(+ : squares)
-      for (std::size_t e = 0; e < count; ++e) squares += double{a.data[e]} * a.data[e];
-      size = static_cast<T>(std::sqrt(squares)) + std::numeric_limits<T>::min();
+    with_vectors([&](auto bytes) {
+      using Wide = Simd<double, bytes>;
+      using Own = Simd<T, Wide::kLanes * sizeof(T)>;
+      const T* const end = a[n];
+      typename Wide::Vector squares = {};
+      for (const T* at = a.data; at != end; at += Own::kLanes) {
+        const auto wide = __builtin_convertvector(*Own::at(at), typename Wide::Vector);
+        squares += wide * wide;
+      }
+      size = static_cast<T>(std::sqrt(Wide::sum(squares))) + std::numeric_limits<T>::min();
       const T inverse = 1 / size;
-      for (std::size_t e = 0; e < count; ++e) a.data[e] *= inverse;
+      for (T* at = a.data; at != end; at += Own::kLanes) *Own::at(at) *= inverse;
     });
     return size;
   }
@@ -44,12 +48,12 @@ class Tridiagonal {
 
   T* diagonal() const { return rows_[kDiagonal]; }
   T* beside() const { return rows_[kBeside]; }  // entry i joins i and i + 1
-  Columns<T> q() const { return {rows_[kRows], rows_.stride}; }
+  Columns<T> q_transposed() const { return {rows_[kRows], rows_.stride}; }
 
  private:
   static constexpr int kLargestInCache = 320;  // above it, LAPACK's blocks are quicker
   static constexpr T kEpsilon = std::numeric_limits<T>::epsilon();
-  // Rows of the workspace. Q follows them.
+  // Rows of the workspace. Q' follows them.
   enum : std::uint8_t { kDiagonal, kBeside, kImage, kNextImage, kZeros, kRows };
 
   template <int kBytes>
@@ -120,11 +124,10 @@ class Tridiagonal {
     }
   }
 
-  // The product of the reflections. Its transpose is built, of which each step needs only sums of
-  // whole columns.
+  // The product of the reflections. For its transpose, each step needs only sums of whole columns.
   template <int kBytes>
   void accumulate(Columns<T> a) const {
-    const Columns<T> w = q();
+    const Columns<T> w = q_transposed();
     const T* zeros = rows_[kZeros];
     const T* last = zeros;
     T* image = rows_[kImage];
@@ -136,9 +139,6 @@ class Tridiagonal {
       turn<kBytes, 4>(0, k, w, image, last, u, next_image);
       last = u;
       std::swap(image, next_image);
-    }
-    for (int j = 0; j < n_; ++j) {
-      for (int i = 0; i < j; ++i) std::swap(w[j][i], w[i][j]);
     }
   }
 

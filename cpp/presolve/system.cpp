@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "cones/semidefinite.hpp"
+#include "core/dispatch.hpp"
 #include "core/pacing.hpp"
 #include "presolve/doubt.hpp"
 
@@ -68,12 +69,21 @@ Interval range_of(Monomial monomial, const std::vector<Domain>& domains) {
   return range;
 }
 
-Interval range_of(const BallPolynomial& p, const std::vector<Domain>& domains) {
-  keep_deadline(100.0 * std::min(p.size(), kStepsBetweenChecks));
-  Interval range{0, 0};
-  for (std::size_t t = 0; t < p.size(); ++t) {
-    keep_deadline_at(t, 100);
+// Nothing that throws may be dispatched.
+CONEPOP_DISPATCH static Interval add_ranges(Interval range, const BallPolynomial& p,
+                                            std::size_t begin, std::size_t end,
+                                            const std::vector<Domain>& domains) {
+  for (std::size_t t = begin; t < end; ++t)
     range = range + p.coefficients[t].interval() * range_of(p.monomials[t], domains);
+  return range;
+}
+
+Interval range_of(const BallPolynomial& p, const std::vector<Domain>& domains) {
+  Interval range{0, 0};
+  for (std::size_t begin = 0; begin < p.size(); begin += kStepsBetweenChecks) {
+    const std::size_t end = std::min(begin + kStepsBetweenChecks, p.size());
+    keep_deadline(100.0 * (end - begin));
+    range = add_ranges(range, p, begin, end, domains);
   }
   return range;
 }
@@ -90,10 +100,14 @@ Identities::Identities(const System& system) {
   std::vector<VariablePair> pairs = system.exclusive;
   if (!std::is_sorted(pairs.begin(), pairs.end())) sort_in_time(pairs);
   starts_.assign(kinds_.size() + 1, 0);
-  for (const auto& [smaller, larger] : pairs) {
-    ++starts_[smaller + 1];
-    keep_deadline_at(partners_.size(), 10);
-    partners_.push_back(larger);
+  for (std::size_t k = 0; k < pairs.size(); ++k) {
+    keep_deadline_at(k, 10);
+    const auto [smaller, larger] = pairs[k];
+    if (starts_[smaller + 1] == 0 || partners_.back().group != larger / 64) {
+      ++starts_[smaller + 1];
+      partners_.push_back({larger / 64, 0});
+    }
+    partners_.back().marks |= mark(larger);
     clashes_[smaller] |= mark(larger);
     clashes_[larger] |= mark(smaller);
   }
@@ -113,10 +127,12 @@ bool Identities::reduce(Factors& monomial) const {
     monomial.resize(kept);
   }
   for (std::size_t i = 0; i + 1 < monomial.size() && !partners_.empty(); ++i) {
-    const Var* first = partners_.data() + starts_[monomial[i]];
-    const Var* last = partners_.data() + starts_[monomial[i] + 1];
+    const Partners* at = partners_.data() + starts_[monomial[i]];
+    const Partners* last = partners_.data() + starts_[monomial[i] + 1];
     for (std::size_t j = i + 1; j < monomial.size(); ++j) {
-      if (std::binary_search(first, last, monomial[j])) return false;
+      const Var group = monomial[j] / 64;
+      at = std::partition_point(at, last, [group](const Partners& p) { return p.group < group; });
+      if (at != last && at->group == group && (at->marks & mark(monomial[j])) != 0) return false;
     }
   }
   return true;
@@ -126,15 +142,25 @@ void Identities::reduce(BallPolynomial& p, bool doubt) const {
   if (trivial() || p.degree() < 2) return;
   Factors factors;
   const auto reduced = [&](std::size_t t) {
-    keep_deadline(100);
-    factors.assign(p.monomials[t].begin(), p.monomials[t].end());
+    keep_deadline_at(t, 100);
+    multiply(p.monomials[t], {}, factors);
     return reduce(factors);
   };
-  std::size_t unchanged = 0;
-  while (unchanged < p.size() && reduced(unchanged) && same(factors, p.monomials[unchanged])) {
-    ++unchanged;
+  keep_deadline(100.0 * std::min(p.size(), kStepsBetweenChecks));
+  // Terms that only vanish leave the others in order.
+  std::vector<Index> left;
+  bool rewritten = false;
+  for (std::size_t t = 0; t < p.size() && !rewritten; ++t) {
+    if (!reduced(t)) continue;
+    left.push_back(static_cast<Index>(t));
+    rewritten = factors.size() != p.monomials[t].size();
   }
-  if (unchanged == p.size()) return;
+  if (!rewritten) {
+    if (left.size() == p.size()) return;
+    p.monomials = p.monomials.select(left);
+    for (std::size_t t = 0; t < left.size(); ++t) p.coefficients[t] = p.coefficients[left[t]];
+    return p.coefficients.resize(left.size());
+  }
   DoubtingSum sum;
   for (std::size_t t = 0; t < p.size(); ++t) {
     if (reduced(t)) sum.add(factors, p.coefficients[t]);

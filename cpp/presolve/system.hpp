@@ -138,8 +138,12 @@ class Identities {
  private:
   std::vector<Kind> kinds_;
   bool folds_ = false;
+  struct Partners {
+    Var group;  // of 64 variables
+    std::uint64_t marks;
+  };
   std::vector<std::size_t> starts_;  // the larger partners of each variable, ascending
-  std::vector<Var> partners_;
+  std::vector<Partners> partners_;
   std::vector<std::uint64_t> clashes_;  // by variable; empty if the identities are trivial
 };
 

@@ -12,15 +12,22 @@ namespace {
 constexpr const char* kAdvice =
     "try a lower order, or sparsity \"correlative\" or \"term\", or the default method";
 
+// Calls visit(a, b) once for each pair, of degrees in range, whose product is a monomial. A binary
+// variable may be on both sides.
+template <class Visit>
 class Splitter {
  public:
-  Splitter(Monomial monomial, Degrees degrees, const Identities& identities,
-           const std::function<void(Monomial, Monomial)>& visit)
-      : monomial_(monomial), degrees_(degrees), identities_(identities), visit_(visit) {
-    left_.reserve(monomial.size());
-    right_.reserve(monomial.size());
+  Splitter(Degrees degrees, const Identities& identities, Visit visit)
+      : degrees_(degrees), identities_(identities), visit_(visit) {}
+
+  void split(Monomial monomial) {
+    keep_deadline(100.0 * monomial.size());
+    monomial_ = monomial;
+    steps_ = 0;
+    share(0);
   }
 
+ private:
   // Shares out the factors from `at` on.
   void share(std::size_t at) {
     constexpr long kMaxSteps = 20'000'000;
@@ -54,11 +61,10 @@ class Splitter {
     if (identities_.idempotent(v)) give(1, 1);
   }
 
- private:
   Monomial monomial_;
   Degrees degrees_;
   const Identities& identities_;
-  const std::function<void(Monomial, Monomial)>& visit_;
+  Visit visit_;
   Factors left_;
   Factors right_;
   long steps_ = 0;
@@ -120,12 +126,6 @@ MonomialList full_basis(Span<Var> variables, Degrees degrees, const Identities& 
   return basis;
 }
 
-void for_each_split(Monomial monomial, Degrees degrees, const Identities& identities,
-                    const std::function<void(Monomial, Monomial)>& visit) {
-  keep_deadline(300.0 * monomial.size());
-  Splitter(monomial, degrees, identities, visit).share(0);
-}
-
 MonomialList prune_basis(const MonomialList& support, const MonomialList& kept, Degrees degrees,
                          const Identities& identities) {
   struct Cover {
@@ -135,11 +135,14 @@ MonomialList prune_basis(const MonomialList& support, const MonomialList& kept, 
   const std::size_t num_kept = candidates.size();
   std::vector<Cover> covers;
   std::vector<Index> ways(support.size(), 0);  // the covers that each target has left
-  for (std::size_t h = 0; h < support.size(); ++h) {
-    for_each_split(support[h], degrees, identities, [&](Monomial a, Monomial b) {
-      covers.push_back({static_cast<Index>(h), candidates.insert(a), candidates.insert(b)});
-      ++ways[h];
-    });
+  covers.reserve(support.size());
+  std::size_t h = 0;
+  Splitter splitter(degrees, identities, [&](Monomial a, Monomial b) {
+    covers.push_back({static_cast<Index>(h), candidates.insert(a), candidates.insert(b)});
+    ++ways[h];
+  });
+  for (; h < support.size(); ++h) {
+    splitter.split(support[h]);
     if (h % 4096 == 0) require_memory(60.0 * covers.size(), "choosing a basis", kAdvice);
   }
 
@@ -198,20 +201,15 @@ std::vector<MonomialList> split_basis(const MonomialList& basis, const MonomialL
                                       const Identities& identities) {
   const MonomialTable nodes(basis);
   Graph graph(basis.size());
-  const std::function<void(Monomial, Monomial)> join = [&](Monomial a, Monomial b) {
+  Splitter joiner(degrees_of(basis), identities, [&](Monomial a, Monomial b) {
     const Index first = nodes.find(a);
     const Index second = first == kAbsent ? kAbsent : nodes.find(b);
     if (second != kAbsent) graph.connect(first, second);
-  };
-  const Degrees degrees = degrees_of(basis);
-  for (std::size_t h = 0; h < support.size(); ++h) {
-    for_each_split(support[h], degrees, identities, join);
-  }
+  });
+  for (std::size_t h = 0; h < support.size(); ++h) joiner.split(support[h]);
   Factors square;
   for (std::size_t i = 0; i < basis.size(); ++i) {
-    if (identities.product(basis[i], basis[i], square)) {
-      for_each_split(square, degrees, identities, join);
-    }
+    if (identities.product(basis[i], basis[i], square)) joiner.split(square);
   }
   std::vector<MonomialList> parts;
   for (const Clique& clique : std::move(graph).maximal_cliques()) {

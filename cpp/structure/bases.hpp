@@ -1,8 +1,6 @@
 // Choosing monomial bases: full ones, Algorithm 6.1, and the graph of Algorithm 6.2.
 #pragma once
 
-#include <functional>
-
 #include "presolve/system.hpp"
 
 namespace conepop {
@@ -20,11 +18,6 @@ double count_monomials(Span<Var> variables, Degrees degrees, const Identities& i
 
 // Every reduced monomial in the variables whose degree is in range, sorted.
 MonomialList full_basis(Span<Var> variables, Degrees degrees, const Identities& identities);
-
-// Calls visit(a, b) once for each pair, of degrees in range, whose product is the monomial. A
-// binary variable may be on both sides.
-void for_each_split(Monomial monomial, Degrees degrees, const Identities& identities,
-                    const std::function<void(Monomial, Monomial)>& visit);
 
 // Algorithm 6.1: a basis F, minimal under inclusion of what `kept` leaves open, with the support
 // inside F + F. It starts from the halves of the support, so its cost follows the support's size.

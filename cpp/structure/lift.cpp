@@ -115,6 +115,7 @@ class SupportBuilder {
         factors_(factors) {}
 
   MonomialTable build(const Layout& matrix_blocks) {
+    support_.reserve(system_.objective.size());
     if (!lifting_.structure.homogeneous) support_.insert({});
     add(system_.objective, {});
     for (std::size_t c = 0; c < system_.conditions.size(); ++c) {

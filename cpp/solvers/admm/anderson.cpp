@@ -4,19 +4,13 @@
 #include <cmath>
 
 #include "core/dispatch.hpp"
+#include "solvers/admm/loops.hpp"
 
 namespace conepop {
 namespace {
 
 constexpr double kTolerableGrowth = 1.2;  // of the residual, after an extrapolation
 constexpr std::size_t kChunk = 1024;  // stays in the cache, and keeps single-precision sums short
-
-CONEPOP_DISPATCH double squared_distance(std::size_t size, const double* a, const double* b) {
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (std::size_t i = 0; i < size; ++i) sum += (a[i] - b[i]) * (a[i] - b[i]);
-  return sum;
-}
 
 CONEPOP_DISPATCH void record(std::size_t size, const double* __restrict z,
                              const double* __restrict point, double* __restrict value,

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "core/dispatch.hpp"
+#include "solvers/admm/loops.hpp"
 
 namespace conepop {
 namespace {
@@ -68,7 +69,7 @@ Measures Assessor::measure() {
     for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += part[i];
   }
   Measures m;
-  for (std::size_t k = 0; k < state_.y.size(); ++k) m.primal += slots_.cost[k] * state_.y[k];
+  m.primal = dot(state_.y.size(), slots_.cost.data(), state_.y.data());
   const RowSweep::Misses swept = slots_.swept.misses(state_.y.data(), state_.row_states());
   m.residual = std::sqrt(sums[0] + swept.squares);
   m.lagrangian = m.primal + sums[1] + state_.penalty * swept.pairing;

@@ -9,8 +9,7 @@
 namespace conepop {
 namespace {
 
-// Gram-Schmidt, twice over for accuracy. Columns whose supports do not meet are left alone, so a
-// basis that starts sparse and nearly disjoint stays sparse.
+// Gram-Schmidt, twice over for accuracy. It is quick on columns whose supports seldom meet.
 CONEPOP_DISPATCH void orthonormalize(int height, int width, double* v) {
   std::vector<int> support;
   for (int k = 0; k < width; ++k) {
@@ -54,25 +53,24 @@ void transform(const FaceMap<double>& map, const double* in, double* out, Face::
 }
 
 constexpr int kAlwaysDense = 16;
-constexpr std::size_t kSparseRowLength = 8;
 
 // Long vectors in the kernel make V dense. If they are few, reflections are the quicker way to it.
 bool suits_reflections(const Block& block) {
+  constexpr std::size_t kLongVector = 8;
   const std::size_t rank = block.kernel.size();
-  return block.face_order() > kAlwaysDense && block.kernel.num_terms() > kSparseRowLength * rank &&
+  return block.face_order() > kAlwaysDense && block.kernel.num_terms() > kLongVector * rank &&
          4 * rank < static_cast<std::size_t>(block.order);
 }
 
 }  // namespace
 
-Face::Face(const Block& block)
-    : full_order_(block.order), order_(block.face_order()), by_kernel_(suits_reflections(block)) {
-  if (by_kernel_) {
+Face::Face(const Block& block) : full_order_(block.order), order_(block.face_order()) {
+  if (suits_reflections(block)) {
     columns_.assign(block.kernel.size() * block.order, 0.0);
     for (std::size_t k = 0; k < block.kernel.size(); ++k) {
       for (const auto& [i, value] : block.kernel[k]) columns_[k * block.order + i] = value.mid;
     }
-    store(columns_);
+    store_reflections(columns_);
     return;
   }
   const Echelon kernel = solve_kernel(block);
@@ -100,33 +98,34 @@ Face::Face(const Block& block)
     if (!kernel.is_pivot(i)) continue;
     for (const Term& term : kernel.definition(i)) v[start[term.column] + i] = term.value.mid;
   }
+  if (order_ > kAlwaysDense) sparse_ = SparseBasis::of(full_order_, order_, v);
+  if (sparse_) {
+    first_row_ = sparse_->first_row();
+    return;
+  }
   columns_ = v;
-  store(std::move(v));
+  store_basis(std::move(v));
 }
 
 Face::Face(const Face& plain, Span<double> rows)
-    : full_order_(plain.full_order_), order_(plain.order_), by_kernel_(plain.by_kernel_) {
-  std::vector<double> v = plain.columns_;
-  for (std::size_t at = 0; at < v.size(); at += full_order_) {
-    for (int i = 0; i < full_order_; ++i) v[at + i] *= by_kernel_ ? 1 / rows[i] : rows[i];
+    : full_order_(plain.full_order_), order_(plain.order_) {
+  if (plain.sparse_) {
+    first_row_ = sparse_.emplace(plain.sparse_->scaled(rows)).first_row();
+  } else {
+    const bool by_kernel = plain.kernel_.data != nullptr;
+    std::vector<double> v = plain.columns_;
+    for (std::size_t at = 0; at < v.size(); at += full_order_) {
+      for (int i = 0; i < full_order_; ++i) v[at + i] *= by_kernel ? 1 / rows[i] : rows[i];
+    }
+    by_kernel ? store_reflections(std::move(v)) : store_basis(std::move(v));
   }
-  store(std::move(v));
   for (double& value : first_row_) value /= rows[0];
-}
-
-void Face::store(std::vector<double> columns) {
-  by_kernel_ ? store_reflections(std::move(columns)) : store_basis(std::move(columns));
 }
 
 void Face::store_basis(std::vector<double> v) {
   const std::size_t height = full_order_;
   orthonormalize(full_order_, order_, v.data());
   for (int k = 0; k < order_; ++k) first_row_.push_back(v[k * height]);
-  const std::size_t nonzeros = v.size() - std::count(v.begin(), v.end(), 0.0);
-  if (order_ > kAlwaysDense && nonzeros <= kSparseRowLength * height) {
-    sparse_.emplace(full_order_, order_, v);
-    return;
-  }
   const auto entry = [&](int i, int k) { return v[k * height + i]; };
   store_dense(0, entry, entry);
 }

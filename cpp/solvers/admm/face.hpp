@@ -47,7 +47,6 @@ class Face {
   void expand(const double* small, double* full, Scratch& scratch) const;
 
  private:
-  void store(std::vector<double> columns);
   void store_basis(std::vector<double> v);
   void store_reflections(std::vector<double> kernel);
   template <class Left, class Right>
@@ -55,7 +54,6 @@ class Face {
 
   int full_order_ = 0;
   int order_ = 0;
-  bool by_kernel_ = false;  // V is a product of reflections, one for each vector of the kernel
   std::tuple<Dense<double>, Dense<float>> dense_;
   Matrix<float> kernel_;
   std::optional<SparseBasis> sparse_;

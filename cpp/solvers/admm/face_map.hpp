@@ -21,9 +21,9 @@ struct FaceMap {
     const int first = std::max(height - width, 0);
     for (int j = 0; j < count; ++j) {
       T* __restrict column = out[j];
-      const T* shifted = b[j] + width - height;
+      const T* from = b[j];
       for (int i = 0; i < first; ++i) column[i] = -column[i];
-      for (int i = first; i < height; ++i) column[i] = shifted[i] - column[i];
+      for (int i = first; i < height; ++i) column[i] = from[i + width - height] - column[i];
     }
   }
 

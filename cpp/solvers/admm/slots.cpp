@@ -209,6 +209,16 @@ Slots::Slots(const MomentProgram& program, const Form& objective, const Scaling&
   weigh(program, scaling);
 }
 
+Buffer<double> Slots::reweigh(const MomentProgram& program, const Scaling& scaling) {
+  Buffer<double> ratios = std::exchange(weight, {});
+  for (std::size_t r = 0; r < swept.size(); ++r) ratios.push_back(swept.scale(r));
+  weigh(program, scaling);
+  for (std::size_t e = 0; e < size(); ++e) ratios[e] = weight[e] / ratios[e];
+  for (std::size_t r = 0; r < swept.size(); ++r)
+    ratios[size() + r] = swept.scale(r) / ratios[size() + r];
+  return ratios;
+}
+
 void Slots::weigh(const MomentProgram& program, const Scaling& scaling) {
   moment.resize(num_pure);
   weight.resize(num_pure);

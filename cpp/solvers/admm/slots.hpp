@@ -22,6 +22,9 @@ struct Slots {
   // Sets all that depends on the scaling. The slots keep their moments and their order.
   void weigh(const MomentProgram& program, const Scaling& scaling);
 
+  // The same. Returns the new weights over the old: of the slots, and then of the swept rows.
+  Buffer<double> reweigh(const MomentProgram& program, const Scaling& scaling);
+
   std::size_t size() const { return moment.size(); }
   bool all_blocks_pure() const { return first_inequality == 0; }
   std::size_t num_values() const { return offset.size(); }

@@ -30,6 +30,7 @@ constexpr long kFirstShortfall = 30;       // the same for a value that stays be
 constexpr long kFinishingRoom = 40;        // and the iterations that must be left for its bound,
 constexpr double kShortfallLoss = 0.5;     // which may lose this share of the distance
 constexpr double kUsualPrice = 0.2;        // over the trace
+constexpr double kLuckyLoss = 0.25;        // of the expected one, which is worth looking for
 constexpr double kDrift = 1.5;             // growth of the residual, between adaptations
 constexpr double kSteadyingChange = 4;     // of the penalty, after such growth
 constexpr double kDivergent = 1e7;         // values this far out mean that there is no optimum
@@ -98,7 +99,7 @@ class Solver {
       if (const Ending ending = assess(limit.has_value(), exact)) return ending;
       if (limit) return limit;
       adapt_penalty();
-      const long spacing = decides_ && awaits_bound_ ? 0 : iteration_ / 10;
+      const long spacing = !awaits_bound_ ? iteration_ / 10 : decides_ ? 0 : iteration_ / 20;
       next_check_ = iteration_ + std::clamp(spacing, kCheckSpacing, 100L);
     }
     residual_ = state_.advance(kRelaxation);
@@ -172,12 +173,12 @@ class Solver {
     // Not at a rough allowance: with a lower penalty, the value would rest where it is.
     awaits_bound_ = iteration_ >= kSettlingIterations && unrest <= accuracy();
     if (settled && allowed > accuracy()) note_shortfall();
-    if (shortfall_ || has_passed_goal(unrest)) {
-      if (!balanced_penalty_) next_adaptation_ = std::min(next_adaptation_, iteration_);
-      awaits_bound_ = true;
-    }
-    const double expected = m.dual - expected_loss();
-    const bool promising = (settled && ceiling - expected <= 1.2 * allowed) || expected >= enough_;
+    awaits_bound_ = awaits_bound_ || shortfall_ || has_passed_goal(unrest);
+    if (awaits_bound_ && !balanced_penalty_)
+      next_adaptation_ = std::min(next_adaptation_, iteration_);
+    const double hoped = m.dual - (decides_ ? 1 : kLuckyLoss) * expected_loss();
+    const bool promising =
+        (settled && ceiling - hoped <= 1.2 * allowed) || m.dual - expected_loss() >= enough_;
     const bool polished = polish_until_ > 0 && (last || iteration_ >= polish_until_);
 
     bool converged = false;
@@ -226,15 +227,7 @@ class Solver {
   bool adapt_scaling() {
     if (iteration_ < next_scaling_ || !scaling_.follow(state_.y, kScalingStep)) return false;
     next_scaling_ = iteration_ * 3 / 2;
-    const auto weights = [this] {
-      Buffer<double> all = slots_.weight;
-      for (std::size_t r = 0; r < slots_.swept.size(); ++r) all.push_back(slots_.swept.scale(r));
-      return all;
-    };
-    const Buffer<double> before = weights();
-    slots_.weigh(program_, scaling_);
-    Buffer<double> ratios = weights();
-    for (std::size_t e = 0; e < ratios.size(); ++e) ratios[e] /= before[e];
+    const Buffer<double> ratios = slots_.reweigh(program_, scaling_);
     state_.rescale(scaling_, ratios);
     assessor_.rescale(ratios);
     return true;
@@ -252,8 +245,8 @@ class Solver {
     if (iteration_ < next_adaptation_) return;
     const Measures& m = measures_;
     const bool anchored = next_adaptation_ > 0 || !warm_;  // a cold start is its own anchor
-    next_adaptation_ =
-        iteration_ + std::max(kAdaptationSpacing, std::lround(kAdaptationShare * iteration_));
+    const double share = awaits_bound_ ? kAdaptationShare / 2 : kAdaptationShare;
+    next_adaptation_ = iteration_ + std::max(kAdaptationSpacing, std::lround(share * iteration_));
     const double dual_gap = price_ > 0 ? std::abs(m.lagrangian - m.dual) + expected_loss() : 0;
     const bool rescaled = adapt_scaling();
     if (rescaled) measures_ = assessor_.measure();

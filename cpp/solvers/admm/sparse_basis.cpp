@@ -1,148 +1,197 @@
 #include "solvers/admm/sparse_basis.hpp"
 
-#include "linalg/product.hpp"
+#include "linalg/packed.hpp"
+#include "linalg/transpose.hpp"
 #include "program/moment_index.hpp"
+#include "solvers/admm/loops.hpp"
 
 namespace conepop {
 namespace {
 
-// The loops below are short, so they run on whole vectors, into padding.
-std::size_t padded(std::size_t size) { return column_stride<double>(size + kWidestVector / 8); }
+constexpr int kMostLanes = kWidestVector / sizeof(double);
 
-template <int kBytes>
-void clear(double* values, int size) {
-  using S = Simd<double, kBytes>;
-  volatile double zero = 0;  // keeps the compiler from calling memset for a few vectors
-  const typename S::Vector zeros = typename S::Vector{} + zero;
-  for (int i = 0; i < size; i += S::kLanes) *S::at(values + i) = zeros;
-}
+// From the middle backwards: the weights of a vector that holds a diagonal entry.
+constexpr double kUpToDiagonal[2 * kMostLanes] = {1, 1, 1, 1, 1, 1, 1, 1, kSqrtHalf};
 
 }  // namespace
 
-SparseBasis::SparseBasis(int height, int width, const std::vector<double>& v)
-    : height_(height), width_(width) {
-  const auto at = [height](int i, int k) { return static_cast<std::size_t>(k) * height + i; };
-  std::vector<char> taken(v.size(), 0);
-  const auto open = [&](int i, int k) {
-    return i < height && k < width && v[at(i, k)] != 0 && !taken[at(i, k)];
-  };
-  const auto add_run = [&](int i, int k, bool diagonal) {
-    Run run{i, k, 0, diagonal, values_.size()};
-    for (; open(i, k); ++i, k += diagonal ? 1 : 0, ++run.length) {
-      values_.push_back(v[at(i, k)]);
-      taken[at(i, k)] = 1;
-    }
-    if (run.length > 0) runs_.push_back(run);
-    values_.resize(whole_vectors<double>(values_.size()), 0.0);
-  };
-  // The last columns are the full ones, and get their vertical runs first.
-  for (int k = width; k-- > 0;) {
+// The loops run on whole vectors, into padding.
+struct SparseBasis::Workspace {
+  double *by_place, *by_row;
+  double* column;  // stands in for the last packed one, which has no padding
+  Columns<double> square;
+};
+
+std::optional<SparseBasis> SparseBasis::of(int height, int width, const std::vector<double>& v) {
+  constexpr std::size_t kShortestRun = 3;  // on average
+  std::vector<int> column_of(height, kAbsent);
+  const auto entry = [&](int i, int k) { return v[static_cast<std::size_t>(k) * height + i]; };
+  for (int k = 0; k + 1 < width; ++k) {
     for (int i = 0; i < height; ++i) {
-      if (v[at(i, k)] != 0) by_column_.push_back({i, k, v[at(i, k)]});
-      if (open(i, k) && open(i + 1, k) && open(i + 2, k)) add_run(i, k, false);
+      if (entry(i, k) != 0 && std::exchange(column_of[i], k) != kAbsent) return std::nullopt;
     }
   }
-  std::reverse(by_column_.begin(), by_column_.end());
-  for (const Entry& entry : by_column_) add_run(entry.row, entry.column, true);
-  by_row_ = by_column_;
-  std::stable_sort(by_row_.begin(), by_row_.end(),
-                   [](const Entry& a, const Entry& b) { return a.row < b.row; });
+  SparseBasis basis;
+  basis.width_ = width;
+  for (int i = 0; i < height; ++i) {
+    const int k = std::max(column_of[i], 0);
+    if (i == 0 || k != basis.rows_.back().column + 1) {
+      const std::size_t place = whole_vectors<double>(basis.last_.size());
+      basis.runs_.push_back({i, k, 0, static_cast<int>(place)});
+      for (auto* values : {&basis.entries_, &basis.last_}) values->resize(place, 0.0);
+    }
+    ++basis.runs_.back().length;
+    basis.rows_.push_back({k, static_cast<int>(basis.last_.size())});
+    basis.entries_.push_back(entry(i, k));
+    basis.last_.push_back(entry(i, width - 1));
+  }
+  if (kShortestRun * basis.runs_.size() > basis.rows_.size()) return std::nullopt;
+  for (auto* values : {&basis.entries_, &basis.last_})
+    values->resize(whole_vectors<double>(values->size()), 0.0);
+  basis.orthonormalize();
+  return basis;
 }
 
-// With U the packed triangle, its diagonal over sqrt(2), V'ZV is (M + M') / sqrt(2) for M = V'UV.
+SparseBasis SparseBasis::scaled(Span<double> rows) const {
+  SparseBasis basis = *this;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    basis.entries_[rows_[i].place] *= rows[i];
+    basis.last_[rows_[i].place] *= rows[i];
+  }
+  basis.orthonormalize();
+  return basis;
+}
+
+// Gram-Schmidt, twice over for accuracy.
+void SparseBasis::orthonormalize() {
+  const auto overlaps_with = [this](const Buffer<double>& values) {
+    std::vector<double> sums(width_, 0.0);
+    for (const auto [k, at] : rows_) sums[k] += entries_[at] * values[at];
+    return sums;
+  };
+  const std::vector<double> squares = overlaps_with(entries_);
+  for (const auto [k, at] : rows_) entries_[at] /= std::sqrt(squares[k]);
+  for (int pass = 0; pass < 2; ++pass) {
+    const std::vector<double> overlaps = overlaps_with(last_);
+    for (const auto [k, at] : rows_) last_[at] -= overlaps[k] * entries_[at];
+  }
+  const double length = std::sqrt(dot(last_.size(), last_.data(), last_.data()));
+  for (double& value : last_) value /= length;
+}
+
+std::vector<double> SparseBasis::first_row() const {
+  std::vector<double> row(width_, 0.0);
+  row[rows_[0].column] = entries_[0];
+  row.back() = last_[0];
+  return row;
+}
+
+// With U the packed triangle, its diagonal over sqrt(2), U + U' is sqrt(2) Z. One pass over U gives
+// S'US and (U + U')d.
 template <int kBytes>
-void SparseBasis::compress_in(const double* full, double* small, double* scratch) const {
+void SparseBasis::compress_in(const double* full, double* small, const Workspace& space) const {
   using S = Simd<double, kBytes>;
-  const int width = width_;
-  double* t = scratch;
-  const Columns<double> m{scratch + padded(height_), padded(width)};
-  const Entry* entry = by_column_.data();
-  const Entry* const end = entry + by_column_.size();
-  for (int l = 0; l < width; ++l) {
-    const int top = entry->row + 1;  // a column's rows descend
-    clear<kBytes>(t, top + S::kLanes);
-    for (; entry != end && entry->column == l; ++entry) {
-      const int j = entry->row;
-      const double* column = full + triangle(0, j);
-      const double value = entry->value;
-      int i = 0;
-      for (; i + S::kLanes <= j; i += S::kLanes) *S::at(t + i) += value * *S::at(column + i);
-      for (int rest = 0; rest + 1 < S::kLanes && i < j; ++rest, ++i) t[i] += value * column[i];
-      t[j] += value * kSqrtHalf * column[j];
+  using Vector = typename S::Vector;
+  const int height = static_cast<int>(rows_.size());
+  const Columns<double> m = space.square;
+  double* image = space.by_place;
+  std::fill(image, m[width_], 0.0);
+  for (int j = 0; j < height; full += ++j) {
+    if (j + 1 == height) full = std::copy_n(full, height, space.column) - height;
+    const auto [l, place] = rows_[j];
+    const double own = entries_[place], own_last = last_[place];
+    Vector along = {};
+    for (const Run* run = runs_.data();; ++run) {
+      const double* from = full + run->row;
+      const double* entries = entries_.data() + run->place;
+      const double* last = last_.data() + run->place;
+      double* to = m[l] + run->column;
+      double* sums = image + run->place;
+      const auto add = [&](int i, const Vector& u) {
+        *S::at(to + i) += own * *S::at(entries + i) * u;
+        *S::at(sums + i) += own_last * u;
+        along += *S::at(last + i) * u;
+      };
+      const int diagonal = j - run->row;
+      const bool ends = diagonal < run->length;
+      const int end = ends ? diagonal - diagonal % S::kLanes : run->length;
+      for (int i = 0; i < end; i += S::kLanes) add(i, *S::at(from + i));
+      if (!ends) continue;
+      add(end, *S::at(from + end) * *S::at(kUpToDiagonal + kMostLanes - (diagonal - end)));
+      break;
     }
-    clear<kBytes>(m[l], width + S::kLanes);
-    for (const Run run : runs_) {
-      const double* values = values_.data() + run.first;
-      const double* from = t + run.row;
-      double* to = m[l] + run.column;
-      const int length = std::min(run.length, top - run.row);
-      if (run.diagonal) {
-        for (int i = 0; i < length; i += S::kLanes)
-          *S::at(to + i) += *S::at(values + i) * *S::at(from + i);
-        continue;
-      }
-      typename S::Vector sum = {};
-      for (int i = 0; i < length; i += S::kLanes) sum += *S::at(values + i) * *S::at(from + i);
-      *to += S::sum(sum);
-    }
+    space.by_row[j] = S::sum(along);
   }
-  for (int l = 0; l < width; small += ++l) {
-    for (int k = 0; k < l; ++k) small[k] = m[l][k] + m[k][l];
-    small[l] = kSqrtTwo * m[l][l];
+  double* border = m[width_ - 1];
+  double corner = 0;
+  for (int i = 0; i < height; ++i) {
+    const auto [k, place] = rows_[i];
+    const double value = image[place] + space.by_row[i];
+    border[k] += entries_[place] * value;
+    corner += last_[place] * value;
   }
+  border[width_ - 1] = corner / 2;
+  add_transpose<kBytes>(width_, m);
+  for_each_stretch<S::kLanes>(width_, [&](auto lanes, std::size_t at, int i, int j) {
+    using Part = Simd<double, lanes * sizeof(double)>;
+    *Part::at(small + at) = *Part::at(m[j] + i);
+  });
+  for (int l = 0; l < width_; ++l) small[triangle(l, l)] *= kSqrtHalf;
 }
 
+// V R V' is S R S' + d g' + g d', where g is V times R's last column, with its last entry halved.
 template <int kBytes>
-void SparseBasis::expand_in(const double* small, double* full, double* scratch) const {
+void SparseBasis::expand_in(const double* small, double* full, const Workspace& space) const {
   using S = Simd<double, kBytes>;
-  const int width = width_;
-  double* out = scratch;
-  double* t = scratch + padded(height_);
-  const Columns<double> r{t + padded(width), padded(width)};  // sqrt(2) R
-  for (int l = 0; l < width; small += ++l) {
-    clear<kBytes>(r[l] + width, S::kLanes);
-    for (int k = 0; k < l; ++k) r[l][k] = r[k][l] = small[k];
-    r[l][l] = kSqrtTwo * small[l];
-  }
-  const Entry* entry = by_row_.data();
-  const Entry* const end = entry + by_row_.size();
-  for (int j = 0; j < height_; full += ++j) {
-    clear<kBytes>(t, width + S::kLanes);
-    for (; entry != end && entry->row == j; ++entry) {
-      const double* column = r[entry->column];
-      const double value = entry->value;
-      for (int k = 0; k < width; k += S::kLanes) *S::at(t + k) += value * *S::at(column + k);
-    }
-    clear<kBytes>(out, j + 1 + S::kLanes);
-    for (const Run run : runs_) {
-      const double* values = values_.data() + run.first;
-      const double* from = t + run.column;
-      double* to = out + run.row;
-      const int length = std::min(run.length, j + 1 - run.row);
-      if (run.diagonal) {
-        for (int i = 0; i < length; i += S::kLanes)
-          *S::at(to + i) += *S::at(values + i) * *S::at(from + i);
-      } else {
-        const double weight = *from;
-        for (int i = 0; i < length; i += S::kLanes) *S::at(to + i) += *S::at(values + i) * weight;
+  const int height = static_cast<int>(rows_.size());
+  const Columns<double> r = space.square;  // sqrt(2) R
+  for_each_stretch<S::kLanes>(width_, [&](auto lanes, std::size_t at, int i, int j) {
+    using Part = Simd<double, lanes * sizeof(double)>;
+    *Part::at(r[j] + i) = *Part::at(small + at);
+  });
+  for (int l = 0; l < width_; ++l) r[l][l] *= kSqrtTwo;
+  mirror<kBytes>(width_, r);
+  const double* border = r[width_ - 1];
+  double* g = space.by_place;
+  for (const auto [k, place] : rows_)
+    g[place] = entries_[place] * border[k] + last_[place] * (border[width_ - 1] / 2);
+  for (int j = 0; j < height; full += ++j) {
+    double* out = j + 1 < height ? full : space.column;
+    const auto [l, place] = rows_[j];
+    const double own = entries_[place], own_last = last_[place], own_g = g[place];
+    for (const Run* run = runs_.data();; ++run) {
+      const double* from = r[l] + run->column;
+      const double* entries = entries_.data() + run->place;
+      const double* last = last_.data() + run->place;
+      const double* gs = g + run->place;
+      double* to = out + run->row;
+      const int left = j + 1 - run->row;
+      for (int i = 0, end = std::min(left, run->length); i < end; i += S::kLanes) {
+        *S::at(to + i) = own * *S::at(entries + i) * *S::at(from + i) + own_g * *S::at(last + i) +
+                         own_last * *S::at(gs + i);
       }
+      if (left <= run->length) break;
     }
-    std::copy_n(out, j, full);
-    full[j] = kSqrtHalf * out[j];
+    if (out != full) std::copy_n(out, j, full);
+    full[j] = kSqrtHalf * (own * own * r[l][l] + 2 * own_g * own_last);
   }
 }
 
-double* SparseBasis::workspace(Buffer<double>& scratch) const {
-  return at_least(scratch, padded(height_) + padded(width_) * (width_ + 1));
+SparseBasis::Workspace SparseBasis::workspace(Buffer<double>& scratch) const {
+  const std::size_t column = whole_vectors<double>(rows_.size() + kMostLanes);
+  const std::size_t stride = column_stride<double>(width_ + kMostLanes);
+  double* by_place = at_least(scratch, last_.size() + 2 * column + stride * width_);
+  double* by_row = by_place + last_.size();
+  return {by_place, by_row, by_row + column, {by_row + 2 * column, stride}};
 }
 
 void SparseBasis::compress(const double* full, double* small, Buffer<double>& scratch) const {
-  double* space = workspace(scratch);
+  const Workspace space = workspace(scratch);
   with_vectors([&](auto bytes) { compress_in<bytes>(full, small, space); });
 }
 
 void SparseBasis::expand(const double* small, double* full, Buffer<double>& scratch) const {
-  double* space = workspace(scratch);
+  const Workspace space = workspace(scratch);
   with_vectors([&](auto bytes) { expand_in<bytes>(small, full, space); });
 }
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/dispatch.hpp"
+#include "linalg/transpose.hpp"
 #include "solvers/admm/loops.hpp"
 
 namespace conepop {
@@ -11,49 +12,38 @@ namespace {
 
 constexpr double kRoughShare = 0.2;  // of the tolerance, for products in 16 bits
 
-// sqrt(2) (Z - Z0), in full. Returns |Z - Z0|^2.
-CONEPOP_DISPATCH double unpack_change(int n, const double* in, const double* base,
-                                      Columns<float> change) {
-  const std::size_t size = triangle_size(n);
-  double distance = 0;
-#pragma omp simd reduction(+ : distance)
-  for (std::size_t e = 0; e < size; ++e) distance += (in[e] - base[e]) * (in[e] - base[e]);
-  for (int j = 0; j < n; in += ++j, base += j) {
-    float* __restrict column = change[j];
-    for (int i = 0; i <= j; ++i) column[i] = static_cast<float>(in[i] - base[i]);
-    column[j] *= static_cast<float>(kSqrtTwo);
-  }
-  mirror(n, change);
-  return distance;
+// Doubles and floats in as many lanes.
+template <int kLanes>
+struct Precisions {
+  using Wide = Simd<double, kLanes * sizeof(double)>;
+  using Narrow = Simd<float, kLanes * sizeof(float)>;
+};
+
+// sqrt(2) (Z - Z0), in full.
+template <int kBytes>
+void unpack_change(int n, const double* in, const double* base, Columns<float> change) {
+  for_each_stretch<kBytes / sizeof(double)>(n, [&](auto lanes, std::size_t at, int i, int j) {
+    using P = Precisions<lanes>;
+    *P::Narrow::at(change[j] + i) = __builtin_convertvector(
+        *P::Wide::at(in + at) - *P::Wide::at(base + at), typename P::Narrow::Vector);
+  });
+  for (int j = 0; j < n; ++j) change[j][j] *= static_cast<float>(kSqrtTwo);
+  mirror<kBytes>(n, change);
 }
 
 // out = base + M + M', or in + base - M - M', packed. M has its factor sqrt(2) already.
-template <bool kNegative>
-void pack_sum(int n, Columns<float> m, const double* in, const double* base,
-              double* __restrict out) {
-  const auto sum = [&](int i, double part) {
-    return kNegative ? in[i] + (base[i] - part) : base[i] + part;
-  };
-  for (int j = 0; j < n; out += ++j, base += j, in += j) {
-    const float* column = m[j];
-    for (int i = 0; i < j; ++i) out[i] = sum(i, column[i] + m[i][j]);
-    out[j] = sum(j, kSqrtTwo * column[j]);
-  }
-}
-
-CONEPOP_DISPATCH void pack_sum(bool negative, int n, Columns<float> m, const double* in,
-                               const double* base, double* out) {
-  negative ? pack_sum<true>(n, m, in, base, out) : pack_sum<false>(n, m, in, base, out);
-}
-
-void transpose(int height, int width, Columns<float> a, Columns<float> out) {
-  constexpr int kTile = 16;
-  for (int tile = 0; tile < width; tile += kTile) {
-    const int end = std::min(width, tile + kTile);
-    for (int i = 0; i < height; ++i) {
-      for (int k = tile; k < end; ++k) out[i][k] = a[k][i];
-    }
-  }
+template <int kBytes>
+void pack_sum(bool negative, int n, Columns<float> m, const double* in, const double* base,
+              double* out) {
+  for (int j = 0; j < n; ++j) m[j][j] *= static_cast<float>(kSqrtHalf);
+  add_transpose<kBytes>(n, m);
+  for_each_stretch<kBytes / sizeof(double)>(n, [&](auto lanes, std::size_t at, int i, int j) {
+    using Wide = typename Precisions<lanes>::Wide;
+    const auto part =
+        __builtin_convertvector(*Precisions<lanes>::Narrow::at(m[j] + i), typename Wide::Vector);
+    const typename Wide::Vector start = *Wide::at(base + at);
+    *Wide::at(out + at) = negative ? *Wide::at(in + at) + (start - part) : start + part;
+  });
 }
 
 CONEPOP_DISPATCH void multiply_entrywise(std::size_t size, const float* weights, float* values) {
@@ -204,10 +194,10 @@ double SpectralProjector::meet_pin(double* out) {
   return step;
 }
 
-// Returns |Z - Z0|^2.
-double SpectralProjector::load_change(const double* in, SpectralScratch& scratch) const {
+void SpectralProjector::load_change(const double* in, SpectralScratch& scratch) const {
   const int n = full_order_;
-  return unpack_change(n, in, base_in_.data(), columns_in(scratch.change, n, n));
+  const Columns<float> change = columns_in(scratch.change, n, n);
+  with_vectors([&](auto bytes) { unpack_change<bytes>(n, in, base_in_.data(), change); });
 }
 
 void SpectralProjector::apply_derivative(const double* in, double* out, bool rough,
@@ -229,14 +219,16 @@ void SpectralProjector::apply_derivative(const double* in, double* out, bool rou
     multiply_entrywise(rotated.stride * side_, weights_.data(), rotated.data);
     multiply({n, side_, width_, vectors_, rotated, thin});
     multiply({n, n, side_, thin, vectors_, change, true});
-    pack_sum(negative_, n, change, in, base_out_.data(), out);
+    with_vectors(
+        [&](auto bytes) { pack_sum<bytes>(negative_, n, change, in, base_out_.data(), out); });
   }
 }
 
 void SpectralProjector::project(const double* in, double* out, double tolerance,
                                 SpectralScratch& scratch) {
   if (stale_) return refresh(in, out, tolerance, scratch);
-  const double distance = load_change(in, scratch);
+  const double distance = squared_distance(base_in_.size(), in, base_in_.data());
+  load_change(in, scratch);
   const bool rough =
       RoughMultiplier::pays(side_) &&
       RoughMultiplier::error(full_order_) * std::sqrt(distance) < kRoughShare * tolerance;

@@ -59,7 +59,7 @@ class SpectralProjector {
   template <class T>
   void linearize(Columns<T> vectors, const T* values);
   void refresh(const double* in, double* out, double tolerance, SpectralScratch& scratch);
-  double load_change(const double* in, SpectralScratch& scratch) const;
+  void load_change(const double* in, SpectralScratch& scratch) const;
   void apply_derivative(const double* in, double* out, bool rough, SpectralScratch& scratch) const;
   double meet_pin(double* out);
 

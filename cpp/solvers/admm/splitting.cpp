@@ -1,6 +1,5 @@
 #include "solvers/admm/splitting.hpp"
 
-#include <array>
 #include <numeric>
 
 #include "core/dispatch.hpp"
@@ -28,13 +27,29 @@ CONEPOP_DISPATCH double advance_alone(std::size_t size, const std::int32_t* __re
   return squares;
 }
 
-constexpr std::size_t kAloneChunk = 256;
-
-CONEPOP_DISPATCH void pull_alone(std::size_t size, const double* costs, const double* weights,
-                                 double step, const double* x, const double* z,
-                                 double* __restrict moments) {
-  for (std::size_t e = 0; e < size; ++e)
-    moments[e] = (2 * x[e] - z[e] - step * costs[e]) / weights[e];
+// Sets the moments that are alone. `row_costs` may be null.
+CONEPOP_DISPATCH void find_alone(std::size_t begin, std::size_t end, const Slots& slots,
+                                 const std::int32_t* roles, const double* costs,
+                                 const double* row_costs, Splitting& state) {
+  constexpr std::size_t kChunk = 256;
+  const double step = 1 / state.penalty;
+  const double *x = state.x.data(), *z = state.z.data(), *weights = slots.weight.data();
+  const Index* moments = slots.moment.data();
+  double *y = state.y.data(), *unclipped = state.unclipped.data();
+  for (std::size_t at = begin; at < end; at += kChunk) {
+    const std::size_t size = std::min(kChunk, end - at);
+    double wanted[kChunk], clipped[kChunk];
+    for (std::size_t i = 0, e = at; i < size; ++i, ++e) {
+      const double rows = row_costs ? row_costs[moments[e]] / weights[e] : 0;
+      wanted[i] = (2 * x[e] - z[e] - step * costs[e] - rows) / weights[e];
+      clipped[i] = roles[e] == kNonnegative && wanted[i] < 0 ? 0 : wanted[i];
+    }
+    for (std::size_t i = 0, e = at; i < size; ++i, ++e) {
+      if (roles[e] >= kZero) continue;
+      unclipped[moments[e]] = wanted[i];
+      y[moments[e]] = clipped[i];
+    }
+  }
 }
 
 }  // namespace
@@ -315,19 +330,8 @@ void Splitting::find_moments() {
     slots_.swept.add_to_costs(row_states(), 1, row_costs_.data());
   }
   pool_.share(any_alone_ ? slots_.num_pure : 0, [&](std::size_t begin, std::size_t end, int) {
-    for (std::size_t at = begin; at < end; at += kAloneChunk) {
-      const std::size_t size = std::min(kAloneChunk, end - at);
-      std::array<double, kAloneChunk> wanted;
-      pull_alone(size, &slot_costs_[at], &slots_.weight[at], 1 / penalty, &x[at], &z[at],
-                 wanted.data());
-      for (std::size_t e = at; e < at + size; ++e) {
-        if (roles_[e] >= kZero) continue;
-        const Index k = slots_.moment[e];
-        unclipped[k] =
-            wanted[e - at] - (row_costs_.empty() ? 0 : row_costs_[k] / slots_.stiffness[k]);
-        y[k] = std::max(unclipped[k], slots_.floor[k]);
-      }
-    }
+    find_alone(begin, end, slots_, roles_.data(), slot_costs_.data(),
+               row_costs_.empty() ? nullptr : row_costs_.data(), *this);
   });
   pool_.share(shared_.size(), [&](std::size_t begin, std::size_t end, int) {
     for (std::size_t i = begin; i < end; ++i) {
