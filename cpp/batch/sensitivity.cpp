@@ -9,6 +9,7 @@
 #include "core/errors.hpp"
 #include "functions/definitions.hpp"
 #include "heuristics/smooth.hpp"
+#include "linalg/loops.hpp"
 
 namespace conepop {
 namespace {
@@ -22,12 +23,8 @@ constexpr double kLargestResidual = 1e-4;
 constexpr double kFlatCurvature = 1e-9;
 constexpr double kDifferenceStep = 1e-5;  // for a function's second derivatives
 
-double dot(std::size_t count, const double* a, const double* b) {
-  return std::inner_product(a, a + count, b, 0.0);
-}
-
 void add_times(double weight, const std::vector<double>& x, std::vector<double>& sum) {
-  for (std::size_t k = 0; k < sum.size() && weight != 0; ++k) sum[k] += weight * x[k];
+  if (weight != 0) add_scaled(sum.size(), weight, x.data(), sum.data());
 }
 
 // Of the monomial's factors but for those at two positions, which may be the same.

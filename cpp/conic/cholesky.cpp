@@ -4,7 +4,7 @@
 
 #include "core/errors.hpp"
 #include "linalg/lapack.hpp"
-#include "solvers/admm/loops.hpp"
+#include "linalg/loops.hpp"
 #include "solvers/nlp/sparse_ldl.hpp"
 
 namespace conepop::conic {

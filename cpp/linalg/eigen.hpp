@@ -8,7 +8,8 @@
 namespace conepop {
 
 // The tridiagonal form is cut in halves until QL steps are quick, and the halves' eigenvectors are
-// then merged (Cuppen, 1981). LAPACK does the same, but is slower until the matrix leaves the cache.
+// then merged (Cuppen, 1981). LAPACK does the same, but is slower until the matrix leaves the
+// cache.
 template <class T>
 class EigenSolver {
  public:
@@ -130,7 +131,8 @@ class EigenSolver {
         S::count_from(first, index);
         for (int j = 0; j < count; ++j) {
           const typename S::Vector next = rank + 1;
-          rank = index > static_cast<T>(j) ? (d[j] <= own ? next : rank) : (d[j] < own ? next : rank);
+          rank =
+              index > static_cast<T>(j) ? (d[j] <= own ? next : rank) : (d[j] < own ? next : rank);
         }
         for (int k = first; k < std::min(count, first + S::kLanes); ++k)
           order_[static_cast<int>(rank[k - first])] = k;

@@ -1,4 +1,5 @@
-// The eigenvalues and eigenvectors of D + z z', for a diagonal D whose entries ascend and lie apart.
+// The eigenvalues and eigenvectors of D + z z', for a diagonal D whose entries ascend and lie
+// apart.
 #pragma once
 
 #include <cmath>
@@ -9,9 +10,9 @@
 
 namespace conepop {
 
-// The eigenvalues are the roots of f(x) = 1 + sum_j z_j^2 / (d_j - x), one after each pole d_j. Each
-// lane finds one, as an offset from its nearer pole. Then z is replaced by the vector for which those
-// roots are exact, so the eigenvectors are orthogonal (Gu and Eisenstat, 1994).
+// The eigenvalues are the roots of f(x) = 1 + sum_j z_j^2 / (d_j - x), one after each pole d_j.
+// Each lane finds one, as an offset from its nearer pole. Then z is replaced by the vector for
+// which those roots are exact, so the eigenvectors are orthogonal (Gu and Eisenstat, 1994).
 template <class T>
 class SecularEquation {
  public:
@@ -37,13 +38,13 @@ class SecularEquation {
     T total = 0;
     for (int j = 0; j < n; ++j) total += rows_[kWeights][j] = rows_[kZ][j] * rows_[kZ][j];
     std::fill(poles + n, poles + whole_vectors<T>(n + 1), kFarAway);
-    std::fill(rows_[kZ] + n, rows_[kZ] + whole_vectors<T>(n), 0);
     for (int j = 0; j < n; ++j) rows_[kGaps][j] = poles[j + 1] - poles[j];
     rows_[kGaps][n - 1] = 4 * total;  // the last root lies in the first quarter of that
     for (int first = 0; first < n; first += Simd<T, kBytes>::kLanes) {
       if (!find_roots<kBytes>(first)) return false;
     }
     for (int first = 0; first < n; first += Simd<T, kBytes>::kLanes) correct_z<kBytes>(first);
+    std::fill(rows_[kZ] + n, rows_[kZ] + whole_vectors<T>(n), 0);
     for (int i = 0; i < n; ++i) {
       values[i] = rows_[kOrigins][i] + rows_[kOffsets][i];
       find_vector<kBytes>(i, vectors[i]);
@@ -56,8 +57,8 @@ class SecularEquation {
   static constexpr T kFarAway = 1000;
   enum : std::uint8_t { kPoles, kZ, kWeights, kGaps, kOrigins, kOffsets, kRows };
 
-  // Each step replaces the terms on either side of the root by one, at the pole next to it, with the
-  // same value and slope. That is Li's "middle way", here within a bracket.
+  // Each step replaces the terms on either side of the root by one, at the pole next to it, with
+  // the same value and slope. That is Li's "middle way", here within a bracket.
   template <int kBytes>
   bool find_roots(int first) const {
     constexpr int kMaxSteps = 200;
@@ -72,6 +73,7 @@ class SecularEquation {
     // Lanes beyond the end repeat the last root.
     Vector origin = index < last ? *S::at(poles + first) : zero + poles[size_ - 1];
     Vector gap = index < last ? *S::at(rows_[kGaps] + first) : zero + rows_[kGaps][size_ - 1];
+    const Vector has_next = index < last ? last - index : zero;
     Vector offset = gap / 2, low = zero, high = offset;
     for (int step = 0; step < kMaxSteps; ++step) {
       Vector below = zero, above = zero, slope_below = zero, slope_above = zero;
@@ -86,7 +88,7 @@ class SecularEquation {
       }
       const Vector f = 1 + below + above;
       if (step == 0) {  // the middle of the gap tells which pole is nearer
-        const Vector sign = index < last ? f : zero;
+        const Vector sign = f * has_next;
         origin = sign < 0 ? *S::at(poles + first + 1) : origin;
         gap = sign < 0 ? -gap : gap;
         offset = gap / 2;
@@ -97,20 +99,19 @@ class SecularEquation {
       high = f > 0 ? offset : high;
       const Vector rest = gap - offset;
       const Vector nearer = offset * (gap > 0 ? slope_below : slope_above);
-      const Vector farther = rest * (gap > 0 ? slope_above : slope_below);
+      const Vector farther = rest * (rest > 0 ? slope_above : slope_below);
       const Vector c = f + nearer - farther, s = offset * nearer, t = rest * farther;
       const Vector a = c * gap + s + t;
       Vector root = (a - 2 * s) * (a - 2 * s) + 4 * s * t;
       S::take_root(root);
-      Vector next = (a > 0 ? 2 * s * gap : a - root) / (a > 0 ? a + root : 2 * c);
-      const Vector middle = (low + high) / 2;
-      next = next > low ? next : middle;
-      next = next < high ? next : middle;
+      Vector next = a > 0 ? 2 * s * gap / (a + root) : (a - root) / (2 * c);
+      const Vector margin = next - low < high - next ? next - low : high - next;
+      next = margin > 0 ? next : (low + high) / 2;
       const Vector noise = 8 * kEpsilon * (1 + above - below);
-      next = (f < 0 ? -f : f) <= noise ? offset : next;
-      const Vector moved = next == offset ? zero : zero + 1;
+      next = f * f > noise * noise ? next : offset;
+      const Vector move = (next - offset) / offset;
       offset = next;
-      if (S::sum(moved) > 0) continue;
+      if (S::sum(move * move) > 0) continue;
       *S::at(rows_[kOrigins] + first) = origin;
       *S::at(rows_[kOffsets] + first) = offset;
       return true;
@@ -127,11 +128,12 @@ class SecularEquation {
     Vector product = zero + 1;
     for (int i = 0; i < size_; ++i) {
       const Vector apart = rows_[kPoles][i] - own;
-      product *= ((rows_[kOrigins][i] - own) + rows_[kOffsets][i]) / (apart == 0 ? zero + 1 : apart);
+      product *=
+          ((rows_[kOrigins][i] - own) + rows_[kOffsets][i]) / (apart == 0 ? zero + 1 : apart);
     }
     S::take_root(product);
     const Vector z = *S::at(rows_[kZ] + first);
-    *S::at(rows_[kZ] + first) = z < 0 ? -product : z > 0 ? product : zero;
+    *S::at(rows_[kZ] + first) = z < 0 ? -product : product;
   }
 
   template <int kBytes>

@@ -46,9 +46,8 @@ void mirror(int n, Columns<T> a) {
       *S::at(a[i] + row) = lanes > static_cast<T>(i - row) ? across : *S::at(a[i] + row);
     });
     for (int column = row + S::kLanes; column < n; column += S::kLanes) {
-      for_each_row_of_tile<kBytes>(a, row, n, column, n, [&](int i, const auto& across) {
-        *S::at(a[i] + column) = across;
-      });
+      for_each_row_of_tile<kBytes>(
+          a, row, n, column, n, [&](int i, const auto& across) { *S::at(a[i] + column) = across; });
     }
   }
 }

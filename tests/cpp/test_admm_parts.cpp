@@ -1,4 +1,5 @@
-// The first-order solver's products and faces, against plain loops.
+// The first-order solver's products, faces and eigenvectors, against plain loops.
+#include <numeric>
 #include <random>
 
 #include "solvers/admm/rough_product.hpp"
@@ -74,6 +75,78 @@ TEST_CASE("a face of reflections drops its kernel, and either side of the spectr
       std::vector<double> out(in.size());
       projector.project(in.data(), out.data(), 1e-2, scratch);
       for (std::size_t e = 0; e < out.size(); ++e) CHECK(std::abs(out[e] - wanted[e]) < 1e-5);
+    }
+  }
+}
+
+TEST_CASE("the face of a box maps matrices to and fro as its own projector does") {
+  std::mt19937 random(0);
+  std::uniform_real_distribution<double> uniform(0.5, 2);
+  for (const int n : {17, 23, 32}) {
+    const int order = 2 * n + 3;  // the constant, two variables with no slack, and the pairs
+    Block block = Block::matrix(order, true);
+    for (Index i = 0; i < n; ++i) block.kernel.push_back(Form{{0, -1}, {3 + i, 1}, {3 + n + i, 1}});
+    std::vector<double> scales(order), in(triangle_size(order)), out = in;
+    for (double& value : scales) value = uniform(random);
+    for (double& value : in) value = uniform(random);
+    const Face face(Face(block), scales);
+    REQUIRE(!face.dense());
+    std::vector<double> small(triangle_size(face.order())), again = small;
+    Face::Scratch scratch;
+    face.compress(in.data(), small.data(), scratch);
+    face.expand(small.data(), out.data(), scratch);
+    face.compress(out.data(), again.data(), scratch);
+    for (std::size_t e = 0; e < small.size(); ++e) CHECK(std::abs(again[e] - small[e]) < 1e-12);
+    // The maps are adjoint, and what comes back lies on the face.
+    CHECK(std::inner_product(in.begin(), in.end(), out.begin(), 0.0) ==
+          doctest::Approx(std::inner_product(small.begin(), small.end(), small.begin(), 0.0)));
+    const Matrix<double> x(order, order);
+    unpack<double>(order, out.data(), x);
+    for (std::size_t k = 0; k < block.kernel.size(); ++k) {
+      for (int j = 0; j < order; ++j) {
+        double sum = 0;
+        for (const auto& [i, a] : block.kernel[k]) sum += a.mid * x[j][i] / scales[i];
+        CHECK(std::abs(sum) < 1e-12);
+      }
+    }
+  }
+}
+
+TEST_CASE_TEMPLATE("eigenvectors are orthonormal and meet their equation", T, float, double) {
+  std::mt19937 random(0);
+  std::normal_distribution<double> normal;
+  const std::function<double(int, int)> kinds[] = {
+      [&](int, int) { return normal(random); },
+      [&](int i, int j) { return normal(random) * std::pow(0.6, i + j); },
+      [&](int i, int j) { return (i == j ? 1 : 0) + 1e-6 * normal(random); },
+      [](int i, int j) { return __builtin_popcount(i ^ j) == 1 ? 1 : 0.1; },  // repeated values
+      // Wilkinson's matrices, weakly joined, whose values come in tight clusters.
+      [](int i, int j) {
+        return i == j ? std::abs(i % 21 - 10) : j > i + 1 ? 0 : j % 21 ? 1 : 1e-4;
+      },
+      [](int, int) { return 1; }, [](int, int) { return 0; }};
+  const double tolerance = 100 * std::numeric_limits<T>::epsilon();
+  EigenSolver<T> solver;
+  for (const int n : {64, 1, 9, 15, 47}) {
+    for (const auto& entry : kinds) {
+      const Matrix<T> a(n, n), q(n, n);
+      for (int j = 0; j < n; ++j) {
+        for (int i = 0; i <= j; ++i) q[j][i] = q[i][j] = a[j][i] = a[i][j] = entry(i, j);
+      }
+      std::vector<T> values(n);
+      REQUIRE(solver.solve(n, q, values.data()));
+      CHECK(std::is_sorted(values.begin(), values.end()));
+      double residual = 0, overlap = 0;
+      for (int e = 0; e < n * n; ++e) {
+        const int i = e % n, k = e / n;
+        const double image = std::inner_product(a[i], a[i] + n, q[k], 0.0);
+        const double product = std::inner_product(q[i], q[i] + n, q[k], i == k ? -1.0 : 0.0);
+        REQUIRE(std::isfinite(image));
+        residual = std::max(residual, std::abs(image - values[k] * q[k][i]));
+        overlap = std::max(overlap, std::abs(product));
+      }
+      CHECK(residual <= tolerance * std::max(-values.front(), values.back()));
+      CHECK(overlap <= tolerance);
     }
   }
 }

@@ -7,15 +7,14 @@
 #include <tuple>
 
 #include "core/deadline.hpp"
+#include "linalg/loops.hpp"
 
 namespace conepop::plugins {
 namespace {
 
 using Square = std::vector<double>;
 
-double inner(const Square& a, const Square& b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
+double inner(const Square& a, const Square& b) { return dot(a.size(), a.data(), b.data()); }
 
 // Takes the best fit of u_a + u_b from the entries off the diagonal, and clears the diagonal.
 void remove_single_places(Square& d, std::size_t n) {
@@ -100,7 +99,7 @@ CutMetric fit_cuts(std::vector<double> distances, std::size_t n) {
       double& weight = metric.regions[k].weight;
       const double change = std::max(-weight, inner(rest, cuts[k]) / inner(cuts[k], cuts[k]));
       weight += change;
-      for (std::size_t e = 0; e < n * n; ++e) rest[e] -= change * cuts[k][e];
+      add_scaled(n * n, -change, cuts[k].data(), rest.data());
     }
     metric.unexplained = inner(rest, rest) / whole;
   }

@@ -8,36 +8,40 @@
 namespace conepop::plugins {
 namespace {
 
-constexpr std::size_t kMostPoints = 700;  // the least decided ones are taken
-constexpr float kNearlyMet = 0.25F;       // longer cuts are sought once triangles are within this
+constexpr std::size_t kMostPoints = 700;
+constexpr float kNearlyMet = 0.25F;  // longer cuts are sought once triangles are within this
 constexpr std::size_t kTrianglesPerPoint = 10;  // in one round
 constexpr std::size_t kLongCutsPerPoint = 3;    // of each length
 constexpr std::size_t kTrialsPerPoint = 8;      // of the local search, for each length
 constexpr std::size_t kCandidatesPerCut = 4;
 
+struct Point {
+  Var t;
+  UnitImage image;
+  double mean;  // of the literal
+};
+
+std::vector<Point> least_decided(const StandardForm& form, MomentValues& moments,
+                                 const Factors& variables) {
+  std::vector<Point> points;
+  for (const Var t : variables) {
+    const auto image = unit_image(form.domains[t]);
+    const double mean = image ? image->constant + image->slope * moments.of(t) : 0;
+    if (image && !std::isnan(mean)) points.push_back({t, *image, mean});
+  }
+  std::stable_sort(points.begin(), points.end(), [](const Point& a, const Point& b) {
+    return std::abs(a.mean) < std::abs(b.mean);
+  });
+  points.resize(std::min(points.size(), kMostPoints));
+  return points;
+}
+
 // The correlations of some of a relaxation's variables.
 class VariableCorrelations : public Correlations {
  public:
-  VariableCorrelations(const Bound& found, const Factors& variables) : Correlations(0) {
-    const StandardForm& form = found.relaxation->form();
-    MomentValues moments(found);
-    struct Point {
-      Var t;
-      UnitImage image;
-      double mean;  // of the literal
-    };
-    std::vector<Point> points;
-    for (const Var t : variables) {
-      const auto image = unit_image(form.domains[t]);
-      const double mean = image ? image->constant + image->slope * moments.of(t) : 0;
-      if (image && !std::isnan(mean)) points.push_back({t, *image, mean});
-    }
-    std::stable_sort(points.begin(), points.end(), [](const Point& a, const Point& b) {
-      return std::abs(a.mean) < std::abs(b.mean);
-    });
-    points.resize(std::min(points.size(), kMostPoints));
-
-    static_cast<Correlations&>(*this) = Correlations(points.size() + 1);
+  VariableCorrelations(const StandardForm& form, MomentValues& moments,
+                       const std::vector<Point>& points)
+      : Correlations(points.size() + 1) {
     for (std::size_t j = 0; j < points.size(); ++j) {
       const Point& b = points[j];
       variables_.push_back(form.coordinates[b.t].source);
@@ -157,7 +161,10 @@ class OddCuts final : public Separator {
     if (!regions_) regions_.emplace(node.context.model);
     if (!regions_->empty()) return regions_->separate(found);
     std::vector<SharedCut> cuts;
-    for (const Factors& group : variables_by_block(found)) add_cuts({found, group}, cuts);
+    const StandardForm& form = found.relaxation->form();
+    MomentValues moments(found);
+    for (const Factors& group : variables_by_block(found))
+      add_cuts({form, moments, least_decided(form, moments, group)}, cuts);
     return cuts;
   }
 

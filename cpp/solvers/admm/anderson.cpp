@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/dispatch.hpp"
-#include "solvers/admm/loops.hpp"
+#include "linalg/loops.hpp"
 
 namespace conepop {
 namespace {

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "core/dispatch.hpp"
-#include "solvers/admm/loops.hpp"
+#include "linalg/loops.hpp"
 
 namespace conepop {
 namespace {

@@ -31,9 +31,9 @@ std::unique_ptr<Coupling> Coupling::if_it_pays(const MomentProgram& program, int
     if (forms->num_terms() > kMostTerms) return {};
     for (std::size_t r = 0; r < forms->size(); ++r) {
       products += std::pow((*forms)[r].size(), 2) / 2;
-      const std::size_t before = coupling.columns_.size();
-      coupling.add_row((*forms)[r], 1);
-      longest = std::max(longest, static_cast<double>(coupling.columns_.size() - before));
+      const std::size_t before = coupling.rows.columns.size();
+      coupling.rows.add((*forms)[r], 1);
+      longest = std::max(longest, static_cast<double>(coupling.rows.columns.size() - before));
     }
   }
   const double most_places = kStepsToSolve * step / 2;
@@ -50,47 +50,33 @@ std::unique_ptr<Coupling> Coupling::if_it_pays(const MomentProgram& program, int
   return std::make_unique<Coupling>(std::move(coupling));
 }
 
-void Coupling::clear() {
-  starts_.assign(1, 0);
-  columns_.clear();
-  values_.clear();
-}
-
-void Coupling::add_row(Span<Term> form, double scale) {
-  for (const auto& [k, a] : form) {
-    if (k == kConstantMoment) continue;
-    columns_.push_back(k);
-    values_.push_back(scale * a.mid);
-  }
-  starts_.push_back(static_cast<std::uint32_t>(columns_.size()));
-}
-
 // Calls visit(i, j, entry) for the entries of A'A with i <= j, in an order that only the rows'
 // sets of columns decide.
 template <class Visit>
 void Coupling::for_each_product(Visit&& visit) const {
   const primal::Lists<std::pair<std::size_t, std::size_t>> by_column(
       num_moments_, [this](auto add) {
-        for (std::size_t r = 0; r < num_rows(); ++r) {
-          for (std::size_t t = starts_[r]; t < starts_[r + 1]; ++t) add(columns_[t], {r, t});
+        for (std::size_t r = 0; r < rows.size(); ++r) {
+          for (std::size_t t = rows.starts[r]; t < rows.starts[r + 1]; ++t)
+            add(rows.columns[t], {r, t});
         }
       });
   std::vector<double> sums(num_moments_, 0.0);
   std::vector<Index> met(num_moments_, kAbsent);
-  std::vector<Index> rows;
+  std::vector<Index> met_now;
   for (Index j = 0; j < num_moments_; ++j) {
-    rows.clear();
+    met_now.clear();
     for (const auto& [r, own] : by_column[j]) {
-      keep_deadline(3.0 * static_cast<double>(starts_[r + 1] - starts_[r]));
-      for (std::size_t t = starts_[r]; t < starts_[r + 1]; ++t) {
-        const Index i = columns_[t];
+      keep_deadline(3.0 * static_cast<double>(rows.starts[r + 1] - rows.starts[r]));
+      for (std::size_t t = rows.starts[r]; t < rows.starts[r + 1]; ++t) {
+        const Index i = rows.columns[t];
         if (i > j) continue;
-        if (std::exchange(met[i], j) != j) rows.push_back(i);
-        sums[i] += values_[t] * values_[own];
+        if (std::exchange(met[i], j) != j) met_now.push_back(i);
+        sums[i] += rows.values[t] * rows.values[own];
       }
     }
-    std::sort(rows.begin(), rows.end());
-    for (Index i : rows) visit(i, j, std::exchange(sums[i], 0.0));
+    std::sort(met_now.begin(), met_now.end());
+    for (Index i : met_now) visit(i, j, std::exchange(sums[i], 0.0));
   }
 }
 
@@ -116,7 +102,7 @@ std::vector<double> Coupling::factor(const std::vector<double>& diagonal) {
 
 void Coupling::fold_values(std::vector<double>& moments) const {
   const double* values = &moments[num_moments_ + 1];
-  add_transposed(0, num_rows(), [values](std::size_t r) { return values[r]; }, moments.data());
+  for (std::size_t r = 0; r < rows.size(); ++r) rows.add_to(r, values[r], moments.data());
 }
 
 void Coupling::solve(std::vector<double>& side, ThreadPool& pool) {

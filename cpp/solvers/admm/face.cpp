@@ -3,8 +3,8 @@
 #include <numeric>
 
 #include "core/dispatch.hpp"
+#include "linalg/loops.hpp"
 #include "program/reduce.hpp"
-#include "solvers/admm/loops.hpp"
 
 namespace conepop {
 namespace {

@@ -6,24 +6,19 @@ RowSweep::RowSweep(const MomentProgram& program, std::size_t first) : first_(fir
   for (std::size_t r = first; r < program.inequalities.size(); ++r) {
     const Span<Term> row = program.inequalities[r];
     constants_.push_back(row[0].column == kConstantMoment ? row[0].value.mid : 0);
-    for (const auto& [k, a] : row) {
-      if (k == kConstantMoment) continue;
-      columns_.push_back(k);
-      coefficients_.push_back(a.mid);
-    }
-    starts_.push_back(columns_.size());
+    rows_.add(row, 1);
   }
-  rates_.resize(columns_.size());
+  rates_.resize(rows_.columns.size());
   scales_.resize(size());
 }
 
 void RowSweep::weigh(const std::vector<double>& stiffness) {
   for (std::size_t r = 0; r < size(); ++r) {
     double squares = 0;
-    for (std::size_t t = starts_[r]; t < starts_[r + 1]; ++t) {
-      const double own = stiffness[columns_[t]];
-      rates_[t] = own > 0 ? static_cast<float>(coefficients_[t] / own) : 0;
-      squares += double{rates_[t]} * coefficients_[t];
+    for (std::size_t t = rows_.starts[r]; t < rows_.starts[r + 1]; ++t) {
+      const double own = stiffness[rows_.columns[t]];
+      rates_[t] = own > 0 ? static_cast<float>(rows_.values[t] / own) : 0;
+      squares += double{rates_[t]} * rows_.values[t];
     }
     scales_[r] = squares > 0 ? 1 / std::sqrt(squares) : 1;
   }
@@ -34,21 +29,8 @@ void RowSweep::add_to_costs(const double* states, double factor, double* costs) 
     const double weight = factor * states[r] * scales_[r];
     if (weight == 0) continue;
     costs[kConstantMoment] += weight * constants_[r];
-    for (std::size_t t = starts_[r]; t < starts_[r + 1]; ++t)
-      costs[columns_[t]] += weight * coefficients_[t];
+    rows_.add_to(r, weight, costs);
   }
-}
-
-double RowSweep::value(std::size_t r, const double* moments) const {
-  double even = constants_[r];
-  double odd = 0;
-  std::size_t t = starts_[r];
-  for (; t + 1 < starts_[r + 1]; t += 2) {
-    even += coefficients_[t] * moments[columns_[t]];
-    odd += coefficients_[t + 1] * moments[columns_[t + 1]];
-  }
-  if (t < starts_[r + 1]) even += coefficients_[t] * moments[columns_[t]];
-  return (even + odd) * scales_[r];
 }
 
 double RowSweep::sweep(double* moments, double* states) const {
@@ -59,8 +41,8 @@ double RowSweep::sweep(double* moments, double* states) const {
     states[r] -= move;
     squares += move * move;
     const double step = move * scales_[r];
-    for (std::size_t t = starts_[r]; t < starts_[r + 1]; ++t)
-      moments[columns_[t]] += step * rates_[t];
+    for (std::size_t t = rows_.starts[r]; t < rows_.starts[r + 1]; ++t)
+      moments[rows_.columns[t]] += step * rates_[t];
   }
   return squares;
 }

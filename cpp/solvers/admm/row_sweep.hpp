@@ -5,8 +5,7 @@
 // multiplier over the penalty, and lasts from one sweep to the next.
 #pragma once
 
-#include "core/buffer.hpp"
-#include "program/program.hpp"
+#include "solvers/admm/sparse_rows.hpp"
 
 namespace conepop {
 
@@ -35,14 +34,14 @@ class RowSweep {
   Misses misses(const double* moments, const double* states) const;
 
  private:
-  double value(std::size_t r, const double* moments) const;
+  double value(std::size_t r, const double* moments) const {
+    return (constants_[r] + rows_.times(r, moments)) * scales_[r];
+  }
 
   std::size_t first_;
-  std::vector<std::size_t> starts_{0};
+  SparseRows rows_;
   std::vector<double> constants_, scales_;
-  Buffer<Index> columns_;
-  Buffer<double> coefficients_;
-  Buffer<float> rates_;  // those over the stiffness
+  Buffer<float> rates_;  // the rows' values over the stiffness
 };
 
 }  // namespace conepop

@@ -26,7 +26,7 @@ double sum_of(Span<Term> form, const Sizes& sizes) {
 }
 
 void add_coupled_value(Slots& slots, Span<Term> form, double scale) {
-  slots.coupling->add_row(form, scale);
+  slots.coupling->rows.add(form, scale);
   slots.moment.push_back(slots.zero_moment + 1 + static_cast<Index>(slots.num_values()));
   slots.weight.push_back(1);
   slots.unit.push_back(1);
@@ -222,7 +222,7 @@ Buffer<double> Slots::reweigh(const MomentProgram& program, const Scaling& scali
 void Slots::weigh(const MomentProgram& program, const Scaling& scaling) {
   moment.resize(num_pure);
   weight.resize(num_pure);
-  if (coupling) coupling->clear();
+  if (coupling) coupling->rows = {};
   unit.clear();
   offset.clear();
   scale.clear();

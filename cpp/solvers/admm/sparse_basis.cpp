@@ -1,9 +1,9 @@
 #include "solvers/admm/sparse_basis.hpp"
 
+#include "linalg/loops.hpp"
 #include "linalg/packed.hpp"
 #include "linalg/transpose.hpp"
 #include "program/moment_index.hpp"
-#include "solvers/admm/loops.hpp"
 
 namespace conepop {
 namespace {
@@ -107,7 +107,8 @@ void SparseBasis::compress_in(const double* full, double* small, const Workspace
       const double* last = last_.data() + run->place;
       double* to = m[l] + run->column;
       double* sums = image + run->place;
-      const auto add = [&](int i, const Vector& u) {
+      const auto add = [&](int i, const Vector& stored) {
+        const Vector u = stored;
         *S::at(to + i) += own * *S::at(entries + i) * u;
         *S::at(sums + i) += own_last * u;
         along += *S::at(last + i) * u;

@@ -1,5 +1,5 @@
-// An orthonormal basis V = [S d], where S has at most one entry in a row, for the maps Z -> V'ZV and
-// R -> V R V' on packed matrices. The slacks of bounds give such a face.
+// An orthonormal basis V = [S d], where S has at most one entry in a row, for the maps Z -> V'ZV
+// and R -> V R V' on packed matrices. The slacks of bounds give such a face.
 #pragma once
 
 #include <optional>
@@ -12,8 +12,8 @@ namespace conepop {
 
 class SparseBasis {
  public:
-  // For the span of `v`, which has all its entries, by columns. Empty unless it has that shape, with
-  // the entries of S on few diagonals.
+  // For the span of `v`, which has all its entries, by columns. Empty unless it has that shape,
+  // with the entries of S on few diagonals.
   static std::optional<SparseBasis> of(int height, int width, const std::vector<double>& v);
 
   // For the span of D V, where D has that diagonal.

@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "core/dispatch.hpp"
+#include "linalg/loops.hpp"
 #include "linalg/transpose.hpp"
-#include "solvers/admm/loops.hpp"
 
 namespace conepop {
 namespace {

@@ -1,4 +1,4 @@
-#include "solvers/admm/loops.hpp"
+#include "linalg/loops.hpp"
 
 #include "core/dispatch.hpp"
 #include "linalg/vectors.hpp"
