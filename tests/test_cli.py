@@ -203,7 +203,7 @@ def test_verbose_shows_that_line_and_changes_nothing(solver, capsys):
 
 @posix_only
 def test_a_terminal_shows_progress_and_ctrl_c_returns_a_bound(tmp_path):
-    matrix = np.random.default_rng(0).integers(-50, 50, (150, 150))
+    matrix = np.random.default_rng(0).integers(-50, 50, (350, 350))
     conepop.write(conepop.problems.box_qp(matrix + matrix.T), tmp_path / "long.pip")
     flags = ["--method", "moment-cone", "--tol", "1e-14", "--threads", "1", "--time-limit", "60"]
     screen, terminal = os.openpty()

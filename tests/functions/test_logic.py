@@ -207,5 +207,7 @@ def test_a_set_may_have_the_name_of_a_column(tmp_path):
     sets = " S1 one 1\n  a 1\n  one b 2\n S1 e 2\n  c 3\n  d 4\n"
     text = f"NAME\nROWS\n N o\nCOLUMNS\n{columns}BOUNDS\n{bounds}SOS\n{sets}ENDATA\n"
     assert solved(tmp_path, "a.mps", text.encode()) == pytest.approx(-3)
+    unnamed = text.replace("S1 one 1\n  a 1\n  one", "S1 SOS\n  s1 a 1\n  s1")
+    assert solved(tmp_path, "a.mps", unnamed.encode()) == pytest.approx(-3)
     with pytest.raises(conepop.FormatError, match="of the last set"):
         solved(tmp_path, "a.mps", text.replace("one b", "two b").encode())

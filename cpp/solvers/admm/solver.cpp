@@ -102,9 +102,18 @@ class Solver {
       const long spacing = !awaits_bound_ ? iteration_ / 10 : decides_ ? 0 : iteration_ / 20;
       next_check_ = iteration_ + std::clamp(spacing, kCheckSpacing, 100L);
     }
-    residual_ = state_.advance(kRelaxation);
+    advance();
     accelerate();
     return std::nullopt;
+  }
+
+  // An exact step never lets the residual grow. One sweep over many like cuts is far from exact,
+  // and going beyond it can then diverge.
+  void advance() {
+    constexpr double kGrowth = 1.3, kRetreat = 0.3;
+    const double before = std::exchange(residual_, state_.advance(relaxation_));
+    if (slots_.swept.size() > 0 && steps_in_cycle_ > 0 && residual_ > kGrowth * before)
+      relaxation_ = std::max(1.0, relaxation_ - kRetreat);
   }
 
   double seconds() const { return std::chrono::duration<double>(Clock::now() - started_).count(); }
@@ -309,6 +318,7 @@ class Solver {
   Anderson anderson_;
 
   long iteration_ = 0;
+  double relaxation_ = kRelaxation;
   int cycle_ = 1;
   int steps_in_cycle_ = 0;
   bool warm_ = false;
