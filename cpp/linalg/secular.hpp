@@ -74,7 +74,7 @@ class SecularEquation {
     Vector origin = index < last ? *S::at(poles + first) : zero + poles[size_ - 1];
     Vector gap = index < last ? *S::at(rows_[kGaps] + first) : zero + rows_[kGaps][size_ - 1];
     const Vector has_next = index < last ? last - index : zero;
-    Vector offset = gap / 2, low = zero, high = offset;
+    Vector offset = gap / 2, low = zero, high = gap;
     for (int step = 0; step < kMaxSteps; ++step) {
       Vector below = zero, above = zero, slope_below = zero, slope_above = zero;
       for (int j = 0; j < size_; ++j) {
@@ -87,16 +87,18 @@ class SecularEquation {
         slope_above += term * up;
       }
       const Vector f = 1 + below + above;
+      const Vector noise = 8 * kEpsilon * (1 + above - below);  // within it, the bracket closes
+      low = f <= noise ? offset : low;
+      high = f >= -noise ? offset : high;
       if (step == 0) {  // the middle of the gap tells which pole is nearer
         const Vector sign = f * has_next;
         origin = sign < 0 ? *S::at(poles + first + 1) : origin;
-        gap = sign < 0 ? -gap : gap;
-        offset = gap / 2;
-        low = sign < 0 ? offset : zero;
-        high = sign < 0 ? zero : offset;
+        const Vector shift = sign < 0 ? gap : zero;
+        low -= shift;
+        high -= shift;
+        offset -= shift;
+        gap -= 2 * shift;
       }
-      low = f < 0 ? offset : low;
-      high = f > 0 ? offset : high;
       const Vector rest = gap - offset;
       const Vector nearer = offset * (gap > 0 ? slope_below : slope_above);
       const Vector farther = rest * (rest > 0 ? slope_above : slope_below);
@@ -107,8 +109,6 @@ class SecularEquation {
       Vector next = a > 0 ? 2 * s * gap / (a + root) : (a - root) / (2 * c);
       const Vector margin = next - low < high - next ? next - low : high - next;
       next = margin > 0 ? next : (low + high) / 2;
-      const Vector noise = 8 * kEpsilon * (1 + above - below);
-      next = f * f > noise * noise ? next : offset;
       const Vector move = (next - offset) / offset;
       offset = next;
       if (S::sum(move * move) > 0) continue;

@@ -42,7 +42,7 @@ class Tridiagonal {
     if (!with_q && n > kLargestInCache) return sytrd<T>(n, a.data, a.stride, diagonal(), beside());
     with_vectors([&](auto bytes) {
       this->template tridiagonalize<bytes>(a);
-      if (with_q) this->template accumulate<bytes>(a);
+      if (with_q) this->template accumulate<bytes, 3>(0, a);
     });
   }
 
@@ -124,46 +124,35 @@ class Tridiagonal {
     }
   }
 
-  // The product of the reflections. For its transpose, each step needs only sums of whole columns.
-  template <int kBytes>
-  void accumulate(Columns<T> a) const {
+  // The transposed product W of the reflections. Its rows are independent, so a band of them takes
+  // all reflections while it is in the nearest cache. For each, one pass does W -= p u' for the last
+  // one, and finds the next p = W u.
+  template <int kBytes, int kHeight>
+  void accumulate(int row, Columns<T> a) const {
+    using S = Simd<T, kBytes>;
     const Columns<T> w = q_transposed();
     const T* zeros = rows_[kZeros];
-    const T* last = zeros;
-    T* image = rows_[kImage];
-    T* next_image = rows_[kNextImage];
-    std::fill_n(image, 2 * rows_.stride, 0);
-    for (int k = 0; k < n_; ++k) w[k][k] = 1;
-    for (int k = 1; k <= n_; ++k) {
-      const T* u = k < n_ ? a[k] : zeros;
-      turn<kBytes, 4>(0, k, w, image, last, u, next_image);
-      last = u;
-      std::swap(image, next_image);
-    }
-  }
-
-  // On the leading k columns: W -= p u', and then image = W next, in one pass.
-  template <int kBytes, int kHeight>
-  static void turn(int row, int k, Columns<T> w, const T* p, const T* u, const T* next, T* image) {
-    using S = Simd<T, kBytes>;
-    for (; row + (kHeight - 1) * S::kLanes < k; row += kHeight * S::kLanes) {
-      typename S::Vector ps[kHeight], sums[kHeight];
-      for (int h = 0; h < kHeight; ++h) {
-        ps[h] = *S::at(p + row + h * S::kLanes);
-        sums[h] = typename S::Vector{};
-      }
-      for (int j = 0; j < k; ++j) {
-        const T uj = u[j], weight = next[j];
-        for (int h = 0; h < kHeight; ++h) {
-          T* entries = w[j] + row + h * S::kLanes;
-          const typename S::Vector value = *S::at(entries) - ps[h] * uj;
-          *S::at(entries) = value;
-          sums[h] += value * weight;
+    for (; row + (kHeight - 1) * S::kLanes < n_; row += kHeight * S::kLanes) {
+      for (int k = row; k < std::min(n_, row + kHeight * S::kLanes); ++k) w[k][k] = 1;
+      const T* last = zeros;
+      typename S::Vector ps[kHeight] = {};
+      for (int k = row + 1; k <= n_; ++k) {
+        const T* u = k < n_ ? a[k] : zeros;
+        typename S::Vector sums[kHeight] = {};
+        for (int j = 0; j < k; ++j) {
+          const T old = last[j], weight = u[j];
+          for (int h = 0; h < kHeight; ++h) {
+            T* entries = w[j] + row + h * S::kLanes;
+            const typename S::Vector value = *S::at(entries) - ps[h] * old;
+            *S::at(entries) = value;
+            sums[h] += value * weight;
+          }
         }
+        for (int h = 0; h < kHeight; ++h) ps[h] = sums[h];
+        last = u;
       }
-      for (int h = 0; h < kHeight; ++h) *S::at(image + row + h * S::kLanes) = sums[h];
     }
-    if constexpr (kHeight > 1) turn<kBytes, kHeight - 1>(row, k, w, p, u, next, image);
+    if constexpr (kHeight > 1) accumulate<kBytes, kHeight - 1>(row, a);
   }
 
   int n_ = 0;
