@@ -125,8 +125,8 @@ class Tridiagonal {
   }
 
   // The transposed product W of the reflections. Its rows are independent, so a band of them takes
-  // all reflections while it is in the nearest cache. For each, one pass does W -= p u' for the last
-  // one, and finds the next p = W u.
+  // all reflections while it is in the nearest cache. For each, one pass does W -= p u' for the
+  // last one, and finds the next p = W u.
   template <int kBytes, int kHeight>
   void accumulate(int row, Columns<T> a) const {
     using S = Simd<T, kBytes>;

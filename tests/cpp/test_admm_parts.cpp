@@ -27,7 +27,9 @@ TEST_CASE("each entry of a rough product is near the true one, for the lengths o
       const Matrix<float> a = uneven_matrix(m, k, random), c(m, n);
       const Matrix<float> b =
           transposed ? uneven_matrix(n, k, random) : uneven_matrix(k, n, random);
-      multiplier.compute({m, n, k, a, b, c, transposed});
+      RoughMultiplier::Rounded kept;
+      if (transposed) multiplier.compute({m, n, k, a, b, Matrix<float>(m, n), true}, &kept);
+      multiplier.compute({m, n, k, a, b, c, transposed}, transposed ? &kept : nullptr);
       for (int e = 0; e < m * n; ++e) {
         double sum = 0, row = 0, column = 0;
         for (int l = 0; l < k; ++l) {

@@ -73,6 +73,8 @@ struct RoughKernel {
   float* row_units;
   float* column_units;
   std::int32_t* band;
+  std::size_t band_step;  // for each row before a band; 0 if all take the same place
+  bool rounded;
   Columns<std::int32_t> right;
 
   __attribute__((target("avx512f,avx512bw,avx512vnni,avx2,fma"), flatten)) void run() const {
@@ -83,7 +85,7 @@ struct RoughKernel {
     } else {
       for (int j = 0; j < p.n; ++j) column_units[j] = round_column(p.k, p.b[j], right[j]);
     }
-    measure_rows(height, p.k, p.a, row_units);
+    if (!rounded) measure_rows(height, p.k, p.a, row_units);
     bands<kTileHeight>(0);
   }
 
@@ -91,7 +93,10 @@ struct RoughKernel {
   void bands(int row) const {
     constexpr int kRows = kHeight * Reals::kLanes;
     for (; row + kRows <= height; row += kRows) {
-      round_rows(kRows, p.k, {p.a.data + row, p.a.stride}, row_units + height + row, {band, kRows});
+      if (!rounded) {
+        round_rows(kRows, p.k, {p.a.data + row, p.a.stride}, row_units + height + row,
+                   {band + row * band_step, kRows});
+      }
       tiles<kHeight, kTileWidth>(row, 0);
     }
     if constexpr (kHeight > 1) bands<kHeight - 1>(row);
@@ -107,7 +112,7 @@ struct RoughKernel {
       Sum sums[kWidth * kHeight];
 #pragma GCC unroll 24
       for (Sum& sum : sums) sum = Sum{};
-      const std::int32_t* a = band;
+      const std::int32_t* a = band + row * band_step;
       const std::int32_t* b = right.data + column * across;
       for (int l = 0; l < p.k; l += 2, a += kHeight * Pairs::kLanes, b += down) {
 #pragma GCC unroll 24
@@ -141,21 +146,27 @@ bool RoughMultiplier::pays(int thinnest) {
   return thinnest >= kThinnest && __builtin_cpu_supports("avx512vnni");
 }
 
-void RoughMultiplier::compute(const Product<float>& product) {
+void RoughMultiplier::compute(const Product<float>& product, Rounded* kept) {
+  Rounded& left = kept ? *kept : left_;
   const std::size_t height = whole_vectors<float>(product.m);
   const std::size_t pairs = (product.k + 1) / 2;
-  RoughKernel{product,
-              static_cast<int>(height),
-              at_least(row_units_, 2 * height),
-              at_least(column_units_, 2 * whole_vectors<float>(product.n)),
-              at_least(band_, pairs * kTileHeight * Pairs::kLanes),
-              product.transposed ? columns_in(right_, product.n, pairs)
-                                 : columns_in(right_, pairs, product.n)}
+  RoughKernel{
+      product,
+      static_cast<int>(height),
+      at_least(left.units, 2 * height),
+      at_least(column_units_, 2 * whole_vectors<float>(product.n)),
+      at_least(left.bands, pairs * (kept ? height : std::size_t{kTileHeight} * Pairs::kLanes)),
+      kept ? pairs : 0,
+      kept && std::exchange(kept->ready, true),
+      product.transposed ? columns_in(right_, product.n, pairs)
+                         : columns_in(right_, pairs, product.n)}
       .run();
 }
 #else
 bool RoughMultiplier::pays(int /*thinnest*/) { return false; }
-void RoughMultiplier::compute(const Product<float>& product) { product.compute(); }
+void RoughMultiplier::compute(const Product<float>& product, Rounded* /*kept*/) {
+  product.compute();
+}
 #endif
 
 }  // namespace conepop

@@ -18,12 +18,20 @@ class RoughMultiplier {
   // The relative error of a product with that inner dimension.
   static double error(int k) { return 1.3e-5 * std::sqrt(k); }
 
-  // As product.compute(). The padding of A and B must be finite.
-  void compute(const Product<float>& product);
+  // A as it was rounded, which serves again until it is forgotten.
+  struct Rounded {
+    Buffer<float> units;         // by row: the value of the integer 1
+    Buffer<std::int32_t> bands;  // two neighbours along the inner dimension in each
+    bool ready = false;
+  };
+
+  // As product.compute(). The padding of A and B must be finite. `kept` may be null.
+  void compute(const Product<float>& product, Rounded* kept = nullptr);
 
  private:
-  Buffer<float> row_units_, column_units_;  // the value of the integer 1
-  Buffer<std::int32_t> band_, right_;       // two neighbours along the inner dimension in each
+  Rounded left_;
+  Buffer<float> column_units_;
+  Buffer<std::int32_t> right_;
 };
 
 }  // namespace conepop

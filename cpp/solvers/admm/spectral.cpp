@@ -10,7 +10,8 @@
 namespace conepop {
 namespace {
 
-constexpr double kRoughShare = 0.2;  // of the tolerance, for products in 16 bits
+constexpr double kSingleError = 3e-7;  // of a decomposition in single precision, over the norm
+constexpr double kRoughShare = 0.2;    // of the tolerance, for products in 16 bits
 
 // Doubles and floats in as many lanes.
 template <int kLanes>
@@ -84,6 +85,7 @@ void SpectralProjector::linearize(Columns<T> vectors, const T* values) {
   for (int k = 0; k < added; ++k) std::copy_n(face_->kernel()[k], full_order_, vectors_[k]);
   for (int k = added; k < width_; ++k) std::copy_n(vectors[source(k)], full_order_, vectors_[k]);
   transpose(full_order_, width_, vectors_, transposed_);
+  rough_vectors_.ready = rough_transposed_.ready = false;
   const Columns<float> weights = columns_in(weights_, width_, side_);
   for (int k = 0; k < side_; ++k) {
     std::fill_n(weights[k], side_, 0.5F);
@@ -164,7 +166,7 @@ void SpectralProjector::refresh(const double* in, double* out, double tolerance,
     double* shifted = at_least(scratch.shifted, size);
     std::copy_n(in, size, shifted);
     add_scaled(pin_.size(), pin_base_ = pin_step_, pin_.data(), shifted);
-    noise_ = 1e-6 * std::sqrt(dot(size, shifted, shifted));
+    noise_ = kSingleError * std::sqrt(dot(size, shifted, shifted));
     if (noise_ < tolerance / 4 && noise_ < 1e20 && noise_ > 1e-20) {
       decompose(shifted, scratch.narrow);
     } else {
@@ -201,7 +203,7 @@ void SpectralProjector::load_change(const double* in, SpectralScratch& scratch) 
 }
 
 void SpectralProjector::apply_derivative(const double* in, double* out, bool rough,
-                                         SpectralScratch& scratch) const {
+                                         SpectralScratch& scratch) {
   const int n = full_order_;
   const std::size_t size = triangle_size(n);
   if (side_ == 0) {
@@ -211,13 +213,14 @@ void SpectralProjector::apply_derivative(const double* in, double* out, bool rou
     const Columns<float> change = columns_in(scratch.change, n, n);
     const Columns<float> thin = columns_in(scratch.thin, n, side_);
     const Columns<float> rotated = columns_in(scratch.rotated, width_, side_);
-    const auto multiply = [&scratch, rough](const Product<float>& product) {
-      rough ? scratch.rough.compute(product) : product.compute();
+    const auto multiply = [&scratch, rough](const Product<float>& product,
+                                            RoughMultiplier::Rounded* kept = nullptr) {
+      rough ? scratch.rough.compute(product, kept) : product.compute();
     };
     multiply({n, side_, n, change, vectors_, thin});
-    multiply({width_, side_, n, transposed_, thin, rotated});
+    multiply({width_, side_, n, transposed_, thin, rotated}, &rough_transposed_);
     multiply_entrywise(rotated.stride * side_, weights_.data(), rotated.data);
-    multiply({n, side_, width_, vectors_, rotated, thin});
+    multiply({n, side_, width_, vectors_, rotated, thin}, &rough_vectors_);
     multiply({n, n, side_, thin, vectors_, change, true});
     with_vectors(
         [&](auto bytes) { pack_sum<bytes>(negative_, n, change, in, base_out_.data(), out); });

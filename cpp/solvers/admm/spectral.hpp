@@ -60,7 +60,7 @@ class SpectralProjector {
   void linearize(Columns<T> vectors, const T* values);
   void refresh(const double* in, double* out, double tolerance, SpectralScratch& scratch);
   void load_change(const double* in, SpectralScratch& scratch) const;
-  void apply_derivative(const double* in, double* out, bool rough, SpectralScratch& scratch) const;
+  void apply_derivative(const double* in, double* out, bool rough, SpectralScratch& scratch);
   double meet_pin(double* out);
 
   int full_order_ = 0;
@@ -75,6 +75,7 @@ class SpectralProjector {
   Buffer<double> base_in_, base_out_;
   Matrix<float> vectors_, transposed_;  // W, with that side's columns first, and W'
   Buffer<float> weights_;               // Omega's columns for that side, halved within it
+  RoughMultiplier::Rounded rough_vectors_, rough_transposed_;
 
   Buffer<double> pin_, pin_response_;  // v v' of unit length, and the derivative along it
   double pin_norm_ = 1, pin_target_ = 0, pin_slope_ = 1;

@@ -67,39 +67,49 @@ Splitting::Splitting(const MomentProgram& program, const Slots& slots, ThreadPoo
       pool_(pool),
       cones_(program, pool, exchanges),
       roles_(slots.num_pure, kShared),
-      slot_costs_(slots.num_pure, 0.0),
-      starts_(slots.cost.size() + 2, 0),
-      copies_(slots.size()) {
+      slot_costs_(slots.num_pure, 0.0) {
   y[kConstantMoment] = unclipped[kConstantMoment] = 1;
   for (const Block& block : program.blocks) {
     views_.push_back(block.pure ? BlockView{&z[block.first], &x[block.first]}
                                 : BlockView{&values_in[block.first], &values_out[block.first]});
   }
-  for (Index k : slots.moment) ++starts_[k + 2];
-  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-  for (std::size_t e = 0; e < slots.size(); ++e) {
-    copies_[starts_[slots.moment[e] + 1]++] = {static_cast<Index>(e), 0};
-  }
+  if (!slots.coupling) sort_moments();
+  read_weights();
+}
 
-  std::vector<char> in_equality(y.size(), 0);
-  for (std::size_t r : slots.exact_equalities) {
-    for (const Term& term : program.equalities[r])
-      in_equality[term.column] = term.column != 0 ? 1 : 0;
+// Into those that are alone, and those that need a list of their copies.
+void Splitting::sort_moments() {
+  std::vector<std::uint8_t> copies(y.size(), 0);  // counted up to 2, and 3 in an exact equality
+  for (std::size_t e = 0; e < slots_.size(); ++e) {
+    std::uint8_t& count = copies[slots_.moment[e]];
+    count = count == 0 && e < slots_.num_pure ? 1 : 2;
   }
-  for (Index k = 0; k <= slots.zero_moment && !slots.coupling; ++k) {
-    if (in_equality[k] || starts_[k] == starts_[k + 1]) continue;
-    const bool pure = static_cast<std::size_t>(copies_[starts_[k + 1] - 1].slot) < slots.num_pure;
-    const bool zero = k == slots.zero_moment;
-    if (!pure || k == kConstantMoment || (!zero && starts_[k + 1] - starts_[k] > 1)) {
-      shared_.push_back(k);
+  const auto pure_end = slots_.moment.begin() + slots_.num_pure;
+  if (std::find(pure_end, slots_.moment.end(), slots_.zero_moment) == slots_.moment.end())
+    copies[slots_.zero_moment] = 1;
+  for (std::size_t r : slots_.exact_equalities) {
+    for (const Term& term : program_.equalities[r]) copies[term.column] = 3;
+  }
+  copies[kConstantMoment] = 2;
+  starts_.assign(y.size() + 2, 0);
+  for (std::size_t e = 0; e < slots_.size(); ++e) {
+    const Index k = slots_.moment[e];
+    if (copies[k] > 1) {
+      ++starts_[k + 2];
       continue;
     }
     any_alone_ = true;
-    for (Index c = starts_[k]; c < starts_[k + 1]; ++c) {
-      roles_[copies_[c].slot] = zero ? kZero : slots.floor[k] == 0 ? kNonnegative : kFree;
-    }
+    roles_[e] = k == slots_.zero_moment ? kZero : slots_.floor[k] == 0 ? kNonnegative : kFree;
   }
-  read_weights();
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+  copies_.resize(starts_.back());
+  for (std::size_t e = 0; e < slots_.size(); ++e) {
+    const Index k = slots_.moment[e];
+    if (copies[k] > 1) copies_[starts_[k + 1]++].slot = static_cast<Index>(e);
+  }
+  for (Index k = 0; k <= slots_.zero_moment; ++k) {
+    if (copies[k] == 2) shared_.push_back(k);
+  }
 }
 
 void Splitting::read_weights() {

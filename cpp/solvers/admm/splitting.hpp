@@ -53,6 +53,7 @@ class Splitting {
  private:
   template <class D, class Visit>
   void for_each_value(D& dual, Visit&& visit) const;
+  void sort_moments();
   void read_weights();
   void project_coupled(double tolerance);
   void solve_coupled();
