@@ -72,6 +72,7 @@ inline Interval operator+(Interval a, Interval b) {
 
 inline Interval operator*(Interval a, Interval b) {
   if (a.lower >= 0 && b.lower >= 0) return {mul_down(a.lower, b.lower), mul_up(a.upper, b.upper)};
+  if (a.upper < 0 && b.lower >= 0) return {mul_down(a.lower, b.upper), mul_up(a.upper, b.lower)};
   return {std::min({mul_down(a.lower, b.lower), mul_down(a.lower, b.upper),
                     mul_down(a.upper, b.lower), mul_down(a.upper, b.upper)}),
           std::max({mul_up(a.lower, b.lower), mul_up(a.lower, b.upper), mul_up(a.upper, b.lower),

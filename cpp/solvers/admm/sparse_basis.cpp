@@ -10,8 +10,10 @@ namespace {
 
 constexpr int kMostLanes = kWidestVector / sizeof(double);
 
+constexpr int kTogether = 4;  // packed columns that are compressed in one pass
+
 // From the middle backwards: the weights of a vector that holds a diagonal entry.
-constexpr double kUpToDiagonal[2 * kMostLanes] = {1, 1, 1, 1, 1, 1, 1, 1, kSqrtHalf};
+constexpr double kUpToDiagonal[2 * kMostLanes + 1] = {1, 1, 1, 1, 1, 1, 1, 1, kSqrtHalf};
 
 }  // namespace
 
@@ -86,48 +88,66 @@ std::vector<double> SparseBasis::first_row() const {
   return row;
 }
 
-// With U the packed triangle, its diagonal over sqrt(2), U + U' is sqrt(2) Z. One pass over U gives
-// S'US and (U + U')d.
-template <int kBytes>
-void SparseBasis::compress_in(const double* full, double* small, const Workspace& space) const {
+// With U the packed triangle, its diagonal over sqrt(2), U + U' is sqrt(2) Z. This adds the shares
+// of U's columns from `first` on to S'US, Ud and U'd.
+template <int kBytes, int kCount>
+void SparseBasis::add_columns(int first, const double* full, const Workspace& space) const {
   using S = Simd<double, kBytes>;
   using Vector = typename S::Vector;
   const int height = static_cast<int>(rows_.size());
-  const Columns<double> m = space.square;
-  double* image = space.by_place;
-  std::fill(image, m[width_], 0.0);
-  for (int j = 0; j < height; full += ++j) {
-    if (j + 1 == height) full = std::copy_n(full, height, space.column) - height;
-    const auto [l, place] = rows_[j];
-    const double own = entries_[place], own_last = last_[place];
-    Vector along = {};
-    for (const Run* run = runs_.data();; ++run) {
-      const double* from = full + run->row;
-      const double* entries = entries_.data() + run->place;
-      const double* last = last_.data() + run->place;
-      double* to = m[l] + run->column;
-      double* sums = image + run->place;
-      const auto add = [&](int i, const Vector& stored) {
-        const Vector u = stored;
-        *S::at(to + i) += own * *S::at(entries + i) * u;
-        *S::at(sums + i) += own_last * u;
-        along += *S::at(last + i) * u;
-      };
-      const int diagonal = j - run->row;
-      const bool ends = diagonal < run->length;
-      const int end = ends ? diagonal - diagonal % S::kLanes : run->length;
-      for (int i = 0; i < end; i += S::kLanes) add(i, *S::at(from + i));
-      if (!ends) continue;
-      add(end, *S::at(from + end) * *S::at(kUpToDiagonal + kMostLanes - (diagonal - end)));
-      break;
+  for (; first + kCount <= height; first += kCount) {
+    const double* from[kCount];
+    double* to[kCount];
+    double own[kCount], own_last[kCount];
+    Vector along[kCount] = {};
+    for (int c = 0; c < kCount; ++c) {
+      const auto [l, place] = rows_[first + c];
+      from[c] = first + c + 1 < height ? full + triangle(0, first + c) : space.column;
+      to[c] = space.square[l];
+      own[c] = entries_[place];
+      own_last[c] = last_[place];
     }
-    space.by_row[j] = S::sum(along);
+    for (const auto [row, column, length, place] : runs_) {
+      if (row >= first + kCount) break;
+      const double *entries = &entries_[place], *last = &last_[place];
+      double* sums = space.by_place + place;
+      const auto add = [&, row = row, column = column](int i, bool near_diagonal) {
+        const Vector s = *S::at(entries + i), d = *S::at(last + i);
+        Vector sum = *S::at(sums + i);
+        for (int c = 0; c < kCount; ++c) {
+          Vector u = *S::at(from[c] + row + i);
+          if (near_diagonal) {
+            const int diagonal = std::clamp(first + c - row - i, -1, kMostLanes);
+            u *= *S::at(kUpToDiagonal + kMostLanes - diagonal);
+          }
+          *S::at(to[c] + column + i) += own[c] * s * u;
+          sum += own_last[c] * u;
+          along[c] += d * u;
+        }
+        *S::at(sums + i) = sum;
+      };
+      int i = 0;
+      for (; i < length && row + i + S::kLanes <= first; i += S::kLanes) add(i, false);
+      for (; i < length && row + i < first + kCount; i += S::kLanes) add(i, true);
+    }
+    for (int c = 0; c < kCount; ++c) space.by_row[first + c] = S::sum(along[c]);
   }
+  if constexpr (kCount > 1) add_columns<kBytes, 1>(first, full, space);
+}
+
+template <int kBytes>
+void SparseBasis::compress_in(const double* full, double* small, const Workspace& space) const {
+  using S = Simd<double, kBytes>;
+  const int height = static_cast<int>(rows_.size());
+  const Columns<double> m = space.square;
+  std::fill(space.by_place, m[width_], 0.0);
+  std::copy_n(full + triangle(0, height - 1), height, space.column);
+  add_columns<kBytes, kTogether>(0, full, space);
   double* border = m[width_ - 1];
   double corner = 0;
   for (int i = 0; i < height; ++i) {
     const auto [k, place] = rows_[i];
-    const double value = image[place] + space.by_row[i];
+    const double value = space.by_place[place] + space.by_row[i];
     border[k] += entries_[place] * value;
     corner += last_[place] * value;
   }

@@ -39,6 +39,8 @@ class SparseBasis {
   SparseBasis() = default;
   void orthonormalize();
   Workspace workspace(Buffer<double>& scratch) const;
+  template <int kBytes, int kCount>
+  void add_columns(int first, const double* full, const Workspace& space) const;
   template <int kBytes>
   void compress_in(const double* full, double* small, const Workspace& space) const;
   template <int kBytes>

@@ -51,6 +51,11 @@ CONEPOP_DISPATCH void multiply_entrywise(std::size_t size, const float* weights,
   for (std::size_t i = 0; i < size; ++i) values[i] *= weights[i];
 }
 
+void multiply(const Product<float>& product, bool rough, SpectralScratch& scratch,
+              RoughMultiplier::Rounded* kept = nullptr) {
+  rough ? scratch.rough.compute(product, kept) : product.compute();
+}
+
 }  // namespace
 
 void SpectralProjector::set_face(const Face* face) {
@@ -118,6 +123,9 @@ void SpectralProjector::pin(std::vector<double> v) {
       pin_.push_back(v[i] * v[j] * (i == j ? 1 : kSqrtTwo) / pin_norm_);
   }
   pin_response_.resize(pin_.size());
+  pin_axis_ = Matrix<float>(v.size(), 1);
+  for (std::size_t i = 0; i < v.size(); ++i)
+    pin_axis_[0][i] = static_cast<float>(v[i] / std::sqrt(pin_norm_));
 }
 
 // Sets base_out_ to P(Z), less Z itself if the negative side is in use, as P(Z) = Z + P(-Z).
@@ -178,11 +186,7 @@ void SpectralProjector::refresh(const double* in, double* out, double tolerance,
     if (negative_) add_scaled(size, 1, in, out);
     if (pin_.empty()) return;
 
-    std::copy_n(in, size, shifted);
-    add_scaled(size, 1, pin_.data(), shifted);
-    load_change(shifted, scratch);
-    apply_derivative(shifted, pin_response_.data(), false, scratch);
-    add_scaled(size, -1, out, pin_response_.data());
+    find_pin_response(scratch);
     pin_slope_ = std::max(dot(size, pin_.data(), pin_response_.data()), 0.05);
     if (std::abs(meet_pin(out)) <= 0.2 * pin_target_) return;
   }
@@ -196,42 +200,48 @@ double SpectralProjector::meet_pin(double* out) {
   return step;
 }
 
-void SpectralProjector::load_change(const double* in, SpectralScratch& scratch) const {
-  const int n = full_order_;
-  const Columns<float> change = columns_in(scratch.change, n, n);
-  with_vectors([&](auto bytes) { unpack_change<bytes>(n, in, base_in_.data(), change); });
+// The change v v' needs no products to rotate.
+void SpectralProjector::find_pin_response(SpectralScratch& scratch) {
+  const Columns<float> axis = columns_in(scratch.thin, width_, 1);
+  const Columns<float> rotated = columns_in(scratch.rotated, width_, side_);
+  Product<float>{width_, 1, full_order_, transposed_, pin_axis_, axis}.compute();
+  for (int k = 0; k < side_; ++k) {
+    const auto own = static_cast<float>(kSqrtTwo) * axis[0][k];
+    for (int i = 0; i < width_; ++i) rotated[k][i] = own * axis[0][i];
+  }
+  std::fill_n(scratch.shifted.begin(), pin_.size(), 0.0);
+  rotate_back(pin_.data(), scratch.shifted.data(), pin_response_.data(), false, scratch);
 }
 
 void SpectralProjector::apply_derivative(const double* in, double* out, bool rough,
                                          SpectralScratch& scratch) {
   const int n = full_order_;
-  const std::size_t size = triangle_size(n);
-  if (side_ == 0) {
-    std::copy_n(base_out_.data(), size, out);
-    if (negative_) add_scaled(size, 1, in, out);
-  } else {
-    const Columns<float> change = columns_in(scratch.change, n, n);
-    const Columns<float> thin = columns_in(scratch.thin, n, side_);
-    const Columns<float> rotated = columns_in(scratch.rotated, width_, side_);
-    const auto multiply = [&scratch, rough](const Product<float>& product,
-                                            RoughMultiplier::Rounded* kept = nullptr) {
-      rough ? scratch.rough.compute(product, kept) : product.compute();
-    };
-    multiply({n, side_, n, change, vectors_, thin});
-    multiply({width_, side_, n, transposed_, thin, rotated}, &rough_transposed_);
-    multiply_entrywise(rotated.stride * side_, weights_.data(), rotated.data);
-    multiply({n, side_, width_, vectors_, rotated, thin}, &rough_vectors_);
-    multiply({n, n, side_, thin, vectors_, change, true});
-    with_vectors(
-        [&](auto bytes) { pack_sum<bytes>(negative_, n, change, in, base_out_.data(), out); });
-  }
+  const Columns<float> change = columns_in(scratch.change, n, n);
+  const Columns<float> thin = columns_in(scratch.thin, n, side_);
+  const Columns<float> rotated = columns_in(scratch.rotated, width_, side_);
+  with_vectors([&](auto bytes) { unpack_change<bytes>(n, in, base_in_.data(), change); });
+  multiply({n, side_, n, change, vectors_, thin}, rough, scratch);
+  multiply({width_, side_, n, transposed_, thin, rotated}, rough, scratch, &rough_transposed_);
+  rotate_back(in, base_out_.data(), out, rough, scratch);
+}
+
+// From the side's columns of W'(Z - Z0)W, times sqrt(2), in the scratch.
+void SpectralProjector::rotate_back(const double* in, const double* base, double* out, bool rough,
+                                    SpectralScratch& scratch) {
+  const int n = full_order_;
+  const Columns<float> half = columns_in(scratch.change, n, n);
+  const Columns<float> thin = columns_in(scratch.thin, n, side_);
+  const Columns<float> rotated = columns_in(scratch.rotated, width_, side_);
+  multiply_entrywise(rotated.stride * side_, weights_.data(), rotated.data);
+  multiply({n, side_, width_, vectors_, rotated, thin}, rough, scratch, &rough_vectors_);
+  multiply({n, n, side_, thin, vectors_, half, true}, rough, scratch);
+  with_vectors([&](auto bytes) { pack_sum<bytes>(negative_, n, half, in, base, out); });
 }
 
 void SpectralProjector::project(const double* in, double* out, double tolerance,
                                 SpectralScratch& scratch) {
   if (stale_) return refresh(in, out, tolerance, scratch);
   const double distance = squared_distance(base_in_.size(), in, base_in_.data());
-  load_change(in, scratch);
   const bool rough =
       RoughMultiplier::pays(side_) &&
       RoughMultiplier::error(full_order_) * std::sqrt(distance) < kRoughShare * tolerance;

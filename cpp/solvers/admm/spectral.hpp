@@ -59,8 +59,10 @@ class SpectralProjector {
   template <class T>
   void linearize(Columns<T> vectors, const T* values);
   void refresh(const double* in, double* out, double tolerance, SpectralScratch& scratch);
-  void load_change(const double* in, SpectralScratch& scratch) const;
+  void find_pin_response(SpectralScratch& scratch);
   void apply_derivative(const double* in, double* out, bool rough, SpectralScratch& scratch);
+  void rotate_back(const double* in, const double* base, double* out, bool rough,
+                   SpectralScratch& scratch);
   double meet_pin(double* out);
 
   int full_order_ = 0;
@@ -78,6 +80,7 @@ class SpectralProjector {
   RoughMultiplier::Rounded rough_vectors_, rough_transposed_;
 
   Buffer<double> pin_, pin_response_;  // v v' of unit length, and the derivative along it
+  Matrix<float> pin_axis_;             // v of unit length
   double pin_norm_ = 1, pin_target_ = 0, pin_slope_ = 1;
   double pin_base_ = 0, pin_step_ = 0;  // along pin_: at the decomposition, and now
 };
