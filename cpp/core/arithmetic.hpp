@@ -46,11 +46,17 @@ BasicPolynomial<C> operator+(const BasicPolynomial<C>& a, const BasicPolynomial<
 template <class C>
 BasicPolynomial<C> scaled(const BasicPolynomial<C>& p, C factor) {
   BasicPolynomial<C> result;
-  result.monomials.reserve(p.size(), p.monomials.num_factors());
-  result.coefficients.reserve(p.size());
+  std::vector<C>& products = result.coefficients;
+  products.reserve(p.size());
+  for_each_in_time(p.coefficients, 30, [&](const C& c) { products.push_back(c * factor); });
+  if (std::find(products.begin(), products.end(), C()) == products.end()) {
+    result.monomials = p.monomials;
+    return result;
+  }
+  const std::vector<C> all = std::exchange(products, {});
   for (std::size_t t = 0; t < p.size(); ++t) {
     keep_deadline_at(t, 30);
-    result.append(p.monomials[t], p.coefficients[t] * factor);
+    result.append(p.monomials[t], all[t]);
   }
   return result;
 }

@@ -135,6 +135,7 @@ struct Ball {
   // The whole line, once an operation has overflowed.
   Interval interval() const {
     if (!(std::abs(mid) + radius < kInfinity)) return {};
+    if (radius == 0) return {mid, mid};
     return {add_down(mid, -radius), add_up(mid, radius)};
   }
   double magnitude() const { return interval().magnitude(); }

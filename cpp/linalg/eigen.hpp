@@ -19,6 +19,11 @@ class EigenSolver {
     if (n > kLargestOwn) return syevd<T>(n, a.data, a.stride, values, work_, order_);
     const T size = form_.normalize(n, a);
     if (!(size < std::numeric_limits<T>::infinity())) return false;
+    if (std::all_of(a[0], a[n], [](T entry) { return entry == 0; })) {  // as at a cold start
+      for (int k = 0; k < n; ++k) a[k][k] = 1;
+      std::fill_n(values, n, 0);
+      return true;
+    }
     form_.reduce(n, a, true);
     n_ = n;
     noise_ = kEpsilon / (2 * std::sqrt(static_cast<T>(n)));

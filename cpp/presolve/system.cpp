@@ -61,10 +61,14 @@ Interval range_of(Monomial monomial, const std::vector<Domain>& domains) {
   Interval range{1, 1};
   for_each_power(monomial, [&](Var v, int exponent) {
     const Interval factor = domains[v].range;
-    // The commonest factor needs no rounding.
-    range = factor.lower == 0 && factor.upper == 1
-                ? Interval{std::min(range.lower, 0.0), std::max(range.upper, 0.0)}
-                : range * power(factor, exponent);
+    // The commonest factors need no rounding.
+    if (factor.lower == 0 && factor.upper == 1) {
+      range = {std::min(range.lower, 0.0), std::max(range.upper, 0.0)};
+    } else if (factor.lower == 0 && factor.upper == kInfinity) {
+      range = {range.lower < 0 ? -kInfinity : 0, range.upper > 0 ? kInfinity : 0};
+    } else {
+      range = range * power(factor, exponent);
+    }
   });
   return range;
 }

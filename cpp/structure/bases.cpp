@@ -31,11 +31,6 @@ class Splitter {
   // Shares out the factors from `at` on.
   void share(std::size_t at) {
     constexpr long kMaxSteps = 20'000'000;
-    const std::size_t most = degrees_.most;
-    if (left_.size() > most || right_.size() > most ||
-        left_.size() + right_.size() + monomial_.size() - at > 2 * most) {
-      return;
-    }
     if (++steps_ > kMaxSteps) {
       throw TooLargeError("a term of degree " + count_text(monomial_.size()) +
                           " has too many factorizations; name part of it by a new variable");
@@ -51,6 +46,9 @@ class Splitter {
     std::size_t end = at;
     while (end < monomial_.size() && monomial_[end] == v) ++end;
     const auto give = [&](std::size_t to_left, std::size_t to_right) {
+      const std::size_t most = degrees_.most;
+      const std::size_t left = left_.size() + to_left, right = right_.size() + to_right;
+      if (left > most || right > most || left + right + monomial_.size() - end > 2 * most) return;
       for (std::size_t k = 0; k < to_left; ++k) left_.push_back(v);
       for (std::size_t k = 0; k < to_right; ++k) right_.push_back(v);
       share(end);

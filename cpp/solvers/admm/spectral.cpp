@@ -175,7 +175,7 @@ void SpectralProjector::refresh(const double* in, double* out, double tolerance,
     std::copy_n(in, size, shifted);
     add_scaled(pin_.size(), pin_base_ = pin_step_, pin_.data(), shifted);
     noise_ = kSingleError * std::sqrt(dot(size, shifted, shifted));
-    if (noise_ < tolerance / 4 && noise_ < 1e20 && noise_ > 1e-20) {
+    if (noise_ < tolerance / 4 && noise_ < 1e20 && (noise_ > 1e-20 || noise_ == 0)) {
       decompose(shifted, scratch.narrow);
     } else {
       decompose(shifted, scratch.wide);
