@@ -7,23 +7,29 @@
 namespace conepop {
 namespace {
 
-enum Role : std::uint8_t { kFree, kNonnegative, kZero, kShared };
+// Each bit is a factor, as choices would spend longer on their masks.
+enum Role : std::uint8_t { kShared = 0, kZero = 1, kNonnegative = 3, kFree = 7 };
 
+// A null `costs` stands for zeros.
 CONEPOP_DISPATCH double advance_alone(std::size_t size, const std::int32_t* __restrict roles,
                                       const double* __restrict costs, double step,
                                       double relaxation, const double* __restrict x,
                                       double* __restrict z) {
-  double squares = 0;
+  const auto pass = [=](auto cost) {
+    double squares = 0;
 #pragma omp simd reduction(+ : squares)
-  for (std::size_t e = 0; e < size; ++e) {
-    const std::int32_t role = roles[e];
-    const double wanted = 2 * x[e] - z[e] - step * costs[e];
-    const double clipped = role == kZero || (role == kNonnegative && wanted < 0) ? 0 : wanted;
-    const double miss = role == kShared ? 0 : clipped - x[e];
-    z[e] += relaxation * miss;
-    squares += miss * miss;
-  }
-  return squares;
+    for (std::size_t e = 0; e < size; ++e) {
+      const std::int32_t role = roles[e];
+      const double wanted = 2 * x[e] - z[e] - cost(e);
+      const double clipped = std::max(wanted, (role >> 2) * wanted);
+      const double miss = (role >> 1 & 1) * clipped - (role & 1) * x[e];
+      z[e] += relaxation * miss;
+      squares += miss * miss;
+    }
+    return squares;
+  };
+  return costs ? pass([=](std::size_t e) { return step * costs[e]; })
+               : pass([](std::size_t) { return 0.0; });
 }
 
 // Sets the moments that are alone. `row_costs` may be null.
@@ -44,7 +50,7 @@ CONEPOP_DISPATCH void find_alone(std::size_t begin, std::size_t end, const Slots
       clipped[i] = roles[e] == kNonnegative && wanted[i] < 0 ? 0 : wanted[i];
     }
     for (std::size_t i = 0, e = at; i < size; ++i, ++e) {
-      if (roles[e] >= kZero) continue;
+      if (roles[e] <= kZero) continue;
       unclipped[moments[e]] = wanted[i];
       y[moments[e]] = clipped[i];
     }
@@ -99,6 +105,7 @@ void Splitting::sort_moments() {
       continue;
     }
     any_alone_ = true;
+    if (slots_.cost[k] != 0) costs_end_ = whole_vectors<float>(e + 1);
     roles_[e] = k == slots_.zero_moment ? kZero : slots_.floor[k] == 0 ? kNonnegative : kFree;
   }
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
@@ -114,7 +121,7 @@ void Splitting::sort_moments() {
 
 void Splitting::read_weights() {
   for (Copy& copy : copies_) copy.weight = slots_.weight[copy.slot];
-  for (std::size_t e = 0; e < slots_.num_pure && any_alone_; ++e) {
+  for (std::size_t e = 0; e < std::min(costs_end_, slots_.num_pure); ++e) {
     slot_costs_[e] = slots_.cost[slots_.moment[e]] / slots_.weight[e];
   }
 }
@@ -249,9 +256,13 @@ double Splitting::advance(double relaxation) {
   squares_.assign(pieces, 0.0);
   if (any_alone_) {
     pool_.share(slots_.num_pure, [&](std::size_t begin, std::size_t end, int piece) {
+      const auto advance = [&](std::size_t from, std::size_t to, const double* costs) {
+        return advance_alone(to - from, roles_.data() + from, costs, 1 / penalty, relaxation,
+                             x.data() + from, z.data() + from);
+      };
+      const std::size_t middle = std::clamp(costs_end_, begin, end);
       squares_[piece] =
-          advance_alone(end - begin, roles_.data() + begin, slot_costs_.data() + begin, 1 / penalty,
-                        relaxation, x.data() + begin, z.data() + begin);
+          advance(begin, middle, slot_costs_.data() + begin) + advance(middle, end, nullptr);
     });
   }
   pool_.share(shared_.size(), [&](std::size_t begin, std::size_t end, std::size_t piece) {

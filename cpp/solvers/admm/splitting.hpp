@@ -74,6 +74,7 @@ class Splitting {
   // A moment with a single slot and no equality needs no lookup: one vector pass does them all.
   Buffer<std::int32_t> roles_;  // by slot of a pure block; bytes would narrow the vectors
   Buffer<double> slot_costs_;
+  std::size_t costs_end_ = 0;  // the rest are zero, as those of slacks are
   bool any_alone_ = false;
 
   std::vector<Index> shared_;  // the other moments, but for those in exact equalities
