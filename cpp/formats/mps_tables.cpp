@@ -150,13 +150,14 @@ void MpsTables::read_bound() {
 void MpsTables::read_set() {
   const std::size_t at = cards_.size() == 3 ? 1 : 0;
   const bool is_column = cards_.size() <= 3 && column_numbers_.count(cards_[at]) > 0;
-  if (at == 1 && is_column && !sets_.empty() && sets_.back().first.members.empty())
-    sets_.back().second = cards_[0];  // a header need not give the name that its members use
+  if (std::exchange(set_lacks_name_, false) && at == 1 && is_column)
+    sets_.back().second = cards_[0];
   const bool in_set = !sets_.empty() && (at == 0 || cards_[0] == sets_.back().second);
   if (is_one_of(cards_[0], "s1 s2") && !(is_column && in_set)) {
     const bool after_keyword = cards_.size() > 2 && is_one_of(cards_[1], "sos");
     const std::size_t name = after_keyword ? 2 : std::min<std::size_t>(cards_.size() - 1, 1);
     sets_.emplace_back(OrderedSet{is_one_of(cards_[0], "s1") ? 1U : 2U}, cards_[name]);
+    set_lacks_name_ = cards_.size() == 1 || (cards_.size() == 2 && is_one_of(cards_[1], "sos"));
     return;
   }
   if (!in_set || cards_.size() > 3)

@@ -78,6 +78,7 @@ class MpsTables {
   std::vector<Column> columns_;
   std::vector<std::string> names_;
   std::vector<std::pair<OrderedSet, std::string_view>> sets_;  // each with its place
+  bool set_lacks_name_ = false;  // the last card was a header, so its first member may give one
   std::unordered_map<std::string_view, std::size_t> row_numbers_;
   std::unordered_map<std::string_view, Var> column_numbers_;
   std::vector<std::pair<std::uint64_t, std::string_view>> off_diagonal_;  // of the open section

@@ -211,3 +211,5 @@ def test_a_set_may_have_the_name_of_a_column(tmp_path):
     assert solved(tmp_path, "a.mps", unnamed.encode()) == pytest.approx(-3)
     with pytest.raises(conepop.FormatError, match="of the last set"):
         solved(tmp_path, "a.mps", text.replace("one b", "two b").encode())
+    with pytest.raises(conepop.FormatError, match="of the last set"):
+        solved(tmp_path, "a.mps", text.replace("  a 1\n", " S2 SOS two\n").encode())

@@ -13,7 +13,8 @@ namespace conepop {
 class SparseBasis {
  public:
   // For the span of `v`, which has all its entries, by columns. Empty unless it has that shape,
-  // with the entries of S on few diagonals.
+  // with the entries of S on few diagonals. The height must be above 16, for the loops that
+  // overrun.
   static std::optional<SparseBasis> of(int height, int width, const std::vector<double>& v);
 
   // For the span of D V, where D has that diagonal.
