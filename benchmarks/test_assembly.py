@@ -68,15 +68,22 @@ def least_time(run, repeats):
 
 
 def measure(problem, method):
-    """Seconds, added bytes, peak bytes and matrix entries of one assembly, in a new process."""
+    """Seconds, added bytes, peak bytes and matrix entries of one assembly, in a new process.
+
+    A virtual machine may give memory that is free for two seconds back to its host, and the next
+    touch then takes forty times as long. A small run would get what a large one has just freed, and
+    the large one would not. So every run touches and frees a gigabyte first.
+    """
     script = f"""
 import re, time
+import numpy
 from pathlib import Path
 from conepop import Lasserre, MomentCone, relax
 from instances import chain
 from test_assembly import dense_problem
 status = lambda key: 1024 * int(re.search(key + r":\\s+(\\d+)", Path("/proc/self/status").read_text())[1])
 problem = {problem}
+numpy.ones(1 << 27)
 Path("/proc/self/clear_refs").write_text("5")
 before, started = status("VmRSS"), time.perf_counter()
 relaxation = relax(problem, {method})

@@ -38,6 +38,14 @@ std::uint64_t mixed(std::uint64_t x) {
   return x ^ (x >> 31);
 }
 
+// It rises with v, but for noise that spans some hundred variables. So the moments of a long chain
+// are met in the order of their buckets.
+std::uint64_t local_key(std::size_t v, std::size_t num_variables) {
+  constexpr std::size_t kNoise = 256;
+  return v * (~std::uint64_t{0} / num_variables) +
+         mixed((v + 1) * kScramble) / (1 + num_variables / kNoise);
+}
+
 }  // namespace
 
 MomentTable::MomentTable(std::size_t num_variables, int degree, std::size_t expected)
@@ -51,7 +59,7 @@ MomentTable::MomentTable(std::size_t num_variables, int degree, std::size_t expe
       power = power * (v + 1) % prime;
       keys_[v] = keys_[v] * radix + power;
     }
-    keys_[v] = exact_ ? keys_[v] * kScramble : mixed((v + 1) * kScramble);
+    keys_[v] = exact_ ? keys_[v] * kScramble : local_key(v, num_variables);
   }
   const double all = binomial(static_cast<double>(num_variables + degree_), degree);
   if (all < static_cast<double>(expected)) expected = static_cast<std::size_t>(all);
@@ -98,9 +106,15 @@ MomentTable::Summary MomentTable::summarize(Monomial monomial, const Identities&
   return summary;
 }
 
+inline std::size_t MomentTable::after(std::size_t bucket, Key key, int step) const {
+  if (step == 2 && !exact_) return home_of(key * kScramble);
+  return bucket + 1 == buckets_.size() ? 0 : bucket + 1;
+}
+
 template <class Get>
 inline Index MomentTable::probe(Key key, Get&& monomial) const {
-  for (std::size_t at = home_of(key);; at = after(at)) {
+  int step = 0;
+  for (std::size_t at = home_of(key);; at = after(at, key, step++)) {
     const Bucket& bucket = buckets_[at];
     unsigned matches = 0;
     for (unsigned k = 0; k < Bucket::kSize; ++k) matches |= unsigned{bucket.keys[k] == key} << k;
@@ -114,7 +128,7 @@ inline Index MomentTable::probe(Key key, Get&& monomial) const {
 
 inline void MomentTable::place(Key key, Index number) {
   std::size_t at = home_of(key);
-  while (buckets_[at].count == Bucket::kSize) at = after(at);
+  for (int step = 0; buckets_[at].count == Bucket::kSize; ++step) at = after(at, key, step);
   Bucket& bucket = buckets_[at];
   bucket.keys[bucket.count] = key;
   bucket.numbers[bucket.count++] = number;

@@ -35,7 +35,7 @@ class MomentTable {
  private:
   using Key = std::uint64_t;
 
-  // One cache line, whose keys are all compared without a branch. A full one spills into the next.
+  // One cache line, whose keys are all compared without a branch. A full one spills into another.
   struct Bucket {
     static constexpr unsigned kSize = 5;
     Key keys[kSize];
@@ -53,9 +53,8 @@ class MomentTable {
   Key key_of(Monomial monomial) const;
   Summary summarize(Monomial monomial, const Identities& identities) const;
   std::size_t home_of(Key key) const { return (key >> 32) * buckets_.size() >> 32; }
-  std::size_t after(std::size_t bucket) const {
-    return bucket + 1 == buckets_.size() ? 0 : bucket + 1;
-  }
+  // Keys that are not exact may crowd a part of the table, so their third step leads anywhere.
+  std::size_t after(std::size_t bucket, Key key, int step) const;
   void make_room(std::size_t monomials);
   void require_degree(std::size_t degree) const;
 
