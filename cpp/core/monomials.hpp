@@ -125,18 +125,17 @@ class MonomialTable {
   MonomialTable() = default;
   explicit MonomialTable(const MonomialList& monomials);
 
-  // A monomial that is moved along by a few variables stays in its cache line, so a long chain of
-  // like terms misses the cache once in eight times.
+  // Stored warm starts know a cut by it.
   static std::uint32_t hash(Monomial monomial) {
     const Var first = monomial.empty() ? 0 : monomial[0];
-    std::uint64_t state = first / kLine;
-    for (Var v : monomial) {
-      state =
-          ((state ^ (state >> 29)) + (std::uint64_t{v - first} << 32) + 1) * 0x9E3779B97F4A7C15ULL;
-    }
-    const auto mixed =
-        static_cast<std::uint32_t>(((state ^ (state >> 32)) * 0xD6E8FEB86659FD93ULL) >> 32);
-    return mixed ^ (first % kLine);
+    return mix(first / kLine, monomial) ^ (first % kLine);
+  }
+
+  // A monomial that is moved along by a few variables moves by as many slots, so a long chain of
+  // like terms walks through the table in runs, whose next cache line can be fetched early.
+  static std::uint32_t home(Monomial monomial) {
+    const Var first = monomial.empty() ? 0 : monomial[0];
+    return mix(first / kRun, monomial) + first % kRun;
   }
 
   std::size_t size() const { return list_.size(); }
@@ -146,11 +145,11 @@ class MonomialTable {
   void reserve(std::size_t monomials);
 
   Index find(Monomial monomial) const {
-    return slots_.empty() ? kAbsent : slots_[probe(monomial, hash(monomial))].index;
+    return slots_.empty() ? kAbsent : slots_[probe(monomial, home(monomial))].index;
   }
 
   Index insert(Monomial monomial) {
-    const std::uint32_t hash = MonomialTable::hash(monomial);
+    const std::uint32_t hash = home(monomial);
     if (2 * size() >= slots_.size()) reserve(size() + 1);
     Slot& slot = slots_[probe(monomial, hash)];
     if (slot.index == kAbsent) {
@@ -172,14 +171,24 @@ class MonomialTable {
     Index index = kAbsent;
   };
 
-  static constexpr Var kLine = 8;  // slots
+  static constexpr Var kLine = 8, kRun = 256;  // slots
 
-  // In another line, as the neighbours in this one are likely to be taken too.
-  std::size_t after(std::size_t at) const { return (at + kLine + 1) & mask_; }
+  // Of the distances from the first variable.
+  static std::uint32_t mix(std::uint64_t state, Monomial monomial) {
+    for (Var v : monomial) {
+      state = ((state ^ (state >> 29)) + (std::uint64_t{v - monomial[0]} << 32) + 1) *
+              0x9E3779B97F4A7C15ULL;
+    }
+    return static_cast<std::uint32_t>(((state ^ (state >> 32)) * 0xD6E8FEB86659FD93ULL) >> 32);
+  }
+
+  // Far away, as the neighbours in this run are likely to be taken too.
+  std::size_t after(std::size_t at) const { return (at + 0x9E3779B9U) & mask_; }
 
   std::size_t probe(Monomial monomial, std::uint32_t hash) const {
     for (std::size_t at = hash & mask_;; at = after(at)) {
       const Slot& slot = slots_[at];
+      __builtin_prefetch(&slots_[(at + kLine) & mask_]);
       if (slot.index == kAbsent || (slot.hash == hash && same(list_[slot.index], monomial))) {
         return at;
       }

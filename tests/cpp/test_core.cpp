@@ -54,8 +54,8 @@ TEST_CASE("monomials with one hash stay apart") {
   std::map<std::uint32_t, Factors> by_hash;
   Factors a, b;
   for (Var v = 0; b.empty(); ++v) {
-    a = {v % 500 * 8, 4000 + v / 500};
-    const auto [at, is_new] = by_hash.emplace(MonomialTable::hash(a), a);
+    a = {v % 500 * 256, 200'000 + v / 500};
+    const auto [at, is_new] = by_hash.emplace(MonomialTable::home(a), a);
     if (!is_new) b = at->second;
   }
   MonomialTable table;
