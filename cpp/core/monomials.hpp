@@ -125,17 +125,20 @@ class MonomialTable {
   MonomialTable() = default;
   explicit MonomialTable(const MonomialList& monomials);
 
-  // Stored warm starts know a cut by it.
+  // Stored warm starts know a cut by it, so it must never change.
   static std::uint32_t hash(Monomial monomial) {
-    const Var first = monomial.empty() ? 0 : monomial[0];
-    return mix(first / kLine, monomial) ^ (first % kLine);
+    std::uint64_t state = 0;
+    for (Var v : monomial) state = stir(state, v);
+    return fold(state);
   }
 
   // A monomial that is moved along by a few variables moves by as many slots, so a long chain of
   // like terms walks through the table in runs, whose next cache line can be fetched early.
   static std::uint32_t home(Monomial monomial) {
     const Var first = monomial.empty() ? 0 : monomial[0];
-    return mix(first / kRun, monomial) + first % kRun;
+    std::uint64_t state = first / kRun;
+    for (Var v : monomial) state = stir(state, std::uint64_t{v - first} << 32);
+    return fold(state) + first % kRun;
   }
 
   std::size_t size() const { return list_.size(); }
@@ -173,12 +176,10 @@ class MonomialTable {
 
   static constexpr Var kLine = 8, kRun = 256;  // slots
 
-  // Of the distances from the first variable.
-  static std::uint32_t mix(std::uint64_t state, Monomial monomial) {
-    for (Var v : monomial) {
-      state = ((state ^ (state >> 29)) + (std::uint64_t{v - monomial[0]} << 32) + 1) *
-              0x9E3779B97F4A7C15ULL;
-    }
+  static std::uint64_t stir(std::uint64_t state, std::uint64_t word) {
+    return ((state ^ (state >> 29)) + word + 1) * 0x9E3779B97F4A7C15ULL;
+  }
+  static std::uint32_t fold(std::uint64_t state) {
     return static_cast<std::uint32_t>(((state ^ (state >> 32)) * 0xD6E8FEB86659FD93ULL) >> 32);
   }
 

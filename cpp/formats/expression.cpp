@@ -20,11 +20,12 @@ std::string wrong_count(std::string_view function, std::size_t count) {
 }  // namespace
 
 ExpressionParser::Operand ExpressionParser::Operand::of(Expansion p) {
-  return p.degree() == 0 ? of(p.value().constant_term()) : Operand{0, 0, 0, std::move(p)};
+  if (p.degree() == 0) return of(p.value().constant_term());
+  return {0, 0, 0, std::make_unique<Expansion>(std::move(p))};
 }
 
 Polynomial ExpressionParser::Operand::polynomial() const {
-  if (!expanded.empty()) return expanded.value();
+  if (expanded) return expanded->value();
   return Polynomial::term(Factors(exponent, variable), is_number() ? number : 1);
 }
 
@@ -75,13 +76,13 @@ void ExpressionParser::add_term(TermList& terms, double sign) {
       divisor *= factor.number;
     } else if (factor.is_number()) {
       coefficient *= factor.number;
-    } else if (factor.expanded.empty()) {
-      factors_.insert(factors_.end(), factor.exponent, factor.variable);
+    } else if (!factor.expanded) {
+      std::fill_n(std::back_inserter(factors_), factor.exponent, factor.variable);
       require_degree(factors_.size() - first);
     } else if (expanded.empty()) {
-      expanded = std::move(factor.expanded);
+      expanded = std::move(*factor.expanded);
     } else {
-      expanded = expander_.product(expanded, factor.expanded);
+      expanded = expander_.product(expanded, *factor.expanded);
       if (expanded.empty()) coefficient = 0;  // every term has underflowed
     }
     if (tokens_.dialect() != Dialect::kGams && depth_ == 0) reject_foreign_comment();
@@ -246,9 +247,8 @@ ExpressionParser::Operand ExpressionParser::series(const std::vector<Operand>& a
   const std::size_t first_put_off = put_off_.size();
   for (std::size_t k = 1; k < arguments.size(); ++k) {
     if (!arguments[k].is_number()) tokens_.fail("the coefficients of 'poly' must be numbers");
-    Operand x = raised(arguments[0], Operand::of(k - 1.0));
-    if (x.expanded.empty()) x.expanded = Expansion(x.polynomial());
-    add_part(terms, {std::move(x.expanded), arguments[k].number, 1});
+    const Operand x = raised(arguments[0].copy(), Operand::of(k - 1.0));
+    add_part(terms, {x.expanded ? std::move(*x.expanded) : Expansion(x.polynomial()), arguments[k].number, 1});
   }
   return finish_sum(terms, first_put_off);
 }
@@ -279,10 +279,10 @@ ExpressionParser::Operand ExpressionParser::raised(Operand base, const Operand& 
   }
   if (k == 0) return Operand::of(1.0);
   if (k == 1) return base;
-  require_degree(k * (base.exponent + base.expanded.degree()));
+  require_degree(k * (base.expanded ? base.expanded->degree() : base.exponent));
   const auto whole = static_cast<std::size_t>(k);
-  if (base.expanded.empty()) return {0, base.variable, base.exponent * whole, {}};
-  return Operand::of(expander_.raised(base.expanded, whole));
+  if (!base.expanded) return {0, base.variable, base.exponent * whole, {}};
+  return Operand::of(expander_.raised(*base.expanded, whole));
 }
 
 }  // namespace conepop::formats

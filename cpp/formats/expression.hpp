@@ -52,12 +52,13 @@ class ExpressionParser {
     double number = 0;
     Var variable = 0;
     std::size_t exponent = 0;
-    Expansion expanded;
+    std::unique_ptr<Expansion> expanded;  // apart, as most operands have none
 
     static Operand of(double number) { return {number, 0, 0, {}}; }
     static Operand of(Expansion p);
-    bool is_number() const { return exponent == 0 && expanded.empty(); }
+    bool is_number() const { return exponent == 0 && !expanded; }
     Polynomial polynomial() const;
+    Operand copy() const { return expanded ? of(*expanded) : Operand{number, variable, exponent, {}}; }
   };
 
   void add_terms(TermList& terms, double sign);

@@ -14,9 +14,21 @@ Graph::Graph(std::size_t nodes) : neighbours_(nodes), degree_(nodes, 0) {
   if (nodes <= kMostForBits) pairs_.resize(nodes * nodes / 2);
 }
 
+bool Graph::add_sparse_edge(Var a, Var b) {
+  constexpr std::size_t kScanned = 64;
+  const auto lists = [&](Var node, Var other) {
+    const std::vector<Index>& all = neighbours_[node];
+    const Index* end = all.data() + std::min(all.size(), kScanned);
+    return std::find(all.data(), end, static_cast<Index>(other)) != end;
+  };
+  const std::array<Var, 2> edge{a, b};
+  if (neighbours_[a].size() > neighbours_[b].size()) std::swap(a, b);
+  if (lists(a, b)) return false;
+  return neighbours_[a].size() < kScanned || (!lists(b, a) && edges_.add({edge.data(), 2}));
+}
+
 bool Graph::add_edge(Var low, Var high) {
-  const std::array<Var, 2> edge{low, high};
-  if (pairs_.empty()) return edges_.add({edge.data(), 2});
+  if (pairs_.empty()) return add_sparse_edge(low, high);
   const std::size_t at = std::size_t{high} * (high - 1) / 2 + low;
   if (pairs_[at]) return false;
   pairs_[at] = true;

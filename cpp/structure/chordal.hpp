@@ -27,9 +27,11 @@ class Graph {
 
  private:
   bool add_edge(Var low, Var high);  // true if it is new
+  bool add_sparse_edge(Var a, Var b);
 
   // Elimination meets the edges of a dense graph many times, so a small graph has a bit for each
-  // pair. In a large one, an edge is the product of its ends.
+  // pair. In a large one, an edge is among the first neighbours of one of its ends, or else in a
+  // table as their product.
   std::vector<bool> pairs_;
   MonomialTable edges_;
   std::vector<std::vector<Index>> neighbours_;  // eliminated nodes are not erased from these

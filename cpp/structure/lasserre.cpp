@@ -187,7 +187,7 @@ class LayoutBuilder {
     constexpr double kMostTerms = 1e6;  // for the default method, or if that is more
     constexpr double kMostTermsPerEntry = 20;
     const double most = std::max(kMostTerms, kMostTermsPerEntry * layout_.num_entries());
-    double terms = 0;
+    double terms = 0, checked = 0;
     for (std::size_t k = 0; k < cliques_.size(); ++k) {
       const std::vector<Index>& members = members_[k];
       const auto body = [this](Index c) -> const BallPolynomial& {
@@ -210,6 +210,8 @@ class LayoutBuilder {
           throw TooLargeError("the products of the constraints have over " + count_text(most) +
                               " terms; try Lasserre's relaxation without products");
         }
+        if (terms < 1.1 * checked) continue;
+        checked = terms;
         require_memory(100 * terms, "the products of the constraints", "try without products");
       }
     }

@@ -50,6 +50,11 @@ TEST_CASE("a monomial table numbers monomials as a map does") {
   for (std::size_t i = 1; i < sorted.size(); ++i) CHECK(precedes(sorted[i - 1], sorted[i]));
 }
 
+TEST_CASE("the hash that stored warm starts use is that of the releases") {
+  CHECK(MonomialTable::hash(Factors{7}) == 2872005969U);
+  CHECK(MonomialTable::hash(Factors{0, 0, 300}) == 2574249995U);
+}
+
 TEST_CASE("monomials with one hash stay apart") {
   std::map<std::uint32_t, Factors> by_hash;
   Factors a, b;

@@ -37,6 +37,7 @@ TEST_CASE("the halves of a band are solved in either order") {
   for (Index i = 2; i < kOrder; ++i) places.insert(places.end(), {{i, i - 1}, {i, i - 2}});
   WorkMeter meter({}, 0);
   auto ldl = SparseLdl::analyse(kOrder, places, 1e9, meter, true);
+  CHECK(ldl->num_nonzeros() == places.size());  // a band needs no fill, from either end
   Vector matrix(kOrder + places.size(), 1.0), side(kOrder, 4.5);
   std::fill_n(matrix.begin(), kOrder, 4.5);
   for (const auto& [i, j] : places) ++side[i], ++side[j];

@@ -56,14 +56,16 @@ Anderson::Anderson(std::size_t size, int memory, ThreadPool& pool)
       memory_(memory),
       pool_(pool),
       point_(size),
-      value_(size, 0.0),
-      residual_(size, 0.0F),
+      value_(pool.zeros<double>(size)),
+      residual_(pool.zeros<float>(size)),
       residual_changes_(size * memory),
       value_changes_(size * memory),
       gram_(memory * memory) {}
 
 void Anderson::restart(const Buffer<double>& z) {
-  std::copy(z.begin(), z.end(), point_.begin());
+  pool_.share(size_, [&](std::size_t begin, std::size_t end, int) {
+    std::copy(z.data() + begin, z.data() + end, point_.data() + begin);
+  });
   stored_ = -1;
   extrapolated_ = false;
 }

@@ -45,8 +45,8 @@ Assessor::Assessor(const MomentProgram& program, const Slots& slots, const Certi
       certifier_(certifier),
       state_(state),
       pool_(pool),
-      anchor_x_(slots.size(), 0.0F),
-      anchor_s_(slots.size(), 0.0F),
+      anchor_x_(pool.zeros<float>(slots.size())),
+      anchor_s_(pool.zeros<float>(slots.size())),
       multiplier_(slots.num_pure) {
   for (const Block& block : program.blocks) {
     double trace = certifier.trace_bound(traces_.size());
@@ -130,7 +130,7 @@ double Assessor::pay_by_ranges(const std::vector<double>& residual) const {
 
 // Moves the residual into the pure blocks, but for what the signs of the moments take.
 double Assessor::pay_by_eigenvalues(Dual& dual, std::vector<double> residual) {
-  std::vector<double> step(slots_.cost.size(), 0.0);
+  std::vector<double> step(residual.size(), 0.0);
   for (std::size_t k = 1; k < residual.size(); ++k) {
     if (slots_.pure_stiffness[k] == 0) continue;
     step[k] = (residual[k] - dual.signs[k]) / slots_.pure_stiffness[k];

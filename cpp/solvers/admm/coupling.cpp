@@ -13,7 +13,6 @@ constexpr double kStepsToSetUp = 500;
 constexpr double kStepsToSolve = 3;
 constexpr double kRegularization = 1e-11;  // for moments that the forms leave open
 constexpr double kMostRegularization = 1e-6;
-constexpr std::size_t kMostTerms = 500'000'000;  // of each kind, so that all are counted in 32 bits
 
 }  // namespace
 
@@ -28,7 +27,6 @@ std::unique_ptr<Coupling> Coupling::if_it_pays(const MomentProgram& program, int
   double longest = 0;
   for (const Forms* forms : {&program.entry_forms, &program.inequalities, &program.equalities}) {
     step += 4.0 * static_cast<double>(forms->num_terms());
-    if (forms->num_terms() > kMostTerms) return {};
     for (std::size_t r = 0; r < forms->size(); ++r) {
       products += std::pow((*forms)[r].size(), 2) / 2;
       const std::size_t before = coupling.rows.columns.size();
@@ -54,11 +52,11 @@ std::unique_ptr<Coupling> Coupling::if_it_pays(const MomentProgram& program, int
 // sets of columns decide.
 template <class Visit>
 void Coupling::for_each_product(Visit&& visit) const {
-  const primal::Lists<std::pair<std::size_t, std::size_t>> by_column(
+  const primal::Lists<std::pair<std::size_t, double>> by_column(
       num_moments_, [this](auto add) {
         for (std::size_t r = 0; r < rows.size(); ++r) {
           for (std::size_t t = rows.starts[r]; t < rows.starts[r + 1]; ++t)
-            add(rows.columns[t], {r, t});
+            add(rows.columns[t], {r, rows.values[t]});
         }
       });
   std::vector<double> sums(num_moments_, 0.0);
@@ -72,7 +70,7 @@ void Coupling::for_each_product(Visit&& visit) const {
         const Index i = rows.columns[t];
         if (i > j) continue;
         if (std::exchange(met[i], j) != j) met_now.push_back(i);
-        sums[i] += rows.values[t] * rows.values[own];
+        sums[i] += rows.values[t] * own;
       }
     }
     std::sort(met_now.begin(), met_now.end());

@@ -25,6 +25,16 @@ double sum_of(Span<Term> form, const Sizes& sizes) {
   return sum;
 }
 
+// For that many coupled values.
+void make_room(Slots& slots, std::size_t values) {
+  slots.moment.reserve(slots.num_pure + values);
+  slots.weight.reserve(slots.num_pure + values);
+  slots.unit.reserve(values);
+  reserve_large(slots.starts, values + 1);
+  reserve_large(slots.offset, values);
+  reserve_large(slots.scale, values);
+}
+
 void add_coupled_value(Slots& slots, Span<Term> form, double scale) {
   slots.coupling->rows.add(form, scale);
   slots.moment.push_back(slots.zero_moment + 1 + static_cast<Index>(slots.num_values()));
@@ -222,7 +232,10 @@ Buffer<double> Slots::reweigh(const MomentProgram& program, const Scaling& scali
 void Slots::weigh(const MomentProgram& program, const Scaling& scaling) {
   moment.resize(num_pure);
   weight.resize(num_pure);
-  if (coupling) coupling->rows = {};
+  if (coupling) {
+    coupling->rows.clear();
+    make_room(*this, cost.size() - zero_moment - 1);
+  }
   unit.clear();
   offset.clear();
   scale.clear();

@@ -9,6 +9,12 @@ namespace conepop {
 struct SparseRows {
   std::size_t size() const { return starts.size() - 1; }
 
+  void clear() {
+    starts.resize(1);
+    columns.clear();
+    values.clear();
+  }
+
   void add(Span<Term> form, double scale) {
     for (const auto& [k, a] : form) {
       if (k == kConstantMoment) continue;

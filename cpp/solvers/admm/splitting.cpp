@@ -61,19 +61,17 @@ CONEPOP_DISPATCH void find_alone(std::size_t begin, std::size_t end, const Slots
 
 Splitting::Splitting(const MomentProgram& program, const Slots& slots, ThreadPool& pool,
                      const Exchanges& exchanges)
-    : z(slots.size() + slots.swept.size(), 0.0),
-      x(z.size(), 0.0),
-      values_in(slots.num_values(), 0.0),
-      values_out(slots.num_values(), 0.0),
+    : z(pool.zeros<double>(slots.size() + slots.swept.size())),
+      x(pool.zeros<double>(z.size())),
+      values_in(pool.zeros<double>(slots.num_values())),
+      values_out(pool.zeros<double>(slots.num_values())),
       y(slots.cost.size(), 0.0),
       row_multipliers(slots.exact_equalities.size(), 0.0),
-      unclipped(slots.cost.size(), 0.0),
+      unclipped(slots.zero_moment + 1, 0.0),
       program_(program),
       slots_(slots),
       pool_(pool),
-      cones_(program, pool, exchanges),
-      roles_(slots.num_pure, kShared),
-      slot_costs_(slots.num_pure, 0.0) {
+      cones_(program, pool, exchanges) {
   y[kConstantMoment] = unclipped[kConstantMoment] = 1;
   for (const Block& block : program.blocks) {
     views_.push_back(block.pure ? BlockView{&z[block.first], &x[block.first]}
@@ -85,22 +83,25 @@ Splitting::Splitting(const MomentProgram& program, const Slots& slots, ThreadPoo
 
 // Into those that are alone, and those that need a list of their copies.
 void Splitting::sort_moments() {
-  std::vector<std::uint8_t> copies(y.size(), 0);  // counted up to 2, and 3 in an exact equality
+  enum Kind : std::uint8_t { kUnused, kAlone, kListed, kInEquality };
+  std::vector<Kind> kinds(y.size(), kUnused);
+  roles_.assign(slots_.num_pure, kShared);
+  slot_costs_.assign(slots_.num_pure, 0.0);
   for (std::size_t e = 0; e < slots_.size(); ++e) {
-    std::uint8_t& count = copies[slots_.moment[e]];
-    count = count == 0 && e < slots_.num_pure ? 1 : 2;
+    Kind& kind = kinds[slots_.moment[e]];
+    kind = kind == kUnused && e < slots_.num_pure ? kAlone : kListed;
   }
   const auto pure_end = slots_.moment.begin() + slots_.num_pure;
   if (std::find(pure_end, slots_.moment.end(), slots_.zero_moment) == slots_.moment.end())
-    copies[slots_.zero_moment] = 1;
+    kinds[slots_.zero_moment] = kAlone;
   for (std::size_t r : slots_.exact_equalities) {
-    for (const Term& term : program_.equalities[r]) copies[term.column] = 3;
+    for (const Term& term : program_.equalities[r]) kinds[term.column] = kInEquality;
   }
-  copies[kConstantMoment] = 2;
+  kinds[kConstantMoment] = kListed;
   starts_.assign(y.size() + 2, 0);
   for (std::size_t e = 0; e < slots_.size(); ++e) {
     const Index k = slots_.moment[e];
-    if (copies[k] > 1) {
+    if (kinds[k] != kAlone) {
       ++starts_[k + 2];
       continue;
     }
@@ -112,10 +113,10 @@ void Splitting::sort_moments() {
   copies_.resize(starts_.back());
   for (std::size_t e = 0; e < slots_.size(); ++e) {
     const Index k = slots_.moment[e];
-    if (copies[k] > 1) copies_[starts_[k + 1]++].slot = static_cast<Index>(e);
+    if (kinds[k] != kAlone) copies_[starts_[k + 1]++].slot = static_cast<Index>(e);
   }
   for (Index k = 0; k <= slots_.zero_moment; ++k) {
-    if (copies[k] == 2) shared_.push_back(k);
+    if (kinds[k] == kListed) shared_.push_back(k);
   }
 }
 
@@ -312,85 +313,6 @@ void Splitting::find_moments() {
   pool_.share(row_multipliers.size(), [&](std::size_t begin, std::size_t end, int) {
     for (std::size_t r = begin; r < end; ++r) meet_equality(r);
   });
-}
-
-// Calls visit(value, its multiplier in `dual`, how often that counts).
-template <class D, class Visit>
-void Splitting::for_each_value(D& dual, Visit&& visit) const {
-  for (const Block& block : program_.blocks) {
-    if (block.pure) continue;
-    block.for_each_position([&](std::size_t at, bool diagonal) {
-      visit(block.first + at, dual.blocks[block.entry + at], diagonal ? 1 : block.cone->copies);
-    });
-  }
-  for (std::size_t r = 0; r < slots_.swept.first(); ++r) {
-    visit(slots_.first_inequality + r, dual.inequalities[r], 1);
-  }
-  for (std::size_t i = 0; i < slots_.split_signs.size() && !dual.signs.empty(); ++i) {
-    visit(slots_.first_sign + i, dual.signs[slots_.split_signs[i]], 1);
-  }
-  for (std::size_t i = 0; i < slots_.split_equalities.size(); ++i) {
-    visit(slots_.first_equality + i, dual.equalities[slots_.split_equalities[i]], 1);
-  }
-}
-
-Dual Splitting::multipliers() const {
-  Dual dual;
-  dual.equalities.resize(program_.equalities.size());
-  dual.inequalities.resize(program_.inequalities.size());
-  dual.blocks.resize(program_.num_entries());
-  dual.signs.resize(slots_.zero_moment);
-  dual.shifts.resize(program_.blocks.size());
-  for (std::size_t i = 0; i < row_multipliers.size(); ++i) {
-    dual.equalities[slots_.exact_equalities[i]] = penalty * row_multipliers[i];
-  }
-  for (std::size_t i = 0; i < slots_.swept.size(); ++i) {
-    dual.inequalities[slots_.swept.first() + i] =
-        penalty * std::max(0.0, -row_states()[i]) * slots_.swept.scale(i);
-  }
-  for (std::size_t k = 1; k < dual.signs.size(); ++k) {
-    dual.signs[k] = penalty * slots_.stiffness[k] * (y[k] - unclipped[k]);
-  }
-  for_each_value(dual, [this](std::size_t v, double& multiplier, double copies) {
-    multiplier = penalty * (values_out[v] - values_in[v]) * slots_.scale[v] / copies;
-  });
-  for (const Block& block : program_.blocks) {
-    if (!block.pure) continue;
-    block.for_each_position([&](std::size_t at, bool diagonal) {
-      const std::size_t e = block.first + at;
-      dual.blocks[block.entry + at] =
-          penalty * (x[e] - z[e]) * slots_.weight[e] * (diagonal ? 1 : 0.5);
-    });
-  }
-  return dual;
-}
-
-void Splitting::start_from(const Iterate& iterate, const Scaling& scaling) {
-  cones_.rescale(scaling);
-  penalty = iterate.penalty;
-  const Dual& dual = iterate.multipliers;
-  for (Index k = 1; k < slots_.zero_moment; ++k)
-    y[k] = slots_.stiffness[k] > 0 ? iterate.moments[k] : 0;
-  if (slots_.coupling) find_coupled_values();
-  for (std::size_t e = 0; e < slots_.size(); ++e) z[e] = slots_.weight[e] * y[slots_.moment[e]];
-  for (std::size_t i = 0; i < slots_.swept.size(); ++i) {
-    z[slots_.size() + i] =
-        -dual.inequalities[slots_.swept.first() + i] / (penalty * slots_.swept.scale(i));
-  }
-  for_each_value(dual, [this](std::size_t v, double multiplier, double copies) {
-    const double move = multiplier * copies / (penalty * slots_.scale[v]);
-    for (std::size_t e = slots_.starts[v]; e < slots_.starts[v + 1]; ++e) {
-      z[e] -= slots_.unit[e - slots_.num_pure] * move;
-    }
-  });
-  for (const Block& block : program_.blocks) {
-    if (!block.pure) continue;
-    block.for_each_position([&](std::size_t at, bool diagonal) {
-      const std::size_t e = block.first + at;
-      z[e] -= dual.blocks[block.entry + at] * (diagonal ? 1 : 2) / (penalty * slots_.weight[e]);
-    });
-  }
-  if (slots_.coupling && dual.signs.empty()) recover_signs();
 }
 
 void Splitting::set_penalty(double value) {

@@ -1,6 +1,7 @@
 // A few threads that run short parallel loops many times over.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <condition_variable>
 #include <exception>
@@ -8,6 +9,8 @@
 #include <mutex>
 #include <thread>
 #include <vector>
+
+#include "core/buffer.hpp"
 
 namespace conepop {
 
@@ -35,6 +38,16 @@ class ThreadPool {
     deal([&](int piece, int) {
       job(count * piece / pieces(), count * (piece + 1) / pieces(), piece);
     });
+  }
+
+  // A large array costs most when it is first touched, which the members so share.
+  template <class T>
+  Buffer<T> zeros(std::size_t count) {
+    Buffer<T> values(count);
+    share(count, [&values](std::size_t begin, std::size_t end, int) {
+      std::fill(values.data() + begin, values.data() + end, T{});
+    });
+    return values;
   }
 
   // Calls job(part) for as many parts as there are members, where each part needs much space.

@@ -84,11 +84,55 @@ void with_width(Index width, const Job& job) {
   job(std::integral_constant<int, kWidth>());
 }
 
+// By pivot: the earlier ones that it shares a place with.
+Lists<Index> earlier_neighbours(const std::vector<Index>& order, const Places& places) {
+  std::vector<Index> position(order.size());
+  for (std::size_t k = 0; k < order.size(); ++k) position[order[k]] = static_cast<Index>(k);
+  return {order.size(), [&](auto add) {
+            for (const auto& [i, j] : places)
+              add(std::max(position[i], position[j]), std::min(position[i], position[j]));
+          }};
+}
+
+std::vector<Index> elimination_tree(Index order, const Lists<Index>& earlier) {
+  std::vector<Index> parent(order, kAbsent), ancestor(order, kAbsent);
+  for (Index row = 0; row < order; ++row) {
+    for (Index j : earlier[row]) {
+      while (ancestor[j] != kAbsent && ancestor[j] != row) j = std::exchange(ancestor[j], row);
+      if (ancestor[j] == kAbsent) parent[j] = ancestor[j] = row;
+    }
+  }
+  return parent;
+}
+
+// Orders the pivots from `middle` on so that they work back towards it, with no more fill: Liu's
+// rotation of the elimination tree. The path from there to the root goes by where each row of L
+// first meets it, latest first, and a branch comes just before the rows that it is the first of.
+void turn_back(std::vector<Index>& order, Index middle, const Places& places) {
+  const auto size = static_cast<Index>(order.size());
+  const Lists<Index> earlier = earlier_neighbours(order, places);
+  const std::vector<Index> parent = elimination_tree(size, earlier);
+  std::vector<Index> joins(size, size);  // the first pivot of the path, from each one up
+  for (Index k = middle - 1; k != kAbsent; k = parent[k]) joins[k] = k;
+  for (Index k = size; k-- > 0;) {
+    if (joins[k] != k && parent[k] != kAbsent) joins[k] = joins[parent[k]];
+  }
+  const Lists<Index> by_turn(2 * (size + 1), [&](auto add) {
+    for (Index k = middle; k < size; ++k) {
+      const bool on_path = joins[k] == k;
+      Index first = joins[k];
+      for (Index j : on_path ? earlier[k] : Span<Index>()) first = std::min(first, joins[j]);
+      add(2 * (size - first) + (on_path ? 1 : 0), order[k]);
+    }
+  });
+  std::copy_n(by_turn[0].begin(), by_turn.num_items(), order.begin() + middle);
+}
+
 // Moves the later neighbours of the order's first half to its end, if they are few. Returns how
 // many it has moved.
 Index separate_halves(std::vector<Index>& order, const Places& places) {
   constexpr std::size_t kShortestHalved = 20'000;
-  constexpr Index kWidestSeparator = 12;  // each column of the second half gains as many rows
+  constexpr Index kWidestSeparator = 12;  // a column of the second half may gain as many rows
   if (order.size() < kShortestHalved) return 0;
   const auto middle = order.begin() + static_cast<std::ptrdiff_t>(order.size() / 2);
   std::vector<char> early(order.size(), 0), between(order.size(), 0);
@@ -98,6 +142,7 @@ Index separate_halves(std::vector<Index>& order, const Places& places) {
   }
   const auto count = static_cast<Index>(std::count(between.begin(), between.end(), 1));
   if (count > kWidestSeparator) return 0;
+  turn_back(order, static_cast<Index>(order.size() / 2), places);
   std::stable_partition(middle, order.end(), [&between](Index v) { return !between[v]; });
   return count;
 }
