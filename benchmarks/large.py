@@ -55,7 +55,7 @@ def quartics() -> None:
         problem = chain(10_000, region)
         runs = [
             [timed(problem, method, tol=1e-4, threads=count).times["total"] for count in (1, 2)]
-            for _ in range(3)
+            for _ in range(5)
         ]
         one, two = np.median(runs, axis=0)
         print(f"  on the {region}, two threads are {one / two:.2f} times as fast as one")

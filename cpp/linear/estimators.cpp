@@ -16,6 +16,7 @@ constexpr double kLeastDivisor = 1e-7;  // of a perspective, for the choice of i
 constexpr int kMostRetreats = 30;
 constexpr int kTangentLife = 12;
 constexpr double kLinksPerRow = 4;  // with more than this and 1,000, all planes wait for a miss
+constexpr std::size_t kMostAdded = 50'000;  // in one round; HiGHS takes 2 kB for each row
 
 Ball raised(double base, int exponent) {
   Ball result(1);
@@ -287,6 +288,7 @@ bool Estimators::misses(const Link& link, const std::vector<double>& x) const {
 std::size_t Estimators::add_missed(const std::vector<double>& x) {
   std::size_t added = 0;
   for (const Link& link : relaxation_.links()) {
+    if (added >= kMostAdded) break;
     const double error = x[link.column] - true_value(link, x);
     const bool curve = link.type != Tie::kProduct;
     const LpRelaxation::Sides side = error < 0 ? LpRelaxation::kBelow : LpRelaxation::kAbove;

@@ -250,12 +250,17 @@ class Solver {
            std::abs(measures_.dual - before.dual) <= accuracy();
   }
 
+  long adaptation_spacing() const {
+    if (awaits_bound_ && decides_) return shortfall_ ? kCheckSpacing : kAdaptationSpacing;
+    const double share = awaits_bound_ ? kAdaptationShare / 2 : kAdaptationShare;
+    return std::max(kAdaptationSpacing, std::lround(share * iteration_));
+  }
+
   void adapt_penalty() {
     if (iteration_ < next_adaptation_) return;
     const Measures& m = measures_;
     const bool anchored = next_adaptation_ > 0 || !warm_;  // a cold start is its own anchor
-    const double share = awaits_bound_ ? kAdaptationShare / 2 : kAdaptationShare;
-    next_adaptation_ = iteration_ + std::max(kAdaptationSpacing, std::lround(share * iteration_));
+    next_adaptation_ = iteration_ + adaptation_spacing();
     const double dual_gap = price_ > 0 ? std::abs(m.lagrangian - m.dual) + expected_loss() : 0;
     const bool rescaled = adapt_scaling();
     if (rescaled) measures_ = assessor_.measure();
@@ -265,8 +270,6 @@ class Solver {
     double change = anchored ? penalty_change(m, state_.penalty, dual_gap) : 1;
     if (awaits_bound_) {  // it loses in proportion to the penalty
       change = std::min(change, kFinishingChange);
-      if (decides_)
-        next_adaptation_ = iteration_ + (shortfall_ ? kCheckSpacing : kAdaptationSpacing);
       balanced_penalty_ = balanced_penalty_.value_or(state_.penalty);
     } else if (const auto balanced = std::exchange(balanced_penalty_, {}); balanced && decides_) {
       change = *balanced / state_.penalty;
@@ -341,8 +344,8 @@ class Solver {
 
   Measures measures_, adapted_at_;
   double last_dual_move_ = 0;
-  double price_ =
-      0;  // what the last dual bound lost against the dual value, per unit of dual residual
+  // What the last dual bound lost against the dual value, per unit of dual residual.
+  double price_ = 0;
   DualBound best_;
   bool unproven_ = false;
   double proven_bound_ = -kInfinity;
