@@ -248,7 +248,8 @@ ExpressionParser::Operand ExpressionParser::series(const std::vector<Operand>& a
   for (std::size_t k = 1; k < arguments.size(); ++k) {
     if (!arguments[k].is_number()) tokens_.fail("the coefficients of 'poly' must be numbers");
     const Operand x = raised(arguments[0].copy(), Operand::of(k - 1.0));
-    add_part(terms, {x.expanded ? std::move(*x.expanded) : Expansion(x.polynomial()), arguments[k].number, 1});
+    add_part(terms, {x.expanded ? std::move(*x.expanded) : Expansion(x.polynomial()),
+                     arguments[k].number, 1});
   }
   return finish_sum(terms, first_put_off);
 }

@@ -58,7 +58,9 @@ class ExpressionParser {
     static Operand of(Expansion p);
     bool is_number() const { return exponent == 0 && !expanded; }
     Polynomial polynomial() const;
-    Operand copy() const { return expanded ? of(*expanded) : Operand{number, variable, exponent, {}}; }
+    Operand copy() const {
+      return expanded ? of(*expanded) : Operand{number, variable, exponent, {}};
+    }
   };
 
   void add_terms(TermList& terms, double sign);

@@ -52,13 +52,12 @@ std::unique_ptr<Coupling> Coupling::if_it_pays(const MomentProgram& program, int
 // sets of columns decide.
 template <class Visit>
 void Coupling::for_each_product(Visit&& visit) const {
-  const primal::Lists<std::pair<std::size_t, double>> by_column(
-      num_moments_, [this](auto add) {
-        for (std::size_t r = 0; r < rows.size(); ++r) {
-          for (std::size_t t = rows.starts[r]; t < rows.starts[r + 1]; ++t)
-            add(rows.columns[t], {r, rows.values[t]});
-        }
-      });
+  const primal::Lists<std::pair<std::size_t, double>> by_column(num_moments_, [this](auto add) {
+    for (std::size_t r = 0; r < rows.size(); ++r) {
+      for (std::size_t t = rows.starts[r]; t < rows.starts[r + 1]; ++t)
+        add(rows.columns[t], {r, rows.values[t]});
+    }
+  });
   std::vector<double> sums(num_moments_, 0.0);
   std::vector<Index> met(num_moments_, kAbsent);
   std::vector<Index> met_now;
