@@ -4,6 +4,7 @@
 PLUGIN(BoundingPlugin, convex, kMoments)
 PLUGIN(BoundingPlugin, intervals, kNamedMethod | kMoments)
 PLUGIN(BoundingPlugin, named_method, kNamedMethod)
+PLUGIN(BoundingPlugin, separate_parts, kTrees)
 PLUGIN(BoundingPlugin, unshifted, kMoments)
 PLUGIN(BoundingPlugin, lp_tightening, kLpTree)
 PLUGIN(BoundingPlugin, presolve, kMoments | kLpTree)

@@ -70,7 +70,7 @@ void ProofLogger::open(CaseName name, const std::vector<Interval>& box) {
   out_.step("open", name_ = name);
   case_ = std::make_unique<Case>(statement_, box, out_);
   cutoff_ = kInfinity;
-  axes_bound_ = -kInfinity;
+  lemma_bound_ = -kInfinity;
   entered_ = false;
   forms_.clear();
   passed_ = 0;
@@ -89,7 +89,7 @@ void ProofLogger::see_bound(Evidence evidence) {
 
 double ProofLogger::proven() const {
   if (case_->empty()) return cutoff_;
-  return std::min(cutoff_, std::max(axes_bound_, case_->range(case_->objective()).lower));
+  return std::min(cutoff_, std::max(lemma_bound_, case_->range(case_->objective()).lower));
 }
 
 std::vector<Interval> ProofLogger::box() const {
@@ -280,7 +280,18 @@ std::vector<Interval> ProofLogger::confirm_radius(const StandardForm& form, doub
 void ProofLogger::log_axes(const std::vector<Substitution>& changes, const std::string& steps,
                            double bound) {
   out_.step("axes", changes, Nested{restriction_ + steps});
-  axes_bound_ = bound;
+  lemma_bound_ = std::max(lemma_bound_, bound);
+}
+
+void ProofLogger::log_parts(const std::vector<PartLemma>& lemmas, double bound) {
+  const auto write = [&](std::size_t k) {
+    const PartLemma& lemma = lemmas[k];
+    const Nested first{std::string(lemma.steps[0])};
+    if (lemma.pivot == kAbsent) return out_.list(lemma.own, first);
+    out_.list(lemma.own, first, Nested{std::string(lemma.steps[1])}, lemma.pivot, lemma.slope);
+  };
+  out_.step("parts", [&] { out_.each(lemmas.size(), write); });
+  lemma_bound_ = std::max(lemma_bound_, bound);
 }
 
 void ProofLogger::prove_objective(const Evidence& evidence) {

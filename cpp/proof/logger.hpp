@@ -7,6 +7,7 @@
 #include "proof/cover.hpp"
 #include "proof/lemma.hpp"
 #include "proof/linear_steps.hpp"
+#include "proof/part_lemma.hpp"
 
 namespace conepop::conic {
 struct Certificate;
@@ -46,6 +47,9 @@ class ProofLogger final : public ProofLog, public LinearLog {
                        double bound, bool whole) override;
   void log_sum(const LpRelaxation& relaxation, const std::vector<RowReason>& rows,
                const std::vector<Var>& variables, const Box& box, double bound) override;
+
+  // The lemmas give that bound on the whole problem, up to the allowance of `confirms`.
+  void log_parts(const std::vector<PartLemma>& lemmas, double bound);
 
   // For a certificate on the model's own system, whose cones have those origins. False if one has
   // no fact.
@@ -94,8 +98,8 @@ class ProofLogger final : public ProofLog, public LinearLog {
   double seconds_ = 0;
 
   CaseName name_ = kFirstCase;
-  double cutoff_ = kInfinity;       // the lowest one that this case has used
-  double axes_bound_ = -kInfinity;  // that `log_axes` has given it
+  double cutoff_ = kInfinity;        // the lowest one that this case has used
+  double lemma_bound_ = -kInfinity;  // that `log_axes` or `log_parts` has given it
   std::unique_ptr<Case> case_;
   bool entered_ = false;  // the case has taken steps for some form
   std::unique_ptr<Derivation> derivation_;
@@ -111,10 +115,11 @@ class ProofLogger final : public ProofLog, public LinearLog {
   std::vector<Var> narrowed_;
 };
 
+constexpr double kProofLoss = 8e-7;
+
 // Whether a proven bound is as good as the engine's, up to what rounding a proof's numbers costs.
 inline bool confirms(double proven, double bound) {
-  constexpr double kLoss = 8e-7;
-  return proven >= bound || proven >= bound - kLoss * std::max(1.0, std::abs(bound));
+  return proven >= bound || proven >= bound - kProofLoss * std::max(1.0, std::abs(bound));
 }
 
 }  // namespace conepop::proof

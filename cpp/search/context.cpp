@@ -152,8 +152,15 @@ std::pair<Verdict, std::optional<FeasiblePoint>> Context::solve_subproblem(
   wanted.settings = settings;
   Search search(other, std::move(wanted), shared.registry);
   if (!start.empty()) search.start_from(start);
+  Listener inner{{}, listener.log_relaxation, {}};
+  if (reports_ && request.branches) {
+    inner.report = [this](const Progress& /*progress*/) {
+      report();
+      return false;
+    };
+  }
   try {
-    search.run({}, {{}, listener.log_relaxation, {}}, resources);
+    search.run({}, inner, resources);
   } catch (const ModelError&) {  // its numbers overflow, which says nothing of the caller's
     return {};
   } catch (const TooLargeError&) {

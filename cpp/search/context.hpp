@@ -9,6 +9,8 @@
 
 namespace conepop {
 
+class PartSearch;
+
 struct LpOutlook;
 struct RootCuts;
 
@@ -101,6 +103,7 @@ class Context {
 
   std::size_t plugin_at_work = 0;   // in the registry
   double lp_turn_ends = kInfinity;  // the work at which the LP tree's root is put back
+  PartSearch* parts = nullptr;      // on one thread of the user's own search
   bool joined_late = false;         // it works for another process, which has a point already
 
  private:

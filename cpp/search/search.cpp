@@ -5,6 +5,7 @@
 #include "core/environment.hpp"
 #include "presolve/loosening.hpp"
 #include "search/lp_turns.hpp"
+#include "search/part_search.hpp"
 #include "search/worker.hpp"
 
 namespace conepop {
@@ -68,6 +69,8 @@ void Search::work(const RunLimits& limits, const Listener& listener, const Resou
                 resources, listener, reports);
   Context& context = worker.context();
   context.joined_late = lent_ && shared_->state.best() < kInfinity;
+  PartSearch parts(context);
+  if (branches && reports && !lent_ && !shared_->request.nested) context.parts = &parts;
   if (reports && !hint_.empty()) {
     PointRequest repair;
     repair.first = std::exchange(hint_, {});

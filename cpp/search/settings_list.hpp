@@ -70,6 +70,10 @@ SETTING(tightening_share, 0.1)    // of the LP's work, at nodes that are fractio
 SETTING(reliable_splits, 2)       // measurements of each side, after which a pseudocost is believed
 SETTING(strong_share, 0.4)        // of the LP's work, for strong branching
 
+// A problem that falls into parts.
+SETTING(parts_first_turn, 0.01)  // work before it, and as much again for every further 60 parts
+SETTING(parts_turn, 6)           // times the work so far
+
 // Heuristics.
 SETTING(heuristic_share, 0.15)  // of the work on bounds
 SETTING(diving_share, 0.06)     // of all work; these three get more while there is no point

@@ -56,6 +56,10 @@ SWAP = ["order", 1, [[0, 1], [1, 0]]]
 # xy + x + y is at least -1 on [-1, 1], by the cycle through -x, 1 and -y.
 TRIANGLE = problem([[1, [0, 1]], X, Y], [ONE]) | {"variables": [{"kind": "spin"}] * 2}
 CYCLE = [[times(-1, X)], [ONE], [times(-1, Y)]]
+# y - 2xy is at least -1 for binaries. The part of x gives 0 or -2 at the ends of y, so -2y.
+PAIR = problem([[-2, [0, 1]], Y], kind="binary", upper=(1, 1))
+BY_RANGES = [OPEN, ["range", 0, 0], ["close"]]
+LEAF, STEM = [[0], BY_RANGES, BY_RANGES, 1, -1], [[1], BY_RANGES]
 
 
 @pytest.mark.parametrize(
@@ -68,6 +72,10 @@ CYCLE = [[times(-1, X)], [ONE], [times(-1, Y)]]
         (HALVES, [["enumerate", [0], []]], 0),
         (HALVES, [["split", 0, "<=", 2, 1], ["exhaust", [0, 1], []]], 2),
         (TRIANGLE, [bound_by([1, "cycle", CYCLE])], -1),
+        (PAIR, [["parts", [LEAF, STEM]]], -1),
+        (PAIR, [["parts", [[*LEAF[:4], 5], STEM]]], -6),
+        (PAIR, [["parts", [[[0], BY_RANGES], STEM]]], -2),
+        (PAIR, [["split", 1, ">=", 1, 1], ["parts", []]], -2),
         (HALVES, [SWAP, ["linear", [0], [1, 0], [2, "cut", 1]], bound_by()], 1),
         (problem([[1, [0, 0]], times(-3, X)], [ONE]), [bound_by([1, "chord", 0, 1])], -2),
     ],
@@ -80,6 +88,8 @@ def test_each_gives_its_bound(stated, steps, bound, tmp_path):
 @pytest.mark.parametrize(
     ("stated", "steps", "reason"),
     [
+        (PAIR, [["parts", [STEM, LEAF]]], "later part"),
+        (problem(PAIR["objective"], [ONE]), [["parts", [LEAF, STEM]]], "two ends"),
         (HALVES, [ALL, rounding(side=3)], "remainder"),
         (HALVES, [ALL, rounding(split=[times("1/2", X), Y])], "fractions"),
         (HALVES | {"variables": HYPERBOLA["variables"]}, [ALL, rounding()], "fractions"),

@@ -68,7 +68,7 @@ class Enumerating final : public Relaxator {
     context.meter.spend_seconds(plan.work());
     std::vector<double> x = plan.run([&](double bound) {
       if (node.logger) node.logger->log_enumeration(plan.order(), plan.moved_row(), bound, whole_);
-      if (whole_) node.whole_bound = bound;
+      if (whole_) node.whole_bound = std::max(node.whole_bound, bound);
       node.raise(bound);
       return bound < context.state.best();
     });

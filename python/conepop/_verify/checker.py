@@ -16,7 +16,7 @@ import re
 import sys
 import zlib
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from itertools import combinations, product
 from operator import mul
@@ -871,6 +871,7 @@ class Proof(Case):
     RULES += ("cone", "enumerate", "conic", "instances")
     RULES_FOR_CASES: tuple[str, ...] = ("split", "zero", "none", "cutoff", "keep", "close")
     RULES_FOR_CASES += ("symbolize", "scope", "cut", "rotated", "order", "mirror", "exhaust")
+    RULES_FOR_CASES += ("parts",)
 
     def __init__(self, problem: dict[str, Any], work: int) -> None:
         super().__init__(work)
@@ -880,7 +881,7 @@ class Proof(Case):
         self.cuts: dict[int, tuple[int | None, Polynomial]] = {}  # each with its scope
         self.cones: dict[int, tuple[int, Polynomial, Polynomial, list[Any]]] = {}
         self.inside: set[int | None] = {None}  # the scopes that are known to hold the box
-        self.parts: list[tuple[object, list[Polynomial], set[int]]] = []  # for symmetries
+        self.pieces: list[tuple[object, list[Polynomial], set[int]]] = []  # for symmetries
         self.symmetric_rules: set[str] = set()
         self.turned: dict[int, dict[str, int]] = {}  # the bounds that fix a phase
         self.met: dict[int, list[Number]] = {}  # by for-all constraint: where it is proven
@@ -1352,7 +1353,7 @@ class Proof(Case):
             self.spend(1 + len(p))
             return frozenset((tuple(sorted(mapping.get(v, v) for v in m)), c) for m, c in p.items())
 
-        if not self.parts:
+        if not self.pieces:
             objective = self._expanded(self.values[self.z])
             parts: list[tuple[object, list[Polynomial]]] = [("objective", [objective])]
             for entries, _, equality in self.start[0][: self.num_constraints]:
@@ -1360,9 +1361,9 @@ class Proof(Case):
             for s in range(len(self.plain), own):
                 operation, names, a, b = self.definitions[s]
                 parts.append(((operation, a, b), [{(s,): 1}, *map(self.names.__getitem__, names)]))
-            self.parts = [(k, ps, {v for p in ps for m in p for v in m}) for k, ps in parts]
-        self.spend(len(self.parts) // 4)
-        moved = [(kind, ps) for kind, ps, used in self.parts if not used.isdisjoint(image)]
+            self.pieces = [(k, ps, {v for p in ps for m in p for v in m}) for k, ps in parts]
+        self.spend(len(self.pieces) // 4)
+        moved = [(kind, ps) for kind, ps, used in self.pieces if not used.isdisjoint(image)]
         before, after = ({(k, *(key(p, f) for p in ps)) for k, ps in moved} for f in ({}, image))
         require(before == after, "it changes the problem")
         return image
@@ -1382,6 +1383,9 @@ class Proof(Case):
         with self._on(()):
             self.enumerate(order, rows)
             least = self.box[self.z][0]
+        self._bound_all(least)
+
+    def _bound_all(self, least: Number) -> None:
         self.exhausted = max(self.exhausted, least)
         if least == INF:
             raise Empty
@@ -1658,6 +1662,79 @@ class Proof(Case):
         self.work = proof.work
         return proof.bound()
 
+    def parts(self, parts: Any) -> None:
+        """The terms are dealt out, and each share is bounded under some of the constraints."""
+        require(len(self.plain) == self.z, "the problem has definitions or squares")
+        owners = {v: k for k, (own, *_) in enumerate(parts) for v in own}
+        shares: list[Polynomial] = [{} for _ in range(len(parts) + 1)]
+        rows: list[list[Fact]] = [[] for _ in shares]
+
+        def owner(monomials: Iterable[Monomial]) -> int:
+            return min((owners[v] for m in monomials for v in m if v in owners), default=len(parts))
+
+        self._stated()
+        for m, c in self.rest.items():
+            shares[owner([m])][m] = c
+        for fact in self.start[0][: self.num_constraints]:
+            if fact.order == 1:
+                rows[owner(fact.entries[0, 0])].append(fact)
+        bounds = []
+        for k, (own, steps, *more) in enumerate(parts):
+            if not more:
+                bounds.append(self._part(own, shares[k], rows[k], {}, steps))
+                continue
+            other_steps, v, slope = more
+            pivot = (index(v, self.z, "variable"),)
+            require(owner([pivot]) > k, "the pivot is in no later part")
+            rise = number(slope) - shares[owner([pivot])].get(pivot, 0)
+            self.add(shares[owner([pivot])], {pivot: rise})
+            ends = zip(
+                self._two_ends(v, self.first_box, self.start[2]), (steps, other_steps), strict=True
+            )
+            bounds.append(
+                min(
+                    plus(self._part(own, shares[k], rows[k], {v: a}, s), -rise * a) for a, s in ends
+                )
+            )
+        if INF in bounds:
+            return self._bound_all(INF)
+        least: Number = INF
+        with self._on(()):
+            least = self.least(shares[-1])
+        for bound in bounds:
+            least = self.summed(least, bound, False)
+        self._bound_all(least)
+
+    def _part(
+        self, own: Any, share: Polynomial, rows: list[Fact], fixed: dict[int, Number], steps: Any
+    ) -> Number:
+        """The lemma's variables are the part's own and those that occur, in their order."""
+        bodies = [fact.entries[0, 0] for fact in rows]
+        used = {index(v, self.z, "variable") for v in own}
+        used.update(v for p in (share, *bodies) for m in p for v in m)
+        place = {v: k for k, v in enumerate(sorted(used))}
+
+        def terms(p: Polynomial) -> Any:
+            return [(c, [place[v] for v in m]) for m, c in p.items()]
+
+        def variable(v: int) -> dict[str, Any]:
+            kind = self.problem["variables"][v]["kind"]
+            if kind == "continuous" and self.start[2][v]:  # after `ends`
+                kind = {(0, 1): "binary", (-1, 1): "spin"}.get(self.plain[v][0], kind)
+            ends = zip(
+                ("lower", "upper"),
+                (fixed[v],) * 2 if v in fixed else self.first_box[v],
+                strict=True,
+            )
+            return {"kind": kind} | {side: end for side, end in ends if abs(end) < INF}
+
+        constraints = [
+            {"relation": "==" if fact.equality else ">=", "body": terms(body)}
+            for fact, body in zip(rows, bodies, strict=True)
+        ]
+        problem = {"sense": "min", "objective": terms(share), "constraints": constraints}
+        return self._lemma(problem | {"variables": list(map(variable, place))}, steps)
+
     def axes(self, changes: Any, steps: Any) -> None:
         """A bound for the problem after invertible changes of its free variables holds for it."""
         stated, maps = self.problem, [(v, self.polynomial(terms)) for v, terms in changes]
@@ -1782,8 +1859,8 @@ class Proof(Case):
         require(even and self.variable(v) in spins, "negating the spins may change the problem")
         self.box[v] = (1, 1)
 
-    def _two_ends(self, v: int) -> Range:
-        (low, high), lattice = self.box[v], self.lattices[v]
+    def _two_ends(self, v: int, box: Any = None, lattices: Any = None) -> Range:
+        (low, high), lattice = (box or self.box)[v], (lattices or self.lattices)[v]
         two = lattice and onto(low, lattice, True) == low and low + lattice[1] == high
         require(two, "a variable has other values than its two ends")
         return low, high
