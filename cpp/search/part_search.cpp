@@ -16,11 +16,15 @@ double end_of(const Variable& pivot, std::size_t end) {
   return end == 0 ? pivot.bounds.lower : pivot.bounds.upper;
 }
 
-double slope_in(const Polynomial& p, Var v) {
-  for (std::size_t t = 0; t < p.size(); ++t) {
-    if (same(p.monomials[t], {&v, 1})) return p.coefficients[t];
+// By variable, and to be minimized.
+std::vector<double> linear_coefficients(const Model& model) {
+  std::vector<double> slopes(model.variables.size(), 0.0);
+  const Polynomial& f = model.objective;
+  for (std::size_t t = 0; t < f.size(); ++t) {
+    if (f.monomials[t].size() == 1)
+      slopes[f.monomials[t][0]] = model.maximize ? -f.coefficients[t] : f.coefficients[t];
   }
-  return 0;
+  return slopes;
 }
 
 }  // namespace
@@ -32,17 +36,11 @@ bool PartSearch::is_due() {
   partition_ = split_into_parts(context_.model);
   const std::vector<ModelPart>& parts = partition_->parts;
   next_turn_ = parts.empty() ? kInfinity : first * static_cast<double>(parts.size()) / kFewParts;
-  owners_.resize(parts.empty() ? 0 : context_.model.variables.size());
-  stated_slopes_.resize(owners_.size());
+  if (parts.empty()) return false;
+  held_slopes_ = linear_coefficients(context_.model);
   for (const ModelPart& part : parts) {
-    for (const Var v : part.own) owners_[v] = answers_.size();
     answers_.emplace_back(part.pivot == kAbsent ? 1 : 2);
     lemmas_.push_back({part.own, {}, part.pivot});
-  }
-  for (const ModelPart& part : parts) {
-    if (part.pivot == kAbsent) continue;
-    const ModelPart& owner = parts[owners_[part.pivot]];
-    stated_slopes_[part.pivot] = slope_in(owner.model.objective, owner.local(part.pivot));
   }
   return work > next_turn_;
 }
@@ -51,7 +49,8 @@ double PartSearch::gap_of_each() const {
   const SolverState& state = context_.state;
   const double room = state.best() < kInfinity ? state.best() - state.goal().cutoff(state.best())
                                                : state.goal().allowance(1);
-  return kRoomUsed * room / static_cast<double>(answers_.size());
+  return std::max(kRoomUsed * room - proof_loss_, (1 - kRoomUsed) * room) /
+         static_cast<double>(answers_.size());
 }
 
 void PartSearch::search(std::size_t k, std::size_t end, double gap, double work) {
@@ -70,6 +69,8 @@ void PartSearch::search(std::size_t k, std::size_t end, double gap, double work)
   Request request;
   request.branches = true;
   request.abs_gap = gap;
+  // The best value may say little yet, and mostly the parts' values have one sign.
+  request.gap = answer.point ? 0 : kRoomUsed * context_.request.gap;
   request.queue_bytes = context_.request.queue_bytes;
   request.work_limit = work;
   request.with_proof = context_.request.with_proof && !context_.request.loosened;
@@ -98,6 +99,33 @@ double PartSearch::fold_into_pivot(std::size_t k) {
                   (Ball(high) - slope * Ball(last)).interval().lower);
 }
 
+// Gives the part's variables the slopes that earlier parts have left them. True if one changes.
+bool PartSearch::take_slopes(ModelPart& part) {
+  Polynomial dropped, added;
+  for (const Var v : part.own) {
+    if (held_slopes_[v] == slopes_[v]) continue;
+    const Var local = part.local(v);
+    dropped.append({&local, 1}, -std::exchange(held_slopes_[v], slopes_[v]));
+    added.append({&local, 1}, slopes_[v]);
+  }
+  if (dropped.empty() && added.empty()) return false;
+  part.model.objective = (part.model.objective + dropped) + added;
+  return true;
+}
+
+// Each lemma may fall short by a share of its own size, and their sum only by that of the sum.
+double PartSearch::allow_for_proof(double sum) {
+  if (!context_.request.with_proof || !std::isfinite(sum)) return sum;
+  double sizes = 0;
+  for (const std::vector<Answer>& answers : answers_)
+    sizes += std::max({1.0, std::abs(answers[0].bound), std::abs(answers.back().bound)});
+  if (!std::isfinite(sizes)) return -kInfinity;
+  proof_loss_ = proof::kProofLoss * std::max(0.0, sizes - std::max(1.0, std::abs(sum)));
+  const Goal& goal = context_.state.goal();
+  const double claim = sum - proof_loss_, sure = goal.lift(sum - proof::kProofLoss * sizes);
+  return goal.lift(claim) == claim || proof::confirms(sure, goal.lift(claim)) ? claim : sure;
+}
+
 double PartSearch::sum_of_bounds(double work) {
   std::vector<ModelPart>& parts = partition_->parts;
   const double last_work = context_.meter.seconds() + work, gap = gap_of_each();
@@ -105,40 +133,26 @@ double PartSearch::sum_of_bounds(double work) {
   for (const std::vector<Answer>& answers : answers_) {
     for (const Answer& answer : answers) open += answer.is_within(gap) ? 0 : 1;
   }
-  slopes_ = stated_slopes_;
-  std::vector<std::vector<Var>> pivots_in(parts.size());
-  double sum = partition_->constant.interval().lower, sizes = 0;
+  slopes_ = linear_coefficients(context_.model);
+  double sum = partition_->constant.interval().lower;
   for (std::size_t k = 0; k < parts.size(); ++k) {
-    Polynomial& objective = parts[k].model.objective;
-    for (const Var pivot : pivots_in[k]) {
-      const Var v = parts[k].local(pivot);
-      const double held = slope_in(objective, v);
-      if (held == slopes_[pivot]) continue;
-      objective = (objective + Polynomial::term({&v, 1}, -held)) +
-                  Polynomial::term({&v, 1}, slopes_[pivot]);
+    if (take_slopes(parts[k])) {
       for (Answer& answer : answers_[k]) open += std::exchange(answer, {}).is_within(gap) ? 1 : 0;
     }
     lemmas_[k].steps.clear();
-    double size = 1;
     for (std::size_t end = 0; end < answers_[k].size(); ++end) {
-      const Answer& answer = answers_[k][end];
-      if (!answer.is_within(gap) && !context_.resources.deadline.stopped() &&
-          !context_.state.closed()) {
+      if (!answers_[k][end].is_within(gap) && sum < kInfinity &&
+          !context_.resources.deadline.stopped() && !context_.state.closed()) {
         const double share = (last_work - context_.meter.seconds()) / static_cast<double>(open--);
         search(k, end, gap, std::max(share, kLeastPartWork));
       }
-      lemmas_[k].steps.emplace_back(answer.steps);
-      size = std::max(size, std::abs(answer.bound));
+      lemmas_[k].steps.emplace_back(answers_[k][end].steps);
     }
-    if (parts[k].pivot != kAbsent) pivots_in[owners_[parts[k].pivot]].push_back(parts[k].pivot);
     const double bound = parts[k].pivot == kAbsent ? answers_[k][0].bound : fold_into_pivot(k);
     if (std::isfinite(sum) || bound == kInfinity)
       sum = std::isfinite(bound) ? add_down(sum, bound) : bound;
-    sizes += size;
   }
-  // Each lemma may fall short by a share of its own size, and the sum only by that of the sum.
-  const double excess = std::max(0.0, sizes - std::max(1.0, std::abs(sum)));
-  return context_.request.with_proof && std::isfinite(sum) ? sum - proof::kProofLoss * excess : sum;
+  return allow_for_proof(sum);
 }
 
 void PartSearch::offer_point() {

@@ -34,18 +34,21 @@ class PartSearch {
   double gap_of_each() const;
   void search(std::size_t k, std::size_t end, double gap, double work);
   double fold_into_pivot(std::size_t k);
+  bool take_slopes(ModelPart& part);
+  double allow_for_proof(double sum);
   double sum_of_bounds(double work);
   void offer_point();
 
   Context& context_;
   std::optional<Partition> partition_;
   std::vector<std::vector<Answer>> answers_;  // by part
-  std::vector<std::size_t> owners_;           // by variable
-  std::vector<double> stated_slopes_;         // of the pivots, by variable
-  std::vector<double> slopes_;                // the same, with the parts so far folded in
-  std::vector<proof::PartLemma> lemmas_;      // by part
-  std::vector<double> best_;                  // the state's point
-  double next_turn_ = 0;                      // the thread's work
+  std::vector<double>
+      slopes_;  // by variable: its linear coefficient, with the parts so far folded in
+  std::vector<double> held_slopes_;       // the same, as the parts' models have it
+  std::vector<proof::PartLemma> lemmas_;  // by part
+  std::vector<double> best_;              // the state's point
+  double proof_loss_ = 0;                 // what the last sum gave up for its proof
+  double next_turn_ = 0;                  // the thread's work
 };
 
 }  // namespace conepop

@@ -104,6 +104,7 @@ class Cutter {
   void cut_off(std::size_t first, Index pivot) {
     ModelPart& part = parts_.emplace_back();
     part.own.assign(pending_.begin() + static_cast<std::ptrdiff_t>(first), pending_.end());
+    std::sort(part.own.begin(), part.own.end());
     part.pivot = pivot;
     pending_.resize(first);
   }

@@ -7,7 +7,7 @@ namespace conepop {
 
 // It has the terms and constraints with one of its own variables, but for those of earlier parts.
 struct ModelPart {
-  std::vector<Var> own;
+  std::vector<Var> own;        // ascending
   Index pivot = kAbsent;       // a variable of a later part, which is in no constraint
   std::vector<Var> variables;  // of `model`, ascending: these, and the fixed ones that occur
   Model model;                 // to be minimized

@@ -76,6 +76,7 @@ LEAF, STEM = [[0], BY_RANGES, BY_RANGES, 1, -1], [[1], BY_RANGES]
         (PAIR, [["parts", [[*LEAF[:4], 5], STEM]]], -6),
         (PAIR, [["parts", [[[0], BY_RANGES], STEM]]], -2),
         (PAIR, [["split", 1, ">=", 1, 1], ["parts", []]], -2),
+        (PAIR, [["split", 1, ">=", 1, 1], ["parts", [[*LEAF[:4], "-1/2"], STEM]]], -1),
         (HALVES, [SWAP, ["linear", [0], [1, 0], [2, "cut", 1]], bound_by()], 1),
         (problem([[1, [0, 0]], times(-3, X)], [ONE]), [bound_by([1, "chord", 0, 1])], -2),
     ],

@@ -30,12 +30,12 @@ def glued(seed):
     kind, low = [("binary", 0), ("spin", -1)][seed % 2]
     x = variables("x", 4 * (BLOCK - 1) + 1, kind=kind)
     points = np.where(np.arange(1 << BLOCK)[:, None] >> np.arange(BLOCK) & 1, 1.0, low)
-    objective, blocks = 3, []
+    objective, blocks, unit = 3, [], 0.1 if seed % 5 == 4 else 1
     for k in range(4):
         first = k * (BLOCK - 1) + 1
         members = [random.integers(first if seed % 3 else 1), *range(first, first + BLOCK - 1)]
-        Q = np.triu(random.integers(-9, 10, (BLOCK, BLOCK)), 1) * (0.1 if seed % 5 == 4 else 1)
-        h = random.integers(-9, 10, BLOCK) * (seed % 4 != 1)
+        Q = np.triu(random.integers(-9, 10, (BLOCK, BLOCK)), 1) * unit
+        h = random.integers(-9, 10, BLOCK) * (seed % 4 != 1) * unit
         objective += x[members] @ Q @ x[members] + h @ x[members]
         blocks.append((members, ((points @ Q) * points).sum(axis=1) + points @ h))
     below = np.zeros((len(x), 2))  # the least that later blocks add, by a variable's two values
@@ -116,5 +116,5 @@ def test_a_row_keeps_its_variables_together():
     x = problem.variables
     joined = Problem(minimize=problem.objective, subject_to=sum(x) == 5)
     result = conepop.optimize(joined, threads=1)
-    assert result.optimal and result.x[sum(x)] == 5
+    assert (result.optimal, result.x[sum(x)]) == (True, 5)
     assert not result.statistics.get("separate_parts", {}).get("gains")

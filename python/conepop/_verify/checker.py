@@ -1386,7 +1386,7 @@ class Proof(Case):
         self._bound_all(least)
 
     def _bound_all(self, least: Number) -> None:
-        self.exhausted = max(self.exhausted, least)
+        self.exhausted = max(self.exhausted, onto(least, self.start[2][self.z], True))
         if least == INF:
             raise Empty
         self.narrow(self.z, least, INF)
@@ -1709,6 +1709,7 @@ class Proof(Case):
         self, own: Any, share: Polynomial, rows: list[Fact], fixed: dict[int, Number], steps: Any
     ) -> Number:
         """The lemma's variables are the part's own and those that occur, in their order."""
+        self.spend(20)
         bodies = [fact.entries[0, 0] for fact in rows]
         used = {index(v, self.z, "variable") for v in own}
         used.update(v for p in (share, *bodies) for m in p for v in m)
