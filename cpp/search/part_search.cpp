@@ -32,9 +32,9 @@ std::vector<double> linear_coefficients(const Model& model) {
 bool PartSearch::is_due() {
   const double work = context_.meter.seconds(), first = context_.settings.parts_first_turn;
   if (work <= std::max(first, next_turn_)) return false;
-  if (partition_) return true;
+  if (!answers_.empty()) return true;
   partition_ = split_into_parts(context_.model);
-  const std::vector<ModelPart>& parts = partition_->parts;
+  const std::vector<ModelPart>& parts = partition_.parts;
   next_turn_ = parts.empty() ? kInfinity : first * static_cast<double>(parts.size()) / kFewParts;
   if (parts.empty()) return false;
   held_slopes_ = linear_coefficients(context_.model);
@@ -54,7 +54,7 @@ double PartSearch::gap_of_each() const {
 }
 
 void PartSearch::search(std::size_t k, std::size_t end, double gap, double work) {
-  const ModelPart& part = partition_->parts[k];
+  const ModelPart& part = partition_.parts[k];
   Answer& answer = answers_[k][end];
   Model model = part.model;
   if (part.pivot != kAbsent) {
@@ -87,7 +87,7 @@ void PartSearch::search(std::size_t k, std::size_t end, double gap, double work)
 
 // The line through the part's two bounds takes its place. Returns that line's constant.
 double PartSearch::fold_into_pivot(std::size_t k) {
-  const auto pivot = static_cast<Var>(partition_->parts[k].pivot);
+  const auto pivot = static_cast<Var>(partition_.parts[k].pivot);
   const auto [first, last] = context_.model.variables[pivot].bounds;
   const double low = answers_[k][0].bound, high = answers_[k][1].bound;
   const double before = slopes_[pivot], after = before + (high - low) / (last - first);
@@ -127,14 +127,14 @@ double PartSearch::allow_for_proof(double sum) {
 }
 
 double PartSearch::sum_of_bounds(double work) {
-  std::vector<ModelPart>& parts = partition_->parts;
+  std::vector<ModelPart>& parts = partition_.parts;
   const double last_work = context_.meter.seconds() + work, gap = gap_of_each();
   std::size_t open = 0;
   for (const std::vector<Answer>& answers : answers_) {
     for (const Answer& answer : answers) open += answer.is_within(gap) ? 0 : 1;
   }
   slopes_ = linear_coefficients(context_.model);
-  double sum = partition_->constant.interval().lower;
+  double sum = partition_.constant.interval().lower;
   for (std::size_t k = 0; k < parts.size(); ++k) {
     if (take_slopes(parts[k])) {
       for (Answer& answer : answers_[k]) open += std::exchange(answer, {}).is_within(gap) ? 1 : 0;
@@ -163,7 +163,7 @@ void PartSearch::offer_point() {
     x[v] = std::clamp(x[v], bounds.lower, bounds.upper);
   }
   for (std::size_t k = answers_.size(); k-- > 0;) {
-    const ModelPart& part = partition_->parts[k];
+    const ModelPart& part = partition_.parts[k];
     const auto& point = answers_[k][part.pivot != kAbsent && x[part.pivot] > 0.5 ? 1 : 0].point;
     if (!point) continue;
     for (const Var v : part.own) x[v] = point->x[part.local(v)];

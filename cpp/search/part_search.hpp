@@ -40,7 +40,7 @@ class PartSearch {
   void offer_point();
 
   Context& context_;
-  std::optional<Partition> partition_;
+  Partition partition_;
   std::vector<std::vector<Answer>> answers_;  // by part
   std::vector<double>
       slopes_;  // by variable: its linear coefficient, with the parts so far folded in
