@@ -110,6 +110,7 @@ void add_matrix_entries(MomentProgram& program, std::size_t s, MomentIndex& grow
 void add_localizing_entries(MomentProgram& program, MomentIndex* growing) {
   const Identities& identities = program.structure->identities;
   Buffer<Index> moments;
+  const MonomialList* plain = nullptr;  // the basis whose own products `moments` begins with
   for (std::size_t s = 0; s < program.blocks.size(); ++s) {
     if (program.blocks[s].pure) continue;
     if (program.layout->blocks[s].matrix) {  // such a layout is never lent
@@ -119,7 +120,9 @@ void add_localizing_entries(MomentProgram& program, MomentIndex* growing) {
     const BallPolynomial& g = *multiplier_of(program, s);
     const std::size_t size = program.blocks[s].size;
     moments.resize(size * g.size());
-    for (std::size_t t = 0; t < g.size(); ++t) {
+    const bool known = g.has_constant() && plain && *plain == program.basis(s);
+    plain = g.has_constant() ? &program.basis(s) : nullptr;
+    for (std::size_t t = known ? 1 : 0; t < g.size(); ++t) {
       Index* const part = &moments[t * size];
       if (growing) {
         growing->identify_moments(program.basis(s), g.monomials[t], identities, part);

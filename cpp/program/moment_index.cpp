@@ -1,9 +1,29 @@
 #include "program/moment_index.hpp"
 
+#include <array>
+
 #include "core/errors.hpp"
 #include "core/pacing.hpp"
 
 namespace conepop {
+namespace {
+
+constexpr std::size_t kRun = 8;
+
+// Where each run begins of up to kRun monomials that differ only by a rising last factor, and then
+// their number. `padded` has that many factors for each.
+std::vector<std::size_t> runs_of(const Factors& padded, std::size_t size, std::size_t factors) {
+  std::vector<std::size_t> runs{0};
+  for (std::size_t i = 1; i < size; ++i) {
+    const Var* const a = &padded[i * factors];
+    const bool goes_on = std::equal(a, a + factors - 1, a - factors) && a[factors - 1] == a[-1] + 1;
+    if (!goes_on || i - runs.back() == kRun) runs.push_back(i);
+  }
+  runs.push_back(size);
+  return runs;
+}
+
+}  // namespace
 
 MomentIndex::MomentIndex(std::size_t num_variables, int degree, std::size_t expected)
     : degree_(degree), table_(num_variables, degree, expected) {
@@ -36,13 +56,14 @@ Index MomentIndex::find(Monomial monomial) const {
 void MomentIndex::rank_moments(const MonomialList& basis, Monomial shift, Index* moments) const {
   const std::size_t size = basis.size();
   const std::size_t half = basis[size - 1].size() + (shift.size() + 1) / 2;
+  if (half == 0) return void(*moments = 0);
   Factors product;
   const auto pad = [&](Monomial part_of_shift) {
-    Factors padded((half + 2) * size, 0);  // by factor, then by monomial
+    Factors padded(half * size, 0);
     for (std::size_t i = 0; i < size; ++i) {
       multiply(basis[i], part_of_shift, product);
       std::size_t p = half - product.size();
-      for (Var v : product) padded[p++ * size + i] = v + 1;
+      for (Var v : product) padded[i * half + p++] = v + 1;
     }
     return padded;
   };
@@ -51,14 +72,14 @@ void MomentIndex::rank_moments(const MonomialList& basis, Monomial shift, Index*
   const Index* weights = weights_.data() + (degree_ - 2 * half) * width_;
   const auto weight = [&](std::size_t place, Var v) { return weights[place * width_ + v]; };
 
-  // Three factors go in one pass. Missing ones read the table's zeros.
-  std::vector<Index> tables((half + 2) * width_, 0);
+  // Each run is written at its full length, and the next one overwrites the excess.
+  const std::vector<std::size_t> runs = runs_of(left, size, half);
+  std::vector<Index> tables(half * width_ + kRun, 0), column(size + kRun);
   for (std::size_t j = 0; j < size; moments += ++j) {
     keep_deadline(2.0 * half * (j + width_));
-    const auto b = [&](std::size_t q) { return right[q * size + j]; };
+    const auto b = [&](std::size_t q) { return right[j * half + q]; };
     Index constant = 0;
     for (std::size_t q = 0; q < half; ++q) constant += weight(q, b(q));
-    std::fill_n(moments, j + 1, constant);
     for (std::size_t p = 0; p < half; ++p) {
       Index moved = 0;
       for (std::size_t q = half, end = width_;; --q) {
@@ -69,13 +90,16 @@ void MomentIndex::rank_moments(const MonomialList& basis, Monomial shift, Index*
         end = begin;
       }
     }
-    for (std::size_t p = 0; p < half; p += 3) {
-      const Index* const t = &tables[p * width_];
-      const Var* const a = &left[p * size];
-      const std::size_t w = width_;
-      for (std::size_t i = 0; i <= j; ++i)
-        moments[i] += t[a[i]] + t[w + a[size + i]] + t[2 * w + a[2 * size + i]];
+    for (const std::size_t* run = runs.data(); *run <= j; ++run) {
+      const Var* a = &left[*run * half];
+      const Index* table = tables.data();
+      Index first = constant;
+      for (std::size_t p = 1; p < half; ++p, table += width_) first += table[*a++];
+      std::array<Index, kRun> ranks{};
+      for (std::size_t k = 0; k < kRun; ++k) ranks[k] = first + table[*a + k];
+      std::copy(ranks.begin(), ranks.end(), &column[*run]);
     }
+    std::copy_n(column.data(), j + 1, moments);
   }
 }
 
