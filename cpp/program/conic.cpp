@@ -8,6 +8,14 @@
 namespace conepop {
 namespace {
 
+// The processor's own reading ahead in an array falls behind beside scattered writes. The address
+// may lie past the array, as it is never read.
+void prefetch_beyond(const void* place) {
+  constexpr std::uintptr_t kDistance = 4800;  // bytes
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  __builtin_prefetch(reinterpret_cast<void*>(reinterpret_cast<std::uintptr_t>(place) + kDistance));
+}
+
 // Calls visit(block, the scale of its entries off the diagonal) in order of the conic form's rows.
 template <class Visit>
 void for_each_block_by_rows(const MomentProgram& program, Visit&& visit) {
@@ -26,46 +34,50 @@ void for_each_row(const Block& block, Visit&& visit) {
 }
 
 // Calls visit(row, moment, coefficient) in order of the rows, which start at that number.
-// expect(moment, whether the value is the usual one) announces most of them some calls earlier.
+// expect(moment, whether the value is likely the usual one) announces most of them some calls
+// earlier.
 template <class Visit, class Expect>
 void for_each_coefficient(const MomentProgram& p, Index row, Visit visit, Expect expect) {
   constexpr std::size_t kLongRow = 16;
   constexpr std::size_t kAhead = 32;
-  const auto emit = [&](Span<Term> form, double scale) {
-    keep_deadline_at(row, 40);
-    if (form.size() >= kLongRow) keep_deadline(20.0 * form.size());
+  const auto emit = [=](const Forms& forms, Span<Term> form, Index to, double scale) {
+    const bool has_more = forms.all_terms().end() - form.end() >= std::ptrdiff_t{kAhead};
+    const std::size_t ahead = has_more ? kAhead : 0;
     for (const Term& term : form) {
-      if (term.value.mid != 0) visit(row, term.column, scale * term.value.mid);
+      prefetch_beyond(&term);
+      expect((&term + ahead)->column, false);
+      if (term.value.mid != 0) visit(to, term.column, scale * term.value.mid);
     }
-    ++row;
   };
-  for (std::size_t r = 0; r < p.equalities.size(); ++r) emit(p.equalities[r], 1);
-  for (std::size_t r = 0; r < p.inequalities.size(); ++r) emit(p.inequalities[r], 1);
+  for (const Forms* forms : {&p.equalities, &p.inequalities}) {
+    for (std::size_t r = 0; r < forms->size(); ++r) {
+      keep_deadline_at(r, 40);
+      if ((*forms)[r].size() >= kLongRow) keep_deadline(20.0 * (*forms)[r].size());
+      emit(*forms, (*forms)[r], row++, 1);
+    }
+  }
   for (std::size_t k = 0; k < p.nonnegative.size(); ++k) {
     keep_deadline_at(k, 10);
     if (p.nonnegative[k]) visit(row++, static_cast<Index>(k), 1.0);
   }
   for_each_block_by_rows(p, [&](const Block& block, double stretch) {
     const std::size_t first = block.first;
+    const Index top = std::exchange(row, row + static_cast<Index>(block.size));
     if (!block.pure) {
-      const Term* const last = p.entry_forms.all_terms().end();
-      return for_each_row(block, [&](std::size_t at, bool diagonal) {
+      return for_each_row(block, [=, &p, to = top](std::size_t at, bool diagonal) mutable {
         const Span<Term> form = p.entry_forms[first + at];
-        if (last - form.end() >= static_cast<std::ptrdiff_t>(kAhead)) {
-          for (const Term& term : form)
-            expect((&term + kAhead)->column, (&term + kAhead)->value.mid == 1);
-        }
-        emit(form, diagonal ? 1 : stretch);
+        if (form.size() >= kLongRow) keep_deadline(20.0 * form.size());
+        emit(p.entry_forms, form, to++, diagonal ? 1 : stretch);
       });
     }
     const Index* const moments = p.entry_moments->data() + first;
     const std::size_t left = p.entry_moments->size() - first;
     block.for_each_position([=](std::size_t at, bool diagonal) {
+      prefetch_beyond(moments + at);
       if (at + kAhead < left) expect(moments[at + kAhead], true);
       if (moments[at] != kZeroMoment)
-        visit(row + static_cast<Index>(at), moments[at], diagonal ? 1 : stretch);
+        visit(top + static_cast<Index>(at), moments[at], diagonal ? 1 : stretch);
     });
-    row += static_cast<Index>(block.size);
   });
 }
 
@@ -76,7 +88,10 @@ Buffer<Index> count_coefficients(const MomentProgram& p) {
   Index* const count = counts.data() + 1;
   for (const Forms* forms : {&p.equalities, &p.inequalities, &p.entry_forms}) {
     const Span<Term> terms = forms->all_terms();
-    for_each_in_time(terms, 3, [=](const Term& t) { count[t.column] += t.value.mid != 0 ? 1 : 0; });
+    for_each_in_time(terms, 3, [=](const Term& t) {
+      prefetch_beyond(&t);
+      count[t.column] += t.value.mid != 0 ? 1 : 0;
+    });
   }
   for (std::size_t k = 0; k < p.nonnegative.size(); ++k) count[k] += p.nonnegative[k] ? 1 : 0;
   for_each_in_time(*p.entry_moments, 3, [=](Index moment) { ++count[moment]; });
