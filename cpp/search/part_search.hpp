@@ -42,8 +42,8 @@ class PartSearch {
   Context& context_;
   Partition partition_;
   std::vector<std::vector<Answer>> answers_;  // by part
-  std::vector<double>
-      slopes_;  // by variable: its linear coefficient, with the parts so far folded in
+  // By variable: its linear coefficient, with the parts so far folded in.
+  std::vector<double> slopes_;
   std::vector<double> held_slopes_;       // the same, as the parts' models have it
   std::vector<proof::PartLemma> lemmas_;  // by part
   std::vector<double> best_;              // the state's point
